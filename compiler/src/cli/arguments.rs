@@ -1,0 +1,116 @@
+//! The command line.
+
+use std::path::PathBuf;
+
+use cafe_runtime::machine::Limits;
+use clap::{Args, Parser, Subcommand, ValueEnum};
+
+/// Checks CafeOBJ proof scores.
+///
+/// Exit status: 0 if everything holds, 1 if an obligation fails or hits a limit, 2 if the input is wrong.
+#[derive(Parser)]
+#[command(name = "cafe", version)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+    /// How many threads to use [default: one for each core]
+    #[arg(long, short, global = true, value_name = "N")]
+    pub jobs: Option<usize>,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Check the proofs in process; needs no Rust toolchain
+    Check {
+        #[command(flatten)]
+        input: Input,
+        #[command(flatten)]
+        output: Output,
+    },
+    /// Compile the proofs in the cache folder and run them as Rust tests
+    Test {
+        #[command(flatten)]
+        input: Input,
+        #[command(flatten)]
+        output: Output,
+    },
+    /// Write a crate in which `cargo test` checks the proofs
+    Build {
+        #[command(flatten)]
+        input: Input,
+        /// The folder for the crate
+        #[arg(short = 'o', long = "output", value_name = "DIR")]
+        directory: PathBuf,
+        /// Depend on the runtime at this path, relative to the crate, in place of a copy
+        #[arg(long, value_name = "PATH", hide = true)]
+        runtime: Option<PathBuf>,
+    },
+    /// Print results as the CafeOBJ interpreter does, and judge nothing
+    Run {
+        #[command(flatten)]
+        input: Input,
+    },
+}
+
+impl Command {
+    pub fn input(&self) -> &Input {
+        match self {
+            Command::Check { input, .. }
+            | Command::Test { input, .. }
+            | Command::Build { input, .. }
+            | Command::Run { input } => input,
+        }
+    }
+}
+
+#[derive(Args)]
+pub struct Input {
+    /// The files, loaded in order into one environment
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// One more folder in which `in` and `require` look for files
+    #[arg(short = 'I', value_name = "DIR")]
+    pub include: Vec<PathBuf>,
+    /// The most rewrites for one leaf
+    #[arg(long, value_name = "N", help_heading = "Limits", default_value_t = Limits::default().rewrites)]
+    max_rewrites: u64,
+    /// The most calls in progress at once
+    #[arg(long, value_name = "N", help_heading = "Limits", default_value_t = Limits::default().depth)]
+    max_depth: u64,
+    /// The most states of one search
+    #[arg(long, value_name = "N", help_heading = "Limits", default_value_t = Limits::default().states)]
+    max_states: u64,
+    /// The most memory for one leaf
+    #[arg(long, value_name = "MB", help_heading = "Limits", default_value_t = Limits::default().megabytes)]
+    max_memory: u64,
+    /// The longest time for one leaf [default: no limit]
+    #[arg(long, value_name = "SECONDS", help_heading = "Limits")]
+    timeout: Option<f64>,
+}
+
+impl Input {
+    pub fn limits(&self) -> Limits {
+        let milliseconds = self.timeout.map_or(0, |seconds| (seconds * 1000.0).ceil() as u64);
+        Limits {
+            rewrites: self.max_rewrites,
+            depth: self.max_depth,
+            states: self.max_states,
+            megabytes: self.max_memory,
+            milliseconds,
+        }
+    }
+}
+
+#[derive(Args)]
+pub struct Output {
+    #[arg(long, value_enum, default_value_t = Format::Text)]
+    pub format: Format,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Format {
+    /// Explanations of failures, and a summary
+    Text,
+    /// One JSON object a line
+    Json,
+}

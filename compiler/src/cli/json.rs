@@ -1,0 +1,59 @@
+//! `--format json`: one event a line.
+
+use std::io::{self, Write};
+
+use cafe_runtime::leaf::Status;
+use serde_json::{Value, json};
+
+use crate::cli::verdicts::Verdicts;
+use crate::plan::{Item, Reduction};
+use crate::proof::{NodeId, Proof, ROOT};
+
+pub fn status_name(status: Status) -> &'static str {
+    match status {
+        Status::Proved => "proved",
+        Status::Evaluated => "evaluated",
+        Status::Failed => "failed",
+        Status::Error => "error",
+    }
+}
+
+fn reduce_event(verdicts: &Verdicts, reduction: &Reduction) -> Value {
+    let (case, outcome) = (&verdicts.plan.cases[reduction.case], &verdicts.outcomes[reduction.case]);
+    let mut event =
+        json!({"event": "reduce", "file": case.leaf.origin.file, "line": case.leaf.origin.line, "name": case.name});
+    if outcome.status == Status::Error {
+        event["message"] = outcome.result.as_str().into();
+    } else {
+        event["result"] = outcome.result.as_str().into();
+        event["sort"] = outcome.sort.as_str().into();
+    }
+    event["status"] = status_name(outcome.status).into();
+    event
+}
+
+fn proof_event(verdicts: &Verdicts, proof: &Proof) -> Value {
+    let node = |id: NodeId| {
+        let (node, discharged) = (&proof.nodes[id], verdicts.is_discharged(proof, id));
+        match id {
+            ROOT => json!({"name": node.name, "discharged": discharged}),
+            _ => json!({"name": node.name, "tactic": node.tactic, "discharged": discharged}),
+        }
+    };
+    let (origin, nodes): (_, Vec<Value>) = (proof.span.origin(), proof.preorder().into_iter().map(node).collect());
+    let status = status_name(verdicts.proof_status(proof));
+    json!({"event": "proof", "file": origin.file, "line": origin.line, "name": proof.name, "status": status, "nodes": nodes})
+}
+
+pub fn write(verdicts: &Verdicts, out: &mut impl Write) -> io::Result<()> {
+    let events = verdicts.plan.items.iter().filter_map(|item| match item {
+        Item::Reduction(reduction) => Some(reduce_event(verdicts, reduction)),
+        Item::Proof(proof) => Some(proof_event(verdicts, proof)),
+        Item::Text(_) | Item::Path { .. } => None,
+    });
+    for event in events {
+        serde_json::to_writer(&mut *out, &event)?;
+        out.write_all(b"\n")?;
+    }
+    out.flush()
+}

@@ -1,0 +1,101 @@
+//! The `cafe` command.
+
+mod arguments;
+mod json;
+mod native;
+mod run;
+mod summary;
+mod verdicts;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use cafe_runtime::stack;
+use clap::Parser;
+
+use crate::codegen::{Package, Runtime, package, runtime_files, write_files};
+use crate::plan::{Options, Plan, identifier};
+use crate::source::Diagnostic;
+use arguments::{Arguments, Command, Format, Input, Output};
+use verdicts::Verdicts;
+
+/// How a run ends.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Exit {
+    Holds = 0,
+    /// An obligation fails or hits a limit.
+    Fails = 1,
+    WrongInput = 2,
+}
+
+/// More messages than this are counted, not shown.
+const MOST_MESSAGES: usize = 20;
+
+pub fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(arguments.jobs.unwrap_or(0)).stack_size(stack::SIZE);
+    let pool = pool.start_handler(|_| stack::declare(stack::SIZE)).build().map_err(io::Error::other);
+    match pool.and_then(|pool| pool.install(|| execute(&arguments.command))) {
+        Ok(exit) => ExitCode::from(exit as u8),
+        // The reader has gone, and a verdict that nobody saw is no success.
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => ExitCode::from(141),
+        Err(error) => {
+            show(&[Diagnostic::plain(error.to_string())]);
+            ExitCode::from(Exit::WrongInput as u8)
+        }
+    }
+}
+
+/// Prints warnings and then errors on standard error.
+fn show(diagnostics: &[Diagnostic]) {
+    let mut out = anstream::stderr().lock();
+    for (is_error, what) in [(false, "warnings"), (true, "errors")] {
+        let mut these = diagnostics.iter().filter(|diagnostic| diagnostic.is_error == is_error);
+        these.by_ref().take(MOST_MESSAGES).for_each(|diagnostic| drop(writeln!(out, "{}\n", diagnostic.render(true))));
+        if let more @ 1.. = these.count() {
+            let _ = writeln!(out, "... and {more} more {what}\n");
+        }
+    }
+}
+
+/// Reads the input and reports on it. The plan is never freed: the process is about to end.
+fn load(input: &Input, display: bool) -> &'static Plan {
+    let plan =
+        Plan::of_files(&input.files, &Options { include: input.include.clone(), limits: input.limits(), display });
+    show(&plan.diagnostics);
+    crate::source::keep(plan)
+}
+
+fn execute(command: &Command) -> io::Result<Exit> {
+    let input = command.input();
+    let plan = load(input, matches!(command, Command::Run { .. }));
+    match command {
+        Command::Run { .. } => run::run(plan, input.limits()),
+        _ if plan.has_errors() => Ok(Exit::WrongInput),
+        Command::Check { output, .. } => report(&Verdicts::in_process(plan, input.limits()), output),
+        Command::Test { output, .. } => report(&native::test(plan, input)?, output),
+        Command::Build { directory, runtime, .. } => {
+            let folder = std::path::absolute(directory)?;
+            let name = identifier(&format!("proofs {}", folder.file_name().unwrap_or_default().to_string_lossy()))
+                .replace('_', "-");
+            let runtime =
+                runtime.clone().map_or_else(|| Runtime::Copied(runtime_files(cafe_runtime::SOURCES)), Runtime::At);
+            write_files(directory, &package(&plan.cases, Package { name, runtime, limits: input.limits() }))?;
+            writeln!(
+                io::stdout(),
+                "wrote {} tests to {}; run `cargo test` there",
+                plan.cases.len(),
+                directory.display()
+            )?;
+            Ok(Exit::Holds)
+        }
+    }
+}
+
+fn report(verdicts: &Verdicts, output: &Output) -> io::Result<Exit> {
+    match output.format {
+        Format::Json => json::write(verdicts, &mut io::BufWriter::new(io::stdout().lock()))?,
+        Format::Text => summary::write(verdicts, &mut anstream::stdout().lock())?,
+    }
+    Ok(if verdicts.all_hold() { Exit::Holds } else { Exit::Fails })
+}

@@ -1,0 +1,131 @@
+//! `cafe test`: builds the generated crate in the user's cache and runs its tests.
+//!
+//! All libraries share one target folder and one copy of the runtime, which is so compiled once.
+
+use std::ffi::OsString;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output, Stdio};
+use std::{env, fs, io};
+
+use cafe_runtime::leaf::{Outcome, RESULTS_VARIABLE, Record};
+use cafe_runtime::machine::Limits;
+use cafe_runtime::wire::{Reader, Wire};
+use rustc_hash::FxHashMap;
+
+use crate::cli::arguments::Input;
+use crate::cli::verdicts::Verdicts;
+use crate::codegen::{Package, Runtime, package, runtime_files, write_files};
+use crate::plan::Plan;
+
+fn cache_folder() -> io::Result<PathBuf> {
+    let variable = |name: &str| env::var_os(name).map(PathBuf::from).filter(|path| path.is_absolute());
+    let under_home = if cfg!(target_os = "macos") { "Library/Caches" } else { ".cache" };
+    let base = variable("XDG_CACHE_HOME")
+        .or_else(|| variable("LOCALAPPDATA"))
+        .or_else(|| Some(env::home_dir()?.join(under_home)));
+    Ok(base.ok_or_else(|| io::Error::other("there is no cache folder; set XDG_CACHE_HOME"))?.join("cafe"))
+}
+
+fn digest(value: impl Hash) -> String {
+    let mut hasher = DefaultHasher::new();
+    value.hash(&mut hasher);
+    format!("{:016x}", hasher.finish())
+}
+
+/// Waits until no other run holds the lock. The system frees it when a process ends, however it ends.
+fn lock(path: &Path) -> io::Result<fs::File> {
+    let file = fs::File::create(path)?;
+    file.lock()?;
+    Ok(file)
+}
+
+fn cargo(folder: &Path, target: &Path, offline: bool) -> io::Result<Output> {
+    let mut command = Command::new(env::var_os("CARGO").unwrap_or_else(|| OsString::from("cargo")));
+    command.args(["test", "--no-run", "--message-format=json-render-diagnostics", "--target-dir"]).arg(target);
+    command.args(offline.then_some("--offline")).current_dir(folder).stdin(Stdio::null()).output().map_err(|error| {
+        match error.kind() {
+            io::ErrorKind::NotFound => io::Error::other(
+                "`cafe test` needs `cargo`, which was not found; `cafe check` gives the same verdicts without it",
+            ),
+            _ => error,
+        }
+    })
+}
+
+/// Builds the crate in `folder` and gives its test programs.
+fn compile(folder: &Path, target: &Path) -> io::Result<Vec<String>> {
+    // Only the first build on a machine needs the network.
+    let mut output = cargo(folder, target, true)?;
+    if !output.status.success() {
+        output = cargo(folder, target, false)?;
+    }
+    if !output.status.success() {
+        let log = String::from_utf8_lossy(&output.stderr);
+        return Err(io::Error::other(format!(
+            "cargo could not build {}; `cafe check` needs no build\n{log}",
+            folder.display()
+        )));
+    }
+    let program =
+        |line: &str| Some(serde_json::from_str::<serde_json::Value>(line).ok()?["executable"].as_str()?.to_owned());
+    Ok(String::from_utf8_lossy(&output.stdout).lines().filter_map(program).collect())
+}
+
+/// The test programs for a plan, built only if the sources or `cafe` itself have changed.
+fn programs(plan: &Plan, cache: &Path, name: &str) -> io::Result<Vec<String>> {
+    let this = env::current_exe().and_then(fs::metadata).map(|file| (file.len(), file.modified().ok()))?;
+    let sources: Vec<(&str, &str)> = plan.files.iter().map(|file| (file.source.name, file.source.text)).collect();
+    let (stamp, folder) = (digest((this, sources)), cache.join(name));
+    let recorded = fs::read_to_string(folder.join("built")).unwrap_or_default();
+    let mut lines = recorded.lines();
+    if lines.next() == Some(&stamp)
+        && lines.next_back() == Some(&stamp)
+        && lines.clone().all(|program| Path::new(program).is_file())
+    {
+        return Ok(lines.map(String::from).collect());
+    }
+    let _ = fs::remove_file(folder.join("built"));
+    let runtime = cache.join(format!("runtime-{}", digest(cafe_runtime::SOURCES)));
+    lock(&runtime.with_extension("lock"))
+        .and_then(|_turn| write_files(&runtime, &runtime_files(cafe_runtime::SOURCES)))?;
+    write_files(
+        &folder,
+        &package(&plan.cases, Package { name: name.into(), runtime: Runtime::At(runtime), limits: Limits::default() }),
+    )?;
+    let programs = compile(&folder, &cache.join("target"))?;
+    fs::write(folder.join("built"), [&[stamp.clone()], &programs[..], &[stamp]].concat().join("\n"))?;
+    Ok(programs)
+}
+
+pub fn test(plan: &'static Plan, input: &Input) -> io::Result<Verdicts> {
+    let (cache, mut limits) = (cache_folder()?, input.limits());
+    fs::create_dir_all(&cache)?;
+    let name = format!("proofs-{}", digest((env::current_dir()?, &input.files, &input.include)));
+    let _turn = lock(&cache.join(&name).with_extension("lock"))?;
+    let results = tempfile::NamedTempFile::new_in(&cache)?;
+    let mut crashes = String::new();
+    for program in if plan.cases.is_empty() { Vec::new() } else { programs(plan, &cache, &name)? } {
+        let mut command = Command::new(program);
+        command
+            .args(["--quiet", "--test-threads", &rayon::current_num_threads().to_string()])
+            .env(RESULTS_VARIABLE, results.path());
+        command.envs(limits.variables().map(|(name, limit)| (name, limit.to_string()))).env("RUST_BACKTRACE", "0");
+        crashes += &String::from_utf8_lossy(
+            &command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::piped()).output()?.stderr,
+        );
+    }
+    let records = &mut Reader(fs::read_to_string(results.path())?.leak());
+    let mut outcomes: FxHashMap<&str, Outcome> =
+        std::iter::from_fn(|| Record::read(records)).map(|record| (record.name, record.outcome)).collect();
+    let outcome = |name: &str| {
+        outcomes
+            .remove(name)
+            .ok_or_else(|| io::Error::other(format!("the test `{name}` ended without a result\n{crashes}")))
+    };
+    Ok(Verdicts {
+        plan,
+        limits,
+        outcomes: plan.cases.iter().map(|case| case.name.as_str()).map(outcome).collect::<io::Result<_>>()?,
+    })
+}

@@ -1,0 +1,195 @@
+//! Prints a plan as Rust: modules become code, and leaves become one-line tests over data.
+
+mod matcher;
+mod package;
+mod plans;
+mod right_side;
+mod writer;
+
+pub use package::{Package, Runtime, package, runtime_files};
+pub use writer::write_files;
+
+use cafe_runtime::machine::Limits;
+use cafe_runtime::signature::Op;
+use cafe_runtime::tree::Relation;
+use cafe_runtime::wire::Wire;
+use proc_macro2::{Ident, Literal, TokenStream};
+use quote::{format_ident, quote};
+use rustc_hash::FxHashMap;
+
+use crate::automata::Automata;
+use crate::modules::Flat;
+use crate::plan::{Case, identifier};
+
+/// Starts the text of a `doc` attribute that [`format`] turns into a plain comment.
+const COMMENT: &str = "~ ";
+
+fn number(value: impl TryInto<u64>) -> Literal {
+    Literal::u64_unsuffixed(value.try_into().unwrap_or(u64::MAX))
+}
+
+/// A user's text made safe for one line of a comment.
+pub fn one_line(text: &str) -> String {
+    let is_safe = |character: char| {
+        !character.is_control() && !matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+    };
+    let line: String =
+        text.chars().take(160).map(|character| if is_safe(character) { character } else { ' ' }).collect();
+    if text.chars().nth(160).is_some() { line + " ..." } else { line }
+}
+
+/// Tokens as a formatted file.
+pub fn format(tokens: TokenStream) -> String {
+    let file: syn::File = syn::parse2(tokens).expect("the generated code is Rust");
+    let (marked, mut text) = (format!("///{COMMENT}"), String::new());
+    for line in prettyplease::unparse(&file).lines() {
+        let (indent, code) = line.split_at(line.len() - line.trim_start().len());
+        text.extend([
+            indent,
+            if code.starts_with(&marked) { "// " } else { "" },
+            code.strip_prefix(&marked).unwrap_or(code),
+            "\n",
+        ]);
+    }
+    text
+}
+
+/// One module in generated code.
+pub struct Unit {
+    /// The name of its `Compiled` static.
+    pub name: Ident,
+    /// What that static is to be given as its encoded program.
+    pub encoded: String,
+    /// The function that picks its matchers.
+    pub rules: Ident,
+}
+
+/// Collects the code of the modules that leaves run in. Modules share the matchers that come out alike.
+#[derive(Default)]
+pub struct Matchers {
+    pub units: Vec<Unit>,
+    /// The functions, which need `cafe_runtime::prelude::*` and the lints of [`allowed_lints`].
+    pub functions: Vec<TokenStream>,
+    /// The length of their text, as a measure of rustc's work.
+    pub size: usize,
+    by_automata: FxHashMap<usize, usize>,
+    by_body: FxHashMap<String, Ident>,
+    uses_of_name: FxHashMap<String, usize>,
+}
+
+/// The lints that generated matchers do not keep to, as the inside of an `allow` attribute.
+pub fn allowed_lints() -> TokenStream {
+    quote!(
+        unused,
+        unreachable_code,
+        non_snake_case,
+        clippy::all,
+        clippy::pedantic,
+        clippy::nursery,
+        clippy::restriction
+    )
+}
+
+impl Matchers {
+    /// `stem`, with a number if it has been used before.
+    fn unique(&mut self, stem: String) -> Ident {
+        let uses = self.uses_of_name.entry(stem.clone()).or_default();
+        *uses += 1;
+        if *uses == 1 { format_ident!("{stem}") } else { format_ident!("{stem}__{}", *uses) }
+    }
+
+    /// The unit for the automata of a module, generated on first use.
+    pub fn unit(&mut self, flat: &Flat, automata: &Automata, limits: Limits) -> &Unit {
+        let key = std::ptr::from_ref(automata).addr();
+        if let Some(&index) = self.by_automata.get(&key) {
+            return &self.units[index];
+        }
+        let mut arms = Vec::new();
+        for (op, info) in automata.symbols().all_ops() {
+            for (relation, prefix) in
+                [(Relation::Equation, "eq"), (Relation::Behavioural, "beq"), (Relation::Transition, "trans")]
+            {
+                let Some(body) = matcher::body(flat, automata, relation, op) else { continue };
+                let function = self.function(format!("{prefix} {}", info.name), body);
+                let (relation, op) = (format_ident!("{}", format!("{relation:?}")), op_tokens(op));
+                arms.push(quote!((Relation::#relation, #op) => #function(m, args),));
+            }
+        }
+        let rules = self.unique(identifier(&format!("module {}", flat.module.name)));
+        self.functions.push(quote! {
+            fn #rules(m: &mut Machine, relation: Relation, op: Op, args: &mut [Term]) -> Step {
+                match (relation, op) { #(#arms)* _ => Step::STUCK }
+            }
+        });
+        let mut encoded = String::new();
+        automata.program.write(&mut encoded);
+        limits.write(&mut encoded);
+        self.by_automata.insert(key, self.units.len());
+        self.units.push(Unit { name: format_ident!("{}", rules.to_string().to_uppercase()), encoded, rules });
+        &self.units[self.units.len() - 1]
+    }
+
+    fn function(&mut self, title: String, body: TokenStream) -> Ident {
+        let text = body.to_string();
+        if let Some(name) = self.by_body.get(&text) {
+            return name.clone();
+        }
+        let (name, comment) = (self.unique(identifier(&title)), format!("{COMMENT}{}", one_line(&title)));
+        // One frame for all operators would be as large as the largest, at every level of recursion.
+        self.functions.push(quote! {
+            #[doc = #comment]
+            #[inline(never)]
+            fn #name(m: &mut Machine, args: &mut [Term]) -> Step { #body }
+        });
+        self.size += text.len();
+        self.by_body.insert(text, name.clone());
+        name
+    }
+}
+
+fn op_tokens(op: Op) -> TokenStream {
+    let index = number(op.0);
+    quote!(Op(#index))
+}
+
+/// The tests of one source file.
+pub struct Tests {
+    /// The name of the module that they stand in.
+    pub file: String,
+    /// That module. It needs a constant `LEAVES` with the text of `leaves`, and the units in `matchers`.
+    pub items: TokenStream,
+    pub leaves: String,
+}
+
+/// Groups cases by source file and makes a test of each.
+pub fn tests<'c>(cases: impl IntoIterator<Item = &'c Case>, matchers: &mut Matchers, limits: Limits) -> Vec<Tests> {
+    /// By the name of their proof, or by the empty string.
+    type Groups<'c> = std::collections::BTreeMap<&'c str, Vec<TokenStream>>;
+    let mut files: std::collections::BTreeMap<&str, (Groups, String)> = Default::default();
+    for case in cases {
+        let (file, rest) = case.name.split_once("::").unwrap_or(("file", &case.name));
+        let (proof, test) = rest.split_once("::").unwrap_or(("", rest));
+        let (groups, leaves) = files.entry(file).or_default();
+        let (test, offset, unit) =
+            (format_ident!("{test}"), number(leaves.len()), &matchers.unit(case.flat, case.automata(), limits).name);
+        case.name.write(leaves);
+        case.leaf.write(leaves);
+        leaves.push('\n');
+        groups.entry(proof).or_default().push(quote! {
+            #[test]
+            fn #test() { matchers::#unit.check(LEAVES, #offset) }
+        });
+    }
+    let group = |(proof, tests): (&str, Vec<TokenStream>)| match proof {
+        "" => quote!(#(#tests)*),
+        _ => {
+            let proof = format_ident!("{proof}");
+            quote!(mod #proof { use super::*; #(#tests)* })
+        }
+    };
+    let file = |(file, (groups, leaves)): (&str, (Groups, String))| {
+        let (name, groups) = (format_ident!("{file}"), groups.into_iter().map(group));
+        Tests { file: file.into(), items: quote!(mod #name { use super::*; #(#groups)* }), leaves }
+    };
+    files.into_iter().map(file).collect()
+}

@@ -1,0 +1,34 @@
+#![doc = include_str!("../README.md")]
+#![forbid(unsafe_code)]
+
+// The stages, in the order that a file goes through them. They are visible for the project's own
+// macros, tests and fuzzers, and are not a public interface.
+#[doc(hidden)]
+pub mod source;
+
+#[doc(hidden)]
+pub mod syntax;
+
+#[doc(hidden)]
+pub mod modules;
+
+#[doc(hidden)]
+pub mod mixfix;
+
+#[doc(hidden)]
+pub mod plan;
+
+#[doc(hidden)]
+pub mod proof;
+
+#[doc(hidden)]
+pub mod automata;
+
+#[doc(hidden)]
+pub mod codegen;
+
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
+
+mod parallel;

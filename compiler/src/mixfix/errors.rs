@@ -1,0 +1,108 @@
+//! Says why a term does not parse.
+
+use cafe_runtime::signature::{Op, Sort};
+use cafe_runtime::tree::Tree;
+
+use crate::mixfix::Scope;
+use crate::mixfix::chart::Chart;
+use crate::source::{Diagnostic, Span, did_you_mean};
+
+/// The words that show that a term has run on into the next command.
+const KEYWORDS: &[&str] = &[
+    "eq", "ceq", "cq", "op", "ops", "var", "vars", "red", "close", "open", "trans", "ctrans", "pred", "mod", "mod!",
+    "mod*",
+];
+
+impl Scope<'_> {
+    fn sort_name(&self, sort: Sort) -> &'static str {
+        self.symbols().sort(sort).name
+    }
+
+    pub(super) fn wrong_sort(&self, span: Span, found: Sort, wanted: Sort) -> Diagnostic {
+        Diagnostic::error(
+            span,
+            format!("this term has the sort `{}`, but `{}` is needed", self.sort_name(found), self.sort_name(wanted)),
+        )
+    }
+
+    pub(super) fn ambiguous(&self, span: Span, first: &Tree, second: &Tree) -> Diagnostic {
+        let symbols = self.symbols();
+        let reading = |tree: &Tree| {
+            format!("it can be read as ({}):{}", symbols.show(tree), self.sort_name(symbols.sort_of(tree)))
+        };
+        Diagnostic::error(span, "this term is ambiguous")
+            .note(reading(first))
+            .note(reading(second))
+            .note("add parentheses, or qualify a part as `(term):Sort`")
+    }
+
+    fn with_declaration(&self, error: Diagnostic, op: Op) -> Diagnostic {
+        let added =
+            (op.0 as usize).checked_sub(self.flat.numbering.signature.ops.len()).map(|index| self.added_at[index]);
+        match added.or(self.flat.declarations(op).last().map(|declaration| declaration.span)) {
+            Some(span) => error.label(span, "the operator is declared here"),
+            None => error,
+        }
+    }
+
+    fn unknown_word(&self, chart: &Chart, word: Span) -> Diagnostic {
+        let (text, error) = (word.text(), Diagnostic::error(word, format!("unknown word `{}`", word.text())));
+        let before = chart.tokens.iter().take_while(|token| token.span != word).last();
+        if let Some(before) = before.filter(|_| KEYWORDS.contains(&text)) {
+            return Diagnostic::error(before.span, "a final dot is missing after this")
+                .label(word, "so this is read as part of the term");
+        }
+        if text.bytes().all(|byte| byte.is_ascii_digit()) {
+            return error.note("numbers are literals only where NAT or INT is imported");
+        }
+        let is_operator = |part: &str| self.knows(part) && !part.starts_with(char::is_alphanumeric);
+        let glued =
+            text.char_indices().map(|(at, sign)| &text[at..at + sign.len_utf8()]).find(|sign| is_operator(sign));
+        let variables =
+            self.variables.iter().map(|variable| variable.name).chain(self.lets.iter().map(|(name, _)| *name));
+        let hint = did_you_mean(text, self.flat.grammar.words().chain(self.grammar.words()).chain(variables));
+        error.notes(
+            hint.or(glued.map(|sign| format!("only white space and brackets end a word: put spaces around `{sign}`"))),
+        )
+    }
+
+    pub(super) fn no_parse(&self, chart: Chart) -> Diagnostic {
+        let is_qualifier = |index: usize| {
+            index > 0 && chart.tokens[index - 1].word == ":" && self.flat.find_sort(chart.tokens[index].word).is_some()
+        };
+        if let Some(index) =
+            (0..chart.tokens.len()).find(|&index| !chart.tokens[index].is_known() && !is_qualifier(index))
+        {
+            return self.unknown_word(&chart, chart.tokens[index].span);
+        }
+        let span = chart.span;
+        let lenient = match Chart::new(self, chart.tokens, span, true) {
+            Ok(lenient) => lenient,
+            Err(error) => return error,
+        };
+        let cheapest = lenient.readings().into_iter().min_by_key(|reading| reading.cost);
+        if let Some(mismatch) = cheapest.and_then(|reading| lenient.mismatch(reading)) {
+            let (found, wanted) = (self.sort_name(mismatch.found), self.sort_name(mismatch.wanted));
+            let name = self.symbols().op(mismatch.op).name.replace(" _", "_").replace("_ ", "_");
+            let error = Diagnostic::error(
+                mismatch.argument,
+                format!("this argument has the sort `{found}`, but `{name}` needs `{wanted}`"),
+            );
+            return self.with_declaration(error, mismatch.op);
+        }
+        if let Some((word, op)) = lenient.failed_application() {
+            let message = format!(
+                "`{}` is not followed by its {} argument(s) in parentheses",
+                word.text(),
+                self.symbols().op(op).arity()
+            );
+            return self.with_declaration(Diagnostic::error(word, message), op);
+        }
+        let error = Diagnostic::error(span, "this term does not parse")
+            .note("an operator may lack an argument, or precedences may call for parentheses");
+        lenient
+            .after_longest_prefix()
+            .into_iter()
+            .fold(error, |error, token| error.label(token.span, "it parses up to here"))
+    }
+}

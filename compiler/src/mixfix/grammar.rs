@@ -1,0 +1,107 @@
+//! The productions that operators give, indexed by word.
+
+use cafe_runtime::signature::Op;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use crate::syntax::ast::{Attributes, Grouping};
+
+pub const LOOSEST: i16 = 127;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Piece {
+    Word(&'static str),
+    /// An argument whose precedence is at most this.
+    Place(i16),
+}
+
+#[derive(Clone)]
+pub struct Production {
+    pub op: Op,
+    pub precedence: i16,
+    pub pieces: SmallVec<[Piece; 1]>,
+}
+
+#[derive(Clone)]
+pub struct WordInfo {
+    /// The productions that start with the word.
+    pub starts: SmallVec<[Production; 1]>,
+    /// Those that start with a place and then the word.
+    pub follows: Vec<Production>,
+    /// The loosest precedence of a term that can stand before the word.
+    pub after: i16,
+}
+
+#[derive(Clone, Default)]
+pub struct Grammar {
+    words: FxHashMap<&'static str, WordInfo>,
+    /// The productions that start with two places.
+    pub juxtaposed: Vec<Production>,
+    /// The loosest precedence of a term that can stand directly before another.
+    pub before_term: Option<i16>,
+}
+
+fn pieces(name: &'static str, arity: usize, attributes: &Attributes) -> (SmallVec<[Piece; 1]>, i16) {
+    let mut words: SmallVec<[&str; 8]> = name.split(' ').collect();
+    if arity > 0 && !words.contains(&"_") {
+        words.push("(");
+        words.extend((0..arity).flat_map(|place| ["_", if place + 1 < arity { "," } else { ")" }]));
+    }
+    let last = words.len() - 1;
+    let default = match (words[0], words[last]) {
+        ("_", _) => 41,
+        (_, "_") if arity == 1 => 15,
+        (_, "_") => 41,
+        _ => 0,
+    };
+    let precedence = attributes.precedence.map_or(default, i16::from);
+    let grouping =
+        attributes.grouping.or((attributes.assoc && precedence > 0).then_some(Grouping::Right)).filter(|_| arity == 2);
+    let mut place = 0;
+    let piece = |(index, &word): (usize, &&'static str)| {
+        if word != "_" {
+            return Piece::Word(word);
+        }
+        place += 1;
+        let is_enclosed = index > 0 && index < last && words[index - 1] != "_" && words[index + 1] != "_";
+        let is_strict = grouping == Some(if place == 1 { Grouping::Right } else { Grouping::Left });
+        Piece::Place(if is_enclosed { LOOSEST } else { (precedence - i16::from(is_strict)).max(0) })
+    };
+    (words.iter().enumerate().map(piece).collect(), precedence)
+}
+
+impl Grammar {
+    #[inline]
+    pub fn word(&self, word: &str) -> Option<&WordInfo> {
+        self.words.get(word)
+    }
+
+    pub fn words(&self) -> impl Iterator<Item = &'static str> {
+        self.words.keys().copied()
+    }
+
+    fn entry(&mut self, word: &'static str) -> &mut WordInfo {
+        self.words.entry(word).or_insert_with(|| WordInfo { starts: SmallVec::new(), follows: Vec::new(), after: -1 })
+    }
+
+    pub fn add(&mut self, op: Op, name: &'static str, arity: usize, attributes: &Attributes) {
+        let (pieces, precedence) = pieces(name, arity, attributes);
+        for pair in pieces.windows(2) {
+            match *pair {
+                [Piece::Place(loosest), Piece::Place(_)] => self.before_term = self.before_term.max(Some(loosest)),
+                [before, Piece::Word(word)] => {
+                    let info = self.entry(word);
+                    info.after = info.after.max(if let Piece::Place(loosest) = before { loosest } else { -1 });
+                }
+                _ => {}
+            }
+        }
+        let start = (pieces[0], pieces.get(1).copied());
+        let production = Production { op, precedence, pieces };
+        match start {
+            (Piece::Word(word), _) => self.entry(word).starts.push(production),
+            (_, Some(Piece::Word(word))) => self.entry(word).follows.push(production),
+            _ => self.juxtaposed.push(production),
+        }
+    }
+}

@@ -1,0 +1,186 @@
+//! Parses terms with the grammar that a module's operators define.
+
+mod axioms;
+mod chart;
+mod errors;
+mod grammar;
+mod tokens;
+
+pub use axioms::idempotence;
+pub use grammar::Grammar;
+pub use tokens::literals;
+
+use cafe_runtime::signature::{Op, OpInfo, Sort, Symbols};
+use cafe_runtime::tree::{Tree, Variable};
+
+use crate::modules::Flat;
+use crate::source::{Diagnostic, Fallible, Span};
+use crate::syntax::ast::Attributes;
+use chart::{Chart, Reading};
+
+/// The names that a term can use: a module's, and what a block or a proof has added to them.
+#[derive(Clone)]
+pub struct Scope<'f> {
+    pub flat: &'f Flat,
+    pub added: Vec<OpInfo>,
+    /// Where each added operator was declared.
+    pub added_at: Vec<Span>,
+    grammar: Grammar,
+    pub variables: Vec<Variable>,
+    /// Later ones hide earlier ones.
+    pub lets: Vec<(&'static str, Tree)>,
+    macros: Vec<(Tree, Tree)>,
+}
+
+/// The variables that the words `X:Sort` of one axiom or command have declared so far.
+pub type OnTheFly = Vec<Variable>;
+
+impl<'f> Scope<'f> {
+    pub fn new(flat: &'f Flat) -> Scope<'f> {
+        let macros =
+            flat.modules.iter().filter_map(|module| module.contents.get()).flat_map(|contents| &contents.macros);
+        let macros = macros.map(|(lhs, rhs)| (flat.local(lhs), flat.local(rhs))).collect();
+        let (added, added_at, grammar, variables, lets) = Default::default();
+        Scope { flat, added, added_at, grammar, variables, lets, macros }
+    }
+
+    pub fn symbols(&self) -> Symbols<'_> {
+        Symbols { signature: &self.flat.numbering.signature, added: &self.added }
+    }
+
+    /// Whether some operator is spelt with this word.
+    pub fn knows(&self, word: &str) -> bool {
+        self.grammar.word(word).is_some() || self.flat.grammar.word(word).is_some()
+    }
+
+    pub fn add_operator(&mut self, info: OpInfo, attributes: &Attributes, span: Span) -> Op {
+        let op = Op((self.flat.numbering.signature.ops.len() + self.added.len()) as u32);
+        self.grammar.add(op, info.name, info.arity(), attributes);
+        self.added.push(info);
+        self.added_at.push(span);
+        op
+    }
+
+    pub fn declare_variables(&mut self, names: &[Span], sort: Span, diagnostics: &mut Vec<Diagnostic>) -> Fallible<()> {
+        let sort = self.flat.sort(sort)?;
+        for name in names {
+            match self.variables.iter().find(|known| known.name == name.text()) {
+                Some(known) if known.sort != sort => {
+                    let message = format!(
+                        "`{}` keeps the sort `{}` that it was given first",
+                        known.name,
+                        self.symbols().sort(known.sort).name
+                    );
+                    diagnostics.push(Diagnostic::warning(*name, message));
+                }
+                Some(_) => {}
+                None => self.variables.push(Variable { name: name.text(), sort }),
+            }
+        }
+        Ok(())
+    }
+
+    pub fn declare_let(&mut self, name: Span, term: Span) -> Fallible<()> {
+        let tree = self.term(term, None)?;
+        self.lets.push((name.text(), tree));
+        Ok(())
+    }
+
+    pub fn declare_macro(&mut self, lhs: Span, rhs: Span) -> Fallible<(Tree, Tree)> {
+        let variables = &mut OnTheFly::new();
+        let pattern = self.term_with(lhs, None, variables)?;
+        let replacement = self.term_with(rhs, Some(self.symbols().sort_of(&pattern)), variables)?;
+        self.macros.push((pattern.clone(), replacement.clone()));
+        Ok((pattern, replacement))
+    }
+
+    /// The one reading of a term, in the kind of `wanted` if that is given.
+    pub fn term(&self, span: Span, wanted: Option<Sort>) -> Fallible<Tree> {
+        self.term_with(span, wanted, &mut OnTheFly::new())
+    }
+
+    pub fn term_with(&self, span: Span, wanted: Option<Sort>, variables: &mut OnTheFly) -> Fallible<Tree> {
+        let chart = self.chart(span, variables)?;
+        let mut readings = chart.readings();
+        if let Some(wanted) = wanted {
+            let found = readings[0].sort;
+            readings.retain(|reading| self.are_related(reading.sort, wanted));
+            if readings.is_empty() {
+                return Err(self.wrong_sort(span, found, wanted));
+            }
+        }
+        let (best, rival) = self.choose(&readings, |reading| (reading.cost, reading.sort));
+        match self.rival(&chart, best, rival)? {
+            Some(other) => Err(self.ambiguous(span, &chart.tree(best, false)?, &other)),
+            None => self.finish(&chart, best),
+        }
+    }
+
+    /// A chart with at least one reading.
+    fn chart(&self, span: Span, variables: &mut OnTheFly) -> Fallible<Chart<'_>> {
+        let chart = Chart::new(self, self.tokens(span, variables)?, span, false)?;
+        if chart.readings().is_empty() { Err(self.no_parse(chart)) } else { Ok(chart) }
+    }
+
+    fn are_related(&self, left: Sort, right: Sort) -> bool {
+        left == Sort::ANY || right == Sort::ANY || self.symbols().kind(left) == self.symbols().kind(right)
+    }
+
+    /// The cheapest candidate, of these the one with the least sort, and one that is no worse, if any.
+    fn choose<T: Copy>(&self, candidates: &[T], measure: impl Fn(T) -> (u32, Sort)) -> (T, Option<T>) {
+        let beats = |left: T, right: T| {
+            let (left, right) = (measure(left), measure(right));
+            left.0 < right.0 || (left.0 == right.0 && left.1 != right.1 && self.symbols().fits(left.1, right.1))
+        };
+        let best = (1..candidates.len())
+            .fold(0, |best, next| if beats(candidates[next], candidates[best]) { next } else { best });
+        let rival = (0..candidates.len()).find(|&other| other != best && !beats(candidates[best], candidates[other]));
+        (candidates[best], rival.map(|rival| candidates[rival]))
+    }
+
+    /// Another reading that is as good as `best` and differs from it modulo the attributes.
+    fn rival(&self, chart: &Chart, best: Reading, rival: Option<Reading>) -> Fallible<Option<Tree>> {
+        if rival.is_none() && !best.is_ambiguous {
+            return Ok(None);
+        }
+        let other = rival.map_or_else(|| chart.tree(best, true), |rival| chart.tree(rival, false))?;
+        let canonical = |tree: &Tree| tree.flattened(self.symbols(), true);
+        Ok((canonical(&other) != canonical(&chart.tree(best, false)?)).then_some(other))
+    }
+
+    fn finish(&self, chart: &Chart, reading: Reading) -> Fallible<Tree> {
+        let tree = chart.tree(reading, false)?;
+        Ok(if self.macros.is_empty() { tree } else { self.expand(&tree) })
+    }
+
+    /// Applies the `#define` macros, innermost first. Their right sides are expanded already.
+    fn expand(&self, tree: &Tree) -> Tree {
+        let Some(op) = tree.op() else { return tree.clone() };
+        let tree = Tree::app(op, tree.args().iter().map(|arg| self.expand(arg)));
+        let expansion = self.macros.iter().rev().find_map(|(lhs, rhs)| {
+            let mut pairs = Vec::new();
+            matches_as_written(self.symbols(), lhs, &tree, &mut pairs).then(|| rhs.substitute(&pairs))
+        });
+        expansion.unwrap_or(tree)
+    }
+}
+
+/// Matches without regard to attributes, adding each variable and its value to `pairs`.
+pub fn matches_as_written(symbols: Symbols, pattern: &Tree, subject: &Tree, pairs: &mut Vec<(Tree, Tree)>) -> bool {
+    match (pattern.variable(), pairs.iter().find(|(bound, _)| bound == pattern)) {
+        (Some(_), Some((_, value))) => value == subject,
+        (Some(variable), None) => {
+            pairs.push((pattern.clone(), subject.clone()));
+            symbols.fits(symbols.sort_of(subject), variable.sort)
+        }
+        _ if pattern.op().is_none() => pattern == subject,
+        _ => {
+            (pattern.op(), pattern.args().len()) == (subject.op(), subject.args().len())
+                && pattern
+                    .args()
+                    .iter()
+                    .zip(subject.args())
+                    .all(|(pattern, subject)| matches_as_written(symbols, pattern, subject, pairs))
+        }
+    }
+}

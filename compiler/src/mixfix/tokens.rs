@@ -1,0 +1,130 @@
+//! Works out what each word of a term can be: part of an operator, a variable, a literal, a `let`.
+
+use cafe_runtime::signature::{LiteralSort, Sort, Symbols};
+use cafe_runtime::tree::{Class, Literal, Tree, Variable};
+use num_rational::BigRational;
+use smallvec::SmallVec;
+
+use crate::mixfix::grammar::WordInfo;
+use crate::mixfix::{OnTheFly, Scope};
+use crate::modules::{Id, Module, qualified};
+use crate::source::{Diagnostic, Fallible, Span};
+use crate::syntax::{Words, is_comment, unquote};
+
+pub struct Token<'s> {
+    pub span: Span,
+    /// The word without a qualifier.
+    pub word: &'static str,
+    /// What the module's grammar and the block's know of it.
+    pub infos: [Option<&'s WordInfo>; 2],
+    /// The terms that it is by itself.
+    pub atoms: Vec<Tree>,
+    /// For `f.MOD`, the modules whose operators are meant.
+    pub owners: Vec<Id<Module>>,
+}
+
+impl Token<'_> {
+    pub fn is_known(&self) -> bool {
+        !self.atoms.is_empty()
+            || self.infos.iter().any(Option::is_some)
+            || matches!(self.word, "(" | ")")
+            || self.word.starts_with(':')
+    }
+}
+
+fn number(word: &str) -> Option<String> {
+    let is_digits = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
+    let unsigned = word.strip_prefix('-').unwrap_or(word);
+    let is_number =
+        unsigned.split_once('/').map_or(is_digits(unsigned), |(top, bottom)| is_digits(top) && is_digits(bottom));
+    is_number.then(|| word.parse::<BigRational>().ok()).flatten().map(|value| value.to_string())
+}
+
+/// Like the reference, reads a float in single precision unless its exponent is written with `d`.
+fn float(word: &str) -> Option<String> {
+    let has_fraction =
+        word.split_once('.').is_some_and(|(_, fraction)| fraction.starts_with(|next: char| next.is_ascii_digit()));
+    let value = match word.contains(['d', 'D']) {
+        _ if !has_fraction => return None,
+        true => word.replace(['d', 'D'], "e").parse::<f64>().ok()?,
+        false => word.parse::<f32>().ok()?.into(),
+    };
+    value.is_finite().then(|| format!("{:?}", value + 0.0))
+}
+
+fn character(word: &str) -> Option<String> {
+    let inside = word.strip_prefix('\'')?.strip_suffix('\'')?;
+    match inside.strip_prefix('\\').and_then(|code| code.parse().ok()) {
+        Some(code) => char::from_u32(code).map(String::from),
+        None => (inside.chars().count() == 1).then(|| inside.into()),
+    }
+}
+
+/// The literals that a word is, of the sorts that the signature has.
+pub fn literals(symbols: Symbols, word: &str) -> SmallVec<[Literal; 1]> {
+    let readings = match word.as_bytes()[0] {
+        b'0'..=b'9' | b'-' | b'.' | b'+' => [(Class::Number, number(word)), (Class::Float, float(word))],
+        b'"' => [(Class::String, unquote(word)), (Class::String, None)],
+        b'\'' if character(word).is_some() => [(Class::Character, character(word)), (Class::Qid, None)],
+        b'\'' => [(Class::Qid, Some(word[1..].into()).filter(|_| word.len() > 1)), (Class::Qid, None)],
+        _ => return SmallVec::new(),
+    };
+    let literals = readings.into_iter().filter_map(|(class, text)| Some(Literal { class, text: text?.into() }));
+    literals.filter(|literal| symbols.literals[LiteralSort::of(literal) as usize] != Sort::ANY).collect()
+}
+
+impl Scope<'_> {
+    pub(super) fn tokens(&self, span: Span, variables: &mut OnTheFly) -> Fallible<Vec<Token<'_>>> {
+        let (mut words, mut tokens) = (Words::new(span), Vec::<Token>::with_capacity(span.text().len().min(400) / 2));
+        while let Some(span) = words.next() {
+            let word = span.text();
+            let infos = |word: &str| [self.flat.grammar.word(word), self.grammar.word(word)];
+            let mut token = Token { span, word, infos: infos(word), atoms: Vec::new(), owners: Vec::new() };
+            if !matches!(word, "(" | ")" | ",") {
+                self.add_atoms(&mut token, variables)?;
+            }
+            if tokens.last().is_some_and(|last| last.word == ":is") {
+                token.atoms.extend(self.flat.find_sort(word).map(Tree::SortName));
+            }
+            if !token.is_known() {
+                if is_comment(word) {
+                    words.rest_of_line();
+                    continue;
+                }
+                for (dot, _) in word.match_indices('.').take(8).filter(|(dot, _)| self.knows(&word[..*dot])) {
+                    let owners = qualified(&self.flat.modules, &word[dot + 1..]);
+                    if !owners.is_empty() {
+                        token = Token { word: &word[..dot], infos: infos(&word[..dot]), owners, ..token };
+                    }
+                }
+            }
+            tokens.push(token);
+        }
+        Ok(tokens)
+    }
+
+    fn add_atoms(&self, token: &mut Token, variables: &mut OnTheFly) -> Fallible<()> {
+        let word = token.word;
+        token.atoms.extend(literals(self.symbols(), word).into_iter().map(Tree::Literal));
+        if let Some(variable) = variables.iter().chain(&self.variables).find(|variable| variable.name == word) {
+            token.atoms.push(Tree::Var(*variable));
+        } else if let Some((_, tree)) = self.lets.iter().rfind(|(name, _)| *name == word) {
+            token.atoms.push(tree.clone());
+        } else if !token.is_known()
+            && let Some((name, sort)) = word.rsplit_once(':').filter(|(_, sort)| !sort.is_empty())
+        {
+            let sort = self.flat.sort(Span { start: token.span.end - sort.len() as u32, ..token.span })?;
+            match variables.iter().find(|variable| variable.name == name) {
+                Some(known) if known.sort != sort => {
+                    let message =
+                        format!("`{name}` already has the sort `{}` here", self.symbols().sort(known.sort).name);
+                    return Err(Diagnostic::error(token.span, message));
+                }
+                Some(_) => {}
+                None => variables.push(Variable { name, sort }),
+            }
+            token.atoms.push(Tree::Var(Variable { name, sort }));
+        }
+        Ok(())
+    }
+}

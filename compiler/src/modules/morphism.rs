@@ -1,0 +1,142 @@
+//! Instantiation and renaming. Both copy the modules that they touch and share the others.
+
+use std::sync::OnceLock;
+
+use cafe_runtime::signature::{Op, Sort};
+use cafe_runtime::tree::{Tree, Variable};
+use rustc_hash::FxHashMap;
+
+use crate::modules::{Contents, Flat, Id, Import, Module, OpDeclaration, SortDeclaration, SortRef, Term};
+
+/// What an operator becomes.
+#[derive(Clone)]
+pub(super) enum Image {
+    Operator(Id<OpDeclaration>),
+    /// A term over these variables, one for each argument.
+    Term(Vec<&'static str>, Term),
+}
+
+#[derive(Default)]
+pub(super) struct Morphism {
+    pub sorts: FxHashMap<Id<SortDeclaration>, Id<SortDeclaration>>,
+    pub ops: FxHashMap<Id<OpDeclaration>, Image>,
+    /// The images of operators that take any sort, for arguments of one kind of the source.
+    pub polymorphic: Vec<(&'static Flat, Op, Sort, Image)>,
+    pub sort_names: FxHashMap<Id<SortDeclaration>, &'static str>,
+    pub op_names: FxHashMap<Id<OpDeclaration>, &'static str>,
+    /// What each module has become: an argument, a copy, or itself.
+    pub modules: FxHashMap<Id<Module>, Id<Module>>,
+    /// The sorts that the arguments bring along.
+    pub offered: Vec<Id<SortDeclaration>>,
+    /// The sorts that views have mapped to.
+    pub images: Vec<Id<SortDeclaration>>,
+}
+
+impl Morphism {
+    /// A copy of a theory to stand for a parameter. Its imports stay shared.
+    pub fn parameter(mut self, theory: Id<Module>, name: &'static str) -> Id<Module> {
+        self.copy(theory, Module { is_parameter: true, imports: theory.imports.clone(), ..Module::named(name) })
+    }
+
+    pub fn apply(mut self, module: Id<Module>) -> Id<Module> {
+        self.module(module)
+    }
+
+    fn module(&mut self, module: Id<Module>) -> Id<Module> {
+        if let Some(&image) = self.modules.get(&module) {
+            return image;
+        }
+        let imports: Vec<Import> =
+            module.imports.iter().map(|import| Import { module: self.module(import.module), ..*import }).collect();
+        let is_touched = imports.iter().zip(&module.imports).any(|(new, old)| new.module != old.module)
+            || module.sorts.iter().any(|sort| self.sort_names.contains_key(sort))
+            || module.ops.iter().any(|op| self.op_names.contains_key(op));
+        let image = match is_touched {
+            true => self.copy(
+                module,
+                Module {
+                    imports,
+                    is_parameter: module.is_parameter,
+                    is_builtin: module.is_builtin,
+                    ..Module::named(module.name)
+                },
+            ),
+            false => module,
+        };
+        self.modules.insert(module, image);
+        image
+    }
+
+    /// Fills `copy`, which has its name and imports, with new copies of what `module` declares.
+    fn copy(&mut self, module: Id<Module>, mut copy: Module) -> Id<Module> {
+        for &sort in &module.sorts {
+            let name = self.sort_names.get(&sort).copied().unwrap_or(sort.name);
+            // An argument that already holds an instance of this sort is built on it, as `LAST(X)` is on `LIST(X)`.
+            let is_twin = |other: &&Id<SortDeclaration>| {
+                other.span == sort.span && other.name == name && !self.images.contains(other)
+            };
+            let twin = self.offered.iter().find(is_twin).copied().filter(|_| !module.is_parameter);
+            let image = twin.unwrap_or_else(|| Id::new(SortDeclaration { name, ..(*sort).clone() }));
+            copy.sorts.push(image);
+            self.sorts.insert(sort, image);
+        }
+        let image = |sort: Id<SortDeclaration>| self.sort(sort.into()).sort;
+        copy.subsorts = module
+            .subsorts
+            .iter()
+            .map(|&(lower, upper)| (image(lower), image(upper)))
+            .filter(|pair| pair.0 != pair.1)
+            .collect();
+        for &op in &module.ops {
+            let image = Id::new(OpDeclaration {
+                name: self.op_names.get(&op).copied().unwrap_or(op.name),
+                args: op.args.iter().map(|&arg| self.sort(arg)).collect(),
+                result: self.sort(op.result),
+                identity: OnceLock::new(),
+                ..(*op).clone()
+            });
+            copy.ops.push(image);
+            self.ops.insert(op, Image::Operator(image));
+        }
+        for (old, new) in module.ops.iter().zip(&copy.ops) {
+            old.identity.get().map(|identity| new.identity.get_or_init(|| self.term(identity)));
+        }
+        copy.denotation = module.denotation;
+        copy.principal = module.principal.map(|sort| self.sort(sort));
+        let images = module.parameters.iter().map(|parameter| self.modules.get(parameter).unwrap_or(parameter));
+        copy.parameters = images.copied().filter(|parameter| parameter.is_parameter).collect();
+        if let Some(contents) = module.contents.get() {
+            let axioms = contents.axioms.iter().map(|axiom| axiom.map(|term| self.term(term))).collect();
+            let macros = contents.macros.iter().map(|(lhs, rhs)| (self.term(lhs), self.term(rhs))).collect();
+            copy.contents = Contents { axioms, macros, ..Contents::default() }.into();
+        }
+        Id::new(copy)
+    }
+
+    pub fn sort(&self, sort: SortRef) -> SortRef {
+        SortRef { sort: self.sorts.get(&sort.sort).copied().unwrap_or(sort.sort), ..sort }
+    }
+
+    fn image(&self, term: &Term, op: Id<OpDeclaration>) -> Option<&Image> {
+        let applies = |(flat, source, kind, _): &&(&Flat, Op, Sort, Image)| {
+            let is_known = || !term.any(&mut |part| part.op().is_some_and(|op| !flat.numbering.ops.contains_key(&op)));
+            let symbols = flat.symbols();
+            flat.numbering.ops.get(&op) == Some(source)
+                && is_known()
+                && symbols.kind(symbols.sort_of(&flat.local(&term.args()[0]))) == *kind
+        };
+        self.polymorphic.iter().find(applies).map(|found| &found.3).or_else(|| self.ops.get(&op))
+    }
+
+    fn term(&self, term: &Term) -> Term {
+        let mut application = |term: &Term, op: Id<OpDeclaration>, args: Vec<Term>| match self.image(term, op) {
+            None => Tree::app(op, args),
+            Some(Image::Operator(image)) => Tree::app(*image, args),
+            Some(Image::Term(names, body)) => body.replace(&mut |part| {
+                let Variable { name, .. } = part.variable()?;
+                args.get(names.iter().position(|known| *known == name)?).cloned()
+            }),
+        };
+        term.translate(&mut application, &|sort| self.sort(sort))
+    }
+}

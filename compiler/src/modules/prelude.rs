@@ -1,0 +1,111 @@
+//! The built-in modules. Each is made from `prelude.cafe` when it is first mentioned.
+
+use std::fmt::Write;
+use std::path::Path;
+use std::sync::{LazyLock, OnceLock};
+
+use cafe_runtime::signature::{Builtin, LiteralSort, Op, Sort};
+
+use crate::modules::{Id, Library, Module, OpDeclaration, SortDeclaration, Switches};
+use crate::source::{Source, keep};
+use crate::syntax::ast::{Command, ModuleText};
+
+/// The file name that messages show for the built-in modules.
+pub const PRELUDE: &str = "<built-in>";
+
+/// The declarations of all search predicates: each bound with each arrow and each suffix.
+fn search_declarations() -> String {
+    let mut text = String::new();
+    let mut declare = |name: String| {
+        let mut sorts = String::new();
+        for before in name.split('_').take(name.matches('_').count()) {
+            sorts += match before {
+                _ if before.ends_with(['(', ',']) => " NzNat*",
+                "suchThat" | "withStateEq" | "if" => " Bool",
+                _ => " *Cosmos*",
+            };
+        }
+        let _ = writeln!(text, "op ({name}) :{sorts} -> Bool {{prec: 51 builtin: Search}}");
+    };
+    let bounded = ["=(_,_)=>", "=(_)=>", "=(,_)=>", "==>"]
+        .into_iter()
+        .flat_map(|bound| ['*', '+', '!'].map(|arrow| format!("{bound}{arrow}")));
+    for arrow in bounded.chain(["==>1".into()]) {
+        ["", "suchThat_", "withStateEq_", "suchThat_withStateEq_"]
+            .iter()
+            .for_each(|suffix| declare(format!("_{arrow}_{suffix}")));
+        if arrow.starts_with("=(_,_)") {
+            declare(format!("_{arrow}_suchThat_{{_}}"));
+        }
+    }
+    ["_=>_", "_==>_", "_=(_,_)=>+_if_suchThat_{_}", "_=(_,_)=>+_if_suchThat_"]
+        .into_iter()
+        .for_each(|name| declare(name.into()));
+    text
+}
+
+static MODULES: LazyLock<Vec<(&'static ModuleText, OnceLock<Id<Module>>)>> = LazyLock::new(|| {
+    let text =
+        include_str!("prelude.cafe").replace("-- The search predicates are generated here.", &search_declarations());
+    let file = keep(crate::syntax::parse(Source::new(Path::new(PRELUDE), text)));
+    assert!(file.errors.is_empty(), "{}", file.errors[0].render(false));
+    let text = |command: &'static Command| {
+        if let Command::Module(text) = command { Some((&**text, OnceLock::new())) } else { None }
+    };
+    file.commands.iter().filter_map(|(_, command)| text(command)).collect()
+});
+
+pub(super) fn names() -> impl Iterator<Item = &'static str> {
+    MODULES.iter().map(|(text, _)| text.name.text())
+}
+
+/// The built-in module of this name.
+pub fn builtin(name: &str) -> Option<Id<Module>> {
+    let (text, module) = MODULES.iter().find(|(text, _)| text.name.text() == name)?;
+    Some(*module.get_or_init(|| {
+        let mut library = Library::default();
+        let module = library.elaborate(text, Switches::default());
+        assert!(library.diagnostics.is_empty(), "{}", library.diagnostics[0].render(false));
+        module
+    }))
+}
+
+pub(super) fn required(name: &str) -> Id<Module> {
+    builtin(name).expect("the prelude defines it")
+}
+
+/// Tells a built-in sort what the runtime knows it as.
+pub(super) fn mark(sort: &mut SortDeclaration) {
+    sort.reserved = [("*Cosmos*", Sort::ANY), ("Bool", Sort::BOOL), ("SortId", Sort::NAME)]
+        .iter()
+        .find(|it| it.0 == sort.name)
+        .map(|it| it.1);
+    sort.literals = match sort.name {
+        "NzNat" => Some(LiteralSort::Positive),
+        "NzInt" => Some(LiteralSort::Negative),
+        "NzRat" => Some(LiteralSort::Fraction),
+        name => LiteralSort::named(name),
+    };
+}
+
+pub(super) fn reserved_sort(sort: Sort) -> Id<SortDeclaration> {
+    let sorts = &required("BASE-SORTS").get().sorts;
+    sorts.iter().copied().find(|known| known.reserved == Some(sort)).unwrap_or(sorts[1])
+}
+
+pub(super) fn reserved_op(op: Op) -> Id<OpDeclaration> {
+    let is_it =
+        |declaration: &Id<OpDeclaration>| declaration.attributes.builtin.and_then(Builtin::reserved) == Some(op);
+    required("BOOL").closure().iter().flat_map(|module| module.ops.clone()).find(is_it).expect("BOOL declares it")
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn every_builtin_module_compiles() {
+        for name in super::names() {
+            let flat = super::required(name).flat();
+            assert_eq!(flat.automata(false).program.origins.len(), flat.axioms().len(), "{name}");
+        }
+    }
+}

@@ -1,0 +1,282 @@
+//! Reads views and renamings into morphisms, and completes what a view leaves unsaid.
+
+use cafe_runtime::signature::{Op, Sort};
+use cafe_runtime::tree::{Tree, Variable};
+
+use crate::mixfix::Scope;
+use crate::modules::morphism::{Image, Morphism};
+use crate::modules::{Flat, Id, Module, OpDeclaration, SortDeclaration, sorts_named};
+use crate::source::{Diagnostic, Fallible, Span, did_you_mean};
+use crate::syntax::ast::Map;
+use crate::syntax::operator_name;
+
+/// The declarations with this name, which may be qualified.
+fn ops_named(modules: &[Id<Module>], name: &str) -> Vec<Id<OpDeclaration>> {
+    let found: Vec<Id<OpDeclaration>> =
+        modules.iter().flat_map(|module| &module.ops).copied().filter(|op| op.name == name).collect();
+    match name.rsplit_once('.').filter(|_| found.is_empty() && name.len() < 200) {
+        Some((bare, qualifier)) => super::qualified(modules, qualifier)
+            .iter()
+            .flat_map(|owner| ops_named(&owner.closure(), bare.trim_end()))
+            .collect(),
+        None => found,
+    }
+}
+
+fn unknown_operator(modules: &[Id<Module>], name: Span) -> Diagnostic {
+    let names = modules.iter().flat_map(|module| &module.ops).map(|op| op.name);
+    Diagnostic::error(name, format!("unknown operator `{}`", name.text()))
+        .notes(did_you_mean(operator_name(name), names))
+}
+
+pub(super) fn renaming(module: Id<Module>, maps: &[Map]) -> Fallible<Morphism> {
+    let (mut morphism, modules) = (Morphism::default(), module.closure());
+    for map in maps {
+        match *map {
+            Map::Sort(from, to) => {
+                let sorts = sorts_named(&modules, from.text());
+                let own = sorts.iter().find(|sort| sorts.len() == 1 || module.sorts.contains(sort));
+                morphism
+                    .sort_names
+                    .insert(*own.ok_or_else(|| super::flat::unknown_sort(&modules, &[], from))?, to.text());
+            }
+            Map::Operator(from, to) => {
+                let (mut ops, name) = (ops_named(&modules, operator_name(from)), operator_name(to));
+                // The user's own operator is meant, not a built-in one that happens to share its name.
+                if ops.iter().any(|op| op.span.source.name != super::PRELUDE) {
+                    ops.retain(|op| op.span.source.name != super::PRELUDE);
+                }
+                if ops.is_empty() {
+                    return Err(unknown_operator(&modules, from));
+                }
+                ops.retain(|op| name != "_" && [0, op.args.len()].contains(&name.matches('_').count()));
+                if ops.is_empty() {
+                    return Err(Diagnostic::error(
+                        to,
+                        format!("`{}` has the wrong number of places for `{}`", to.text(), from.text()),
+                    ));
+                }
+                morphism.op_names.extend(ops.into_iter().map(|op| (op, name)));
+            }
+            Map::Variables(_, sort) => return Err(Diagnostic::error(sort, "a renaming has no variables")),
+        }
+    }
+    Ok(morphism)
+}
+
+/// The declared principal sort, or else the only sort that is not built in.
+fn principal(module: Id<Module>) -> Option<Id<SortDeclaration>> {
+    let modules = module.closure();
+    let counts = |other: &&Id<Module>| !other.is_builtin || **other == module || other.name == "TRIV";
+    let mut sorts = modules.iter().filter(counts).flat_map(|module| &module.sorts).copied();
+    let only = sorts.next().filter(|_| sorts.next().is_none());
+    let own = (module.sorts.len() == 1).then(|| module.sorts[0]);
+    module.principal.map(|principal| principal.sort).or(only).or(own.filter(|_| module.is_parameter))
+}
+
+struct View<'m> {
+    morphism: &'m mut Morphism,
+    theory: &'static Flat,
+    target: &'static Flat,
+    /// The modules of the theory that the target replaces.
+    replaced: Vec<Id<Module>>,
+    span: Span,
+}
+
+/// Adds to `morphism` the binding of `parameter`, a parameter of `owner`, to `target`.
+pub(super) fn bind(
+    morphism: &mut Morphism,
+    owner: Id<Module>,
+    parameter: Id<Module>,
+    target: Id<Module>,
+    maps: &[Map],
+    span: Span,
+) -> Fallible<()> {
+    let (theory, flat) = (parameter.flat(), target.flat());
+    let is_missing = |module: &Id<Module>| {
+        let is_shared = flat.modules.contains(module) || (module.is_builtin && module.name != "TRIV");
+        *module == parameter || (!is_shared && !module.is_parameter && !morphism.modules.contains_key(module))
+    };
+    let replaced = theory.modules.iter().copied().filter(is_missing).collect();
+    let mut view = View { morphism, theory, target: flat, replaced, span };
+    view.map_sorts(maps)?;
+    view.map_operators(owner, maps)?;
+    let View { morphism, replaced, .. } = view;
+    // The body may use what the theory imports, whether or not the argument does.
+    let kept =
+        parameter.imported().into_iter().filter(|module| !replaced.contains(module) && !flat.modules.contains(module));
+    let kept: Vec<Id<Module>> = kept
+        .filter(|module| {
+            !morphism.modules.contains_key(module) && module.open_parameters().is_empty() && !module.is_parameter
+        })
+        .collect();
+    let image = if kept.is_empty() { target } else { Module::joining("", kept.into_iter().chain([target])) };
+    morphism.modules.extend(replaced.into_iter().map(|module| (module, image)));
+    morphism.offered.extend(flat.modules.iter().flat_map(|module| &module.sorts));
+    Ok(())
+}
+
+impl View<'_> {
+    fn map_sorts(&mut self, maps: &[Map]) -> Fallible<()> {
+        let mut images = Vec::new();
+        for map in maps {
+            if let Map::Sort(from, to) = *map {
+                let own = self.theory.module.sorts.iter().copied().find(|sort| sort.name == from.text());
+                let from =
+                    own.map_or_else(|| self.theory.sort(from).map(|sort| self.theory.global_sort(sort).sort), Ok)?;
+                let own = self.target.module.sorts.iter().copied().find(|sort| sort.name == to.text());
+                images.push((
+                    from,
+                    own.map_or_else(|| self.target.sort(to).map(|sort| self.target.global_sort(sort).sort), Ok)?,
+                ));
+            }
+        }
+        let principals = principal(self.theory.module).zip(principal(self.target.module));
+        for module in self.replaced.clone() {
+            let mut missing = None;
+            let mut found = Vec::new();
+            for &sort in module.sorts.iter().filter(|sort| images.iter().all(|(from, _)| from != *sort)) {
+                let mut named = sorts_named(&self.target.modules, sort.name);
+                named.sort_by_key(|other| (!self.target.module.sorts.contains(other), other.span != sort.span));
+                match principals.filter(|pair| pair.0 == sort).map(|pair| pair.1).or(named.first().copied()) {
+                    Some(image) => found.push((sort, image)),
+                    None => missing = Some(sort),
+                }
+            }
+            let is_mapped = module.sorts.iter().any(|sort| images.iter().any(|(from, _)| from == sort));
+            match missing {
+                None => images.extend(found),
+                // A module that the theory imports and the argument knows nothing of simply stays.
+                Some(_) if module != self.theory.module && !is_mapped => self.replaced.retain(|other| *other != module),
+                Some(sort) => {
+                    let error = Diagnostic::error(
+                        self.span,
+                        format!("`{}` has no sort for `{}`", self.target.module.name, sort.name),
+                    );
+                    return Err(error
+                        .label(sort.span, "")
+                        .note(format!("map it with `{{ sort {} -> ... }}`", sort.name)));
+                }
+            }
+        }
+        self.morphism
+            .images
+            .extend(images.iter().filter(|(from, _)| self.theory.module.sorts.contains(from)).map(|pair| pair.1));
+        self.morphism.sorts.extend(images);
+        Ok(())
+    }
+
+    /// The operator of the target that has this name and the image of the rank of `op`.
+    fn counterpart(&self, op: Id<OpDeclaration>, name: &str) -> Option<Id<OpDeclaration>> {
+        let (numbering, symbols) = (&self.target.numbering, self.target.symbols());
+        let image = |sort| numbering.sort(self.morphism.sort(sort));
+        let args: Vec<Sort> = op.args.iter().map(|&arg| image(arg)).collect();
+        let agrees = |wanted: Sort, given: Sort| wanted == Sort::ANY || symbols.kind(wanted) == symbols.kind(given);
+        let fits = |other: &Id<OpDeclaration>| {
+            other.args.len() == args.len()
+                && other.args.iter().zip(&args).all(|(&wanted, &given)| agrees(numbering.sort(wanted), given))
+                && agrees(numbering.sort(other.result), image(op.result))
+        };
+        let found = ops_named(&self.target.modules, name).into_iter().rfind(fits)?;
+        Some(self.target.declaration(numbering.ops[&found], &args))
+    }
+
+    fn map_operators(&mut self, owner: Id<Module>, maps: &[Map]) -> Fallible<()> {
+        let mut scopes = [Scope::new(self.theory), Scope::new(self.target)];
+        let declared: Vec<Id<OpDeclaration>> = self.replaced.iter().flat_map(|module| &module.ops).copied().collect();
+        let mut images: Vec<(Id<OpDeclaration>, Image)> = Vec::new();
+        for map in maps {
+            if let Map::Variables(names, sort) = map {
+                let sort = self.theory.sort(*sort)?;
+                let image = self.target.numbering.sort(self.morphism.sort(self.theory.global_sort(sort)));
+                for (scope, sort) in scopes.iter_mut().zip([sort, image]) {
+                    scope.variables.extend(names.iter().map(|name| Variable { name: name.text(), sort }));
+                }
+            }
+        }
+        for map in maps {
+            let Map::Operator(from, to) = *map else { continue };
+            let mut sources = ops_named(&self.theory.modules, operator_name(from));
+            if sources.iter().any(|op| declared.contains(op)) {
+                sources.retain(|op| declared.contains(op));
+            }
+            let by_name =
+                sources.iter().filter_map(|&op| Some((op, Image::Operator(self.counterpart(op, operator_name(to))?))));
+            let by_name: Vec<(Id<OpDeclaration>, Image)> = by_name.collect();
+            if !by_name.is_empty() {
+                images.extend(by_name);
+            } else if sources.iter().any(|op| !op.args.is_empty()) {
+                return Err(Diagnostic::error(
+                    to,
+                    format!(
+                        "`{}` has no operator `{}` with the rank of `{}`",
+                        self.target.module.name,
+                        to.text(),
+                        from.text()
+                    ),
+                ));
+            } else {
+                images.extend(self.map_to_term(owner, &scopes, from, to)?);
+            }
+        }
+        for &op in &declared {
+            let family = self.theory.numbering.ops[&op];
+            let is_sibling = |other: &Id<OpDeclaration>| {
+                *other == op || (self.theory.numbering.ops[other] == family && family != Op::EQUALS)
+            };
+            let image = images.iter().find(|(other, _)| is_sibling(other)).map(|found| found.1.clone());
+            let image =
+                image.or_else(|| self.counterpart(op, op.name).map(Image::Operator)).or_else(|| self.literal(op));
+            let image =
+                image.or_else(|| (family == Op::EQUALS).then(|| Image::Operator(super::prelude::reserved_op(family))));
+            let image = image.ok_or_else(|| {
+                let error = Diagnostic::error(
+                    self.span,
+                    format!("`{}` has no operator for `{}`", self.target.module.name, op.name),
+                );
+                error.label(op.span, "").note(format!("map it with `{{ op {} -> ... }}`", op.name.replace(' ', "")))
+            });
+            self.morphism.ops.insert(op, image?);
+        }
+        Ok(())
+    }
+
+    /// A constant such as `0` goes to the literal that is written alike.
+    fn literal(&self, op: Id<OpDeclaration>) -> Option<Image> {
+        let literal = crate::mixfix::literals(self.target.symbols(), op.name).pop().filter(|_| op.args.is_empty())?;
+        Some(Image::Term(Vec::new(), Tree::Literal(literal)))
+    }
+
+    fn map_to_term(
+        &mut self,
+        owner: Id<Module>,
+        scopes: &[Scope; 2],
+        from: Span,
+        to: Span,
+    ) -> Fallible<Option<(Id<OpDeclaration>, Image)>> {
+        let (lhs, symbols) = (scopes[0].term(from, None)?, self.theory.symbols());
+        let names: Option<Vec<&str>> = lhs.args().iter().map(|arg| Some(arg.variable()?.name)).collect();
+        let (op, names) = lhs
+            .op()
+            .zip(names)
+            .ok_or_else(|| Diagnostic::error(from, "a view maps an operator applied to variables"))?;
+        let wanted = self.target.numbering.sort(self.morphism.sort(self.theory.global_sort(symbols.sort_of(&lhs))));
+        let mut scope = scopes[1].clone();
+        for variable in lhs.variables() {
+            let sort = self.target.numbering.sort(self.morphism.sort(self.theory.global_sort(variable.sort)));
+            scope.variables.insert(0, Variable { sort, ..variable });
+        }
+        let rhs = scope.term(to, Some(wanted))?;
+        if let Some(unbound) = rhs.variables().iter().find(|variable| !names.contains(&variable.name)) {
+            return Err(Diagnostic::error(to, format!("`{}` does not occur on the left", unbound.name)));
+        }
+        let (image, sorts) = (Image::Term(names, self.target.global(&rhs)), symbols.sorts_of(lhs.args()));
+        if symbols.op(op).ranks[0].args.first() == Some(&Sort::ANY) {
+            let (flat, declaration) = (owner.flat(), self.theory.declaration(op, &sorts));
+            let kind = flat.symbols().kind(flat.numbering.sort(self.theory.global_sort(sorts[0])));
+            self.morphism.polymorphic.push((flat, flat.numbering.ops[&declaration], kind, image));
+            return Ok(None);
+        }
+        Ok(Some((self.theory.declaration(op, &sorts), image)))
+    }
+}

@@ -1,0 +1,101 @@
+//! `:use` and `:embed`, which take up what earlier proofs have proved.
+
+use cafe_runtime::signature::Op;
+use cafe_runtime::tree::{Axiom, Tree};
+
+use crate::mixfix::matches_as_written;
+use crate::modules::{Contents, Id, Module, OpDeclaration, SortRef};
+use crate::proof::{Proof, Prover, ROOT};
+use crate::source::{Diagnostic, Fallible, Span};
+
+/// Whether an equation says exactly that its top operator has an attribute.
+fn states(proof: &Proof, sentence: &Axiom, attribute: &str) -> bool {
+    let Some(op) = sentence.lhs.op().filter(|_| sentence.condition.is_none() && sentence.lhs.args().len() == 2) else {
+        return false;
+    };
+    let symbols = proof.scope.symbols();
+    let [x, y, z] = ["X", "Y", "Z"]
+        .map(|name| Tree::Var(cafe_runtime::tree::Variable { name, sort: symbols.op(op).top().args[0] }));
+    let pair = |left: &Tree, right: &Tree| Tree::app(op, [left.clone(), right.clone()]);
+    let law = match attribute {
+        "comm" => [pair(&x, &y), pair(&y, &x)],
+        "assoc" => [pair(&pair(&x, &y), &z), pair(&x, &pair(&y, &z))],
+        _ => return false,
+    };
+    let stated = Tree::app(Op::EQUALS, [sentence.lhs.clone(), sentence.rhs.clone()]);
+    [law.clone(), [law[1].clone(), law[0].clone()]]
+        .into_iter()
+        .any(|sides| matches_as_written(symbols, &stated, &Tree::app(Op::EQUALS, sides), &mut Vec::new()))
+}
+
+impl Prover {
+    /// The latest proved sentence with this label that holds in `module`, and its proof.
+    fn theorem(&self, module: Id<Module>, label: Span) -> Fallible<(&Proof, &Axiom)> {
+        let modules = &module.flat().modules;
+        let applies = |proof: &&Proof| {
+            modules.contains(&proof.scope.flat.module)
+                && proof.block.is_empty()
+                && proof.declared == 0
+                && proof.is_proved(ROOT)
+        };
+        let mut sentences = self
+            .proofs
+            .iter()
+            .rev()
+            .filter(applies)
+            .flat_map(|proof| proof.goal.iter().map(move |sentence| (proof, sentence)));
+        sentences.find(|(_, sentence)| sentence.labels.contains(&label.text())).ok_or_else(|| {
+            Diagnostic::error(
+                label,
+                format!("no goal with the label `{}` has been proved in `{}`", label.text(), module.name),
+            )
+            .note("a goal that is proved under the assumptions or constants of an `open` block does not count")
+        })
+    }
+
+    pub(super) fn use_theorems(&mut self, labels: &[Span], span: Span) -> Fallible<()> {
+        let flat = self.current(span)?.scope.flat;
+        for &label in labels {
+            let (proof, sentence) = self.theorem(flat.module, label)?;
+            let axiom = sentence.map(|tree| flat.local(&proof.scope.flat.global(tree)));
+            let proof = self.current(span)?;
+            proof.assume(proof.context(), axiom);
+        }
+        Ok(())
+    }
+
+    /// The module `name`: `base` with these theorems as axioms or, with `attribute`, as that attribute.
+    pub fn embed(
+        &self,
+        base: Id<Module>,
+        labels: &[Span],
+        attribute: Option<Span>,
+        name: Span,
+    ) -> Fallible<Id<Module>> {
+        let mut module =
+            Module { imports: vec![base.into()], denotation: base.denotation, ..Module::named(name.text()) };
+        let mut axioms: Vec<Axiom<Id<OpDeclaration>, SortRef>> = Vec::new();
+        for &label in labels {
+            let (proof, sentence) = self.theorem(base, label)?;
+            let flat = proof.scope.flat;
+            match (attribute, sentence.lhs.op()) {
+                (Some(attribute), Some(op)) if states(proof, sentence, attribute.text()) => {
+                    let mut declaration = (*flat.declaration(op, &flat.symbols().op(op).top().args)).clone();
+                    declaration.attributes.assoc |= attribute.text() == "assoc";
+                    declaration.attributes.comm |= attribute.text() == "comm";
+                    module.ops.push(Id::new(declaration));
+                }
+                (Some(attribute), _) => {
+                    return Err(Diagnostic::error(label, format!("this theorem does not state `{}`", attribute.text())));
+                }
+                (None, _) => {
+                    let executable = sentence.executable && proof.scope.why_unusable(sentence).is_none();
+                    axioms.push(Axiom { executable, ..sentence.map(|tree| flat.global(tree)) });
+                }
+            }
+        }
+        let variables = base.contents.get().map(|contents| contents.variables.clone()).unwrap_or_default();
+        module.contents = Contents { axioms, variables, ..Contents::default() }.into();
+        Ok(Id::new(module))
+    }
+}

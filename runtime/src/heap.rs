@@ -1,0 +1,234 @@
+//! Maximally shared terms in one vector, so that equality modulo the attributes is `==`.
+//!
+//! A node is four header words and then its arguments. Nodes never change and only point at
+//! older ones. So what a call allocated is garbage on return unless its result reaches it, and
+//! [`Heap::collect`] can reclaim it without knowing the caller's terms.
+
+use crate::signature::{Op, Sort};
+
+/// A term in a machine's heap. Older terms compare less, before and after a collection.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Term(pub(crate) u32);
+
+impl Term {
+    /// Not a term: the value of a slot that nothing has bound.
+    pub const NONE: Term = Term(0);
+    pub const TRUE: Term = Term(HEADER as u32);
+    pub const FALSE: Term = Term(2 * HEADER as u32);
+
+    #[inline]
+    pub fn boolean(value: bool) -> Term {
+        if value { Term::TRUE } else { Term::FALSE }
+    }
+
+    #[inline]
+    pub fn is_decided(self) -> bool {
+        self == Term::TRUE || self == Term::FALSE
+    }
+
+    #[inline]
+    fn at(self) -> usize {
+        self.0 as usize
+    }
+}
+
+// The header words after the first, which holds the operator and the sort.
+const SHAPE: usize = 1;
+const NEXT: usize = 2;
+const NORMAL_FORM: usize = 3;
+const HEADER: usize = 4;
+const OP_BITS: u32 = Op::LIMIT.trailing_zeros();
+const LENGTH: u32 = (1 << 29) - 1;
+
+/// No equation applies any more.
+pub(crate) const NORMAL: u32 = 1 << 31;
+/// The term contains a variable.
+pub(crate) const OPEN: u32 = 1 << 30;
+/// The term contains an operator that heads a transition.
+pub(crate) const MOVABLE: u32 = 1 << 29;
+
+pub(crate) struct Heap {
+    words: Vec<Term>,
+    /// The first node of each hash chain; the length is a power of two.
+    buckets: Vec<Term>,
+    nodes: usize,
+}
+
+/// The last argument is added unmixed: a term built on a new node then lands in a bucket near
+/// the one before it, which keeps long chains of constructors in the processor's cache.
+#[inline]
+fn hash(op: Op, args: &[Term]) -> usize {
+    const MIX: u64 = 0x9e37_79b9_7f4a_7c15;
+    let mut hash = u64::from(op.0);
+    for arg in args {
+        hash = hash.wrapping_mul(MIX).rotate_left(32).wrapping_add(u64::from(arg.0));
+    }
+    hash as usize
+}
+
+impl Heap {
+    pub fn new() -> Heap {
+        let mut words = Vec::with_capacity(1 << 13);
+        words.resize(HEADER, Term::NONE);
+        let mut heap = Heap { words, buckets: vec![Term::NONE; 1 << 10], nodes: 0 };
+        heap.insert(Op::TRUE, &[], Sort::BOOL, NORMAL);
+        heap.insert(Op::FALSE, &[], Sort::BOOL, NORMAL);
+        heap
+    }
+
+    /// The number of words in use.
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.words.len()
+    }
+
+    pub fn bytes(&self) -> usize {
+        (self.words.len() + self.buckets.len()) * size_of::<Term>()
+    }
+
+    #[inline]
+    pub fn op(&self, term: Term) -> Op {
+        Op(self.words[term.at()].0 & ((1 << OP_BITS) - 1))
+    }
+
+    #[inline]
+    pub fn sort(&self, term: Term) -> Sort {
+        Sort(self.words[term.at()].0 >> OP_BITS)
+    }
+
+    #[inline]
+    pub fn flags(&self, term: Term) -> u32 {
+        self.words[term.at() + SHAPE].0
+    }
+
+    #[inline]
+    pub fn is(&self, term: Term, flag: u32) -> bool {
+        self.flags(term) & flag != 0
+    }
+
+    /// The arguments, or the data of a literal.
+    #[inline]
+    pub fn args(&self, term: Term) -> &[Term] {
+        let start = term.at() + HEADER;
+        &self.words[start..start + (self.flags(term) & LENGTH) as usize]
+    }
+
+    /// The arguments; none for a literal.
+    pub fn subterms(&self, term: Term) -> &[Term] {
+        if self.op(term).holds_data() { &[] } else { self.args(term) }
+    }
+
+    #[inline]
+    pub fn arg(&self, term: Term, index: usize) -> Term {
+        self.words[term.at() + HEADER + index]
+    }
+
+    #[inline]
+    pub fn mark_normal(&mut self, term: Term) {
+        self.words[term.at() + SHAPE].0 |= NORMAL;
+    }
+
+    /// What the term reduced to, or [`Term::NONE`].
+    #[inline]
+    pub fn normal_form(&self, term: Term) -> Term {
+        self.words[term.at() + NORMAL_FORM]
+    }
+
+    #[inline]
+    pub fn set_normal_form(&mut self, term: Term, result: Term) {
+        self.words[term.at() + NORMAL_FORM] = result;
+    }
+
+    #[inline]
+    pub fn find(&self, op: Op, args: &[Term]) -> Option<Term> {
+        let mut node = self.buckets[hash(op, args) & (self.buckets.len() - 1)];
+        while node != Term::NONE {
+            if self.op(node) == op {
+                let stored = self.args(node);
+                // Not `==` on the slices: that calls `memcmp`, which costs more than these few words.
+                if stored.len() == args.len() && stored.iter().zip(args).all(|(a, b)| a == b) {
+                    return Some(node);
+                }
+            }
+            node = self.words[node.at() + NEXT];
+        }
+        None
+    }
+
+    /// Adds a node that [`Heap::find`] did not find.
+    #[inline]
+    pub fn insert(&mut self, op: Op, args: &[Term], sort: Sort, flags: u32) -> Term {
+        let node = Term(self.words.len() as u32);
+        let bucket = hash(op, args) & (self.buckets.len() - 1);
+        let next = std::mem::replace(&mut self.buckets[bucket], node);
+        let header = [Term(op.0 | sort.0 << OP_BITS), Term(args.len() as u32 | flags), next, Term::NONE];
+        self.words.extend_from_slice(&header);
+        self.words.extend(args.iter().copied());
+        self.nodes += 1;
+        if self.nodes > self.buckets.len() {
+            self.rehash(self.buckets.len() * 4);
+        }
+        node
+    }
+
+    fn size(&self, at: usize) -> usize {
+        HEADER + (self.words[at + SHAPE].0 & LENGTH) as usize
+    }
+
+    fn rehash(&mut self, buckets: usize) {
+        self.buckets.clear();
+        self.buckets.resize(buckets, Term::NONE);
+        self.nodes = 0;
+        let mut at = HEADER;
+        while at < self.words.len() {
+            let node = Term(at as u32);
+            let bucket = hash(self.op(node), self.args(node)) & (buckets - 1);
+            self.words[at + NEXT] = std::mem::replace(&mut self.buckets[bucket], node);
+            self.nodes += 1;
+            at += self.size(at);
+        }
+    }
+
+    /// Drops the nodes from `mark` on that `roots` do not reach, and slides the others down in
+    /// order. Remembered normal forms are weak: they are forgotten if their node goes.
+    pub fn collect(&mut self, mark: usize, roots: &mut [Term]) {
+        // The chains are rebuilt at the end, so `NEXT` is free to hold marks and new addresses.
+        const LIVE: Term = Term(1);
+        let mut pending = roots.to_vec();
+        while let Some(node) = pending.pop() {
+            if node.at() >= mark && self.words[node.at() + NEXT] != LIVE {
+                self.words[node.at() + NEXT] = LIVE;
+                pending.extend_from_slice(self.subterms(node));
+            }
+        }
+        let (mut at, mut free) = (mark, mark);
+        while at < self.words.len() {
+            let live = self.words[at + NEXT] == LIVE;
+            self.words[at + NEXT] = if live { Term(free as u32) } else { Term::NONE };
+            free += if live { self.size(at) } else { 0 };
+            at += self.size(at);
+        }
+        let moved = |words: &[Term], term: Term| if term.at() < mark { term } else { words[term.at() + NEXT] };
+        roots.iter_mut().for_each(|root| *root = moved(&self.words, *root));
+        let mut at = HEADER;
+        while at < self.words.len() {
+            if at < mark || self.words[at + NEXT] != Term::NONE {
+                let arguments = if at < mark { 0 } else { self.subterms(Term(at as u32)).len() };
+                for field in at + NORMAL_FORM..at + HEADER + arguments {
+                    self.words[field] = moved(&self.words, self.words[field]);
+                }
+            }
+            at += self.size(at);
+        }
+        let mut at = mark;
+        while at < self.words.len() {
+            let (size, target) = (self.size(at), self.words[at + NEXT]);
+            if target != Term::NONE {
+                self.words.copy_within(at..at + size, target.at());
+            }
+            at += size;
+        }
+        self.words.truncate(free);
+        self.rehash(self.buckets.len());
+    }
+}

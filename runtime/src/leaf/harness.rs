@@ -1,0 +1,90 @@
+//! What a generated `#[test]` calls.
+
+use std::io::Write;
+use std::sync::OnceLock;
+
+use crate::code::{Code, Program, Step};
+use crate::heap::Term;
+use crate::leaf::{Engine, Leaf, Outcome};
+use crate::machine::{Limits, Machine};
+use crate::signature::Op;
+use crate::tree::Relation;
+use crate::wire::{Reader, Wire, wire_struct};
+
+/// Names a file to which each test appends its [`Record`]. `cafe test` sets it.
+pub const RESULTS_VARIABLE: &str = "CAFE_RESULTS";
+
+/// The generated function that picks an operator's matcher.
+pub type Rules = fn(&mut Machine, Relation, Op, &mut [Term]) -> Step;
+
+/// What a test reports to `cafe test`.
+pub struct Record {
+    /// The name of the test.
+    pub name: &'static str,
+    pub outcome: Outcome,
+}
+wire_struct!(Record { name, outcome });
+
+/// A module in a generated crate: its matchers, and its signature to be read on first use.
+pub struct Compiled {
+    rules: Rules,
+    encoded: &'static str,
+    decoded: OnceLock<(Program, Limits)>,
+}
+
+impl Code for Compiled {
+    fn apply(&self, machine: &mut Machine, relation: Relation, op: Op, args: &mut [Term]) -> Step {
+        (self.rules)(machine, relation, op, args)
+    }
+}
+
+const DAMAGED: &str = "the generated data is damaged; generate the crate again";
+
+impl Compiled {
+    /// `encoded` holds a [`Program`] and then its [`Limits`].
+    pub const fn new(rules: Rules, encoded: &'static str) -> Compiled {
+        Compiled { rules, encoded, decoded: OnceLock::new() }
+    }
+
+    pub fn engine(&self) -> Engine<'_> {
+        let (program, limits) = self.decoded.get_or_init(|| {
+            let input = &mut Reader(self.encoded);
+            let read = |input: &mut Reader| Some((Program::read(input)?, Limits::read(input)?.with_environment()));
+            crate::stack::with_room(|| read(input)).expect(DAMAGED)
+        });
+        Engine { program, code: self, limits: *limits }
+    }
+
+    /// Runs the leaf that is encoded, after its name, at `offset` in `leaves`.
+    ///
+    /// # Panics
+    /// If the leaf does not hold, with the explanation.
+    #[track_caller]
+    pub fn check(&self, leaves: &'static str, offset: usize) {
+        let results = std::env::var_os(RESULTS_VARIABLE);
+        let failure = crate::stack::with_room(|| {
+            let (engine, input) = (self.engine(), &mut Reader(&leaves[offset..]));
+            let (name, leaf) = <&str>::read(input).zip(Leaf::read(input)).expect(DAMAGED);
+            let record = Record { name, outcome: leaf.run(engine) };
+            results
+                .iter()
+                .for_each(|path| record.append_to(path.as_ref()).expect("the results file cannot be written"));
+            // `cafe test` explains the failures that it shows itself.
+            let explain = || if results.is_some() { String::new() } else { leaf.explain(engine, &record.outcome) };
+            (!record.outcome.status.holds()).then(explain)
+        });
+        if let Some(explanation) = failure {
+            panic!("{explanation}");
+        }
+    }
+}
+
+impl Record {
+    fn append_to(&self, path: &std::path::Path) -> std::io::Result<()> {
+        static ONE_AT_A_TIME: std::sync::Mutex<()> = std::sync::Mutex::new(());
+        let mut text = String::new();
+        self.write(&mut text);
+        let _turn = ONE_AT_A_TIME.lock();
+        std::fs::OpenOptions::new().create(true).append(true).open(path)?.write_all(text.as_bytes())
+    }
+}

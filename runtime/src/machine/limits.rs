@@ -1,0 +1,233 @@
+//! Ends runaway reductions. A limit unwinds to [`Machine::guarded`], so that rules need no error path.
+
+use std::fmt;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::time::{Duration, Instant};
+
+use crate::machine::Machine;
+use crate::stack;
+use crate::tree::Origin;
+use crate::wire::wire_struct;
+
+/// What one leaf may use.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Limits {
+    pub rewrites: u64,
+    /// Calls in progress at once.
+    pub depth: u64,
+    /// States of one search.
+    pub states: u64,
+    pub megabytes: u64,
+    /// Zero for no limit.
+    pub milliseconds: u64,
+}
+wire_struct!(Limits { rewrites, depth, states, megabytes, milliseconds });
+
+impl Default for Limits {
+    fn default() -> Limits {
+        Limits { rewrites: 500_000_000, depth: 4_000_000, states: 10_000_000, megabytes: 2048, milliseconds: 0 }
+    }
+}
+
+impl Limits {
+    /// Each limit with the environment variable that sets it for a generated test.
+    pub fn variables(&mut self) -> [(&'static str, &mut u64); 5] {
+        [
+            ("CAFE_MAX_REWRITES", &mut self.rewrites),
+            ("CAFE_MAX_DEPTH", &mut self.depth),
+            ("CAFE_MAX_STATES", &mut self.states),
+            ("CAFE_MAX_MEMORY", &mut self.megabytes),
+            ("CAFE_TIMEOUT_MS", &mut self.milliseconds),
+        ]
+    }
+
+    /// These limits, overridden by those that the environment sets.
+    pub fn with_environment(mut self) -> Limits {
+        for (name, limit) in self.variables() {
+            *limit = std::env::var(name).ok().and_then(|value| value.parse().ok()).unwrap_or(*limit);
+        }
+        self
+    }
+}
+
+/// One of the [`Limits`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Limit {
+    Rewrites,
+    Depth,
+    States,
+    Memory,
+    Time,
+}
+
+/// Why a reduction was given up.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Stop {
+    pub limit: Limit,
+    pub value: u64,
+    /// The axioms that fired more than once in the last steps.
+    pub repeating: Vec<Origin>,
+}
+
+impl fmt::Display for Stop {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (unit, flag) = match self.limit {
+            Limit::Rewrites => ("rewrites", "--max-rewrites"),
+            Limit::Depth => ("nested calls", "--max-depth"),
+            Limit::States => ("search states", "--max-states"),
+            Limit::Memory => ("MB of memory", "--max-memory"),
+            Limit::Time => ("ms", "--timeout"),
+        };
+        write!(f, "stopped at the limit of {} {unit} ({flag})", self.value)?;
+        for (index, origin) in self.repeating.iter().enumerate() {
+            write!(f, "{} {origin}", if index == 0 { "; the axioms that repeat are at" } else { "," })?;
+        }
+        Ok(())
+    }
+}
+
+impl std::error::Error for Stop {}
+
+/// How many steps pass between looks at the clock and the memory.
+const STRIDE: u64 = 1 << 12;
+const RECENT: usize = 64;
+const NO_RULE: u32 = u32::MAX;
+
+pub(super) struct Meter {
+    pub limits: Limits,
+    /// Rewrites so far, with the steps of matching and of Boolean algebra that count as such.
+    steps: u64,
+    /// Those of `steps` that were not rewrites.
+    ticks: u64,
+    /// The value of `steps` at which the limits are checked next.
+    pub next_check: u64,
+    pub depth: u64,
+    /// The address below which the stack is too full for another call.
+    floor: usize,
+    /// Memory outside the heap: further stacks and the tables of searches.
+    pub extra_bytes: usize,
+    recent: [u32; RECENT],
+    started: Instant,
+}
+
+impl Meter {
+    pub fn new(limits: Limits) -> Meter {
+        let (recent, started) = ([NO_RULE; RECENT], Instant::now());
+        Meter {
+            limits,
+            steps: 0,
+            ticks: 0,
+            next_check: 0,
+            depth: 0,
+            floor: usize::MAX,
+            extra_bytes: 0,
+            recent,
+            started,
+        }
+    }
+}
+
+impl<'a> Machine<'a> {
+    /// Runs `work`, which may reduce, within the limits. After a [`Stop`] the machine is spent.
+    pub fn guarded<R: Send>(&mut self, work: impl FnOnce(&mut Self) -> R + Send) -> Result<R, Stop> {
+        stack::with_room(|| {
+            self.meter.floor = stack::floor();
+            catch_unwind(AssertUnwindSafe(|| work(self)))
+                .map_err(|payload| *payload.downcast::<Stop>().unwrap_or_else(|other| resume_unwind(other)))
+        })
+    }
+
+    /// How many rules have fired.
+    pub fn rewrites(&self) -> u64 {
+        self.meter.steps - self.meter.ticks
+    }
+
+    /// Counts a rewrite by the axiom with this number.
+    #[inline]
+    pub fn fired(&mut self, number: u32) {
+        self.meter.steps += 1;
+        self.meter.recent[self.meter.steps as usize % RECENT] = number;
+        if self.meter.steps > self.meter.next_check {
+            self.check_limits(number);
+        }
+    }
+
+    /// Counts a step of work that can go on for long without a rewrite.
+    #[inline]
+    pub(super) fn tick(&mut self) {
+        self.meter.ticks += 1;
+        self.fired(NO_RULE);
+    }
+
+    #[cold]
+    fn check_limits(&mut self, number: u32) {
+        let (limits, steps) = (self.meter.limits, self.meter.steps);
+        self.meter.next_check = (steps + STRIDE).min(limits.rewrites);
+        if let Some(watch) = &mut self.watch {
+            self.meter.next_check = 0;
+            if number != NO_RULE {
+                watch.note_fired(number);
+            }
+        }
+        if steps > limits.rewrites {
+            self.stop(Limit::Rewrites);
+        }
+        self.check_memory(0);
+        if limits.milliseconds != 0 && self.meter.started.elapsed() > Duration::from_millis(limits.milliseconds) {
+            self.stop(Limit::Time);
+        }
+    }
+
+    /// Stops unless there is room for `wanted` more bytes.
+    pub(super) fn check_memory(&mut self, wanted: usize) {
+        // Terms are 32-bit offsets of words, which ends the heap at 16 GB whatever the limit.
+        let allowed = self.meter.limits.megabytes.min(15 << 10) << 20;
+        if (self.heap.bytes() + self.meter.extra_bytes).saturating_add(wanted) as u64 > allowed {
+            self.stop(Limit::Memory);
+        }
+    }
+
+    #[cold]
+    pub(super) fn stop(&mut self, limit: Limit) -> ! {
+        let Meter { limits, mut recent, .. } = self.meter;
+        recent.sort_unstable();
+        let repeats = recent.chunk_by(|a, b| a == b).filter(|run| run.len() > 1 && run[0] != NO_RULE);
+        let repeating = repeats.map(|run| self.overlay.origin(run[0])).collect();
+        let value = match limit {
+            Limit::Rewrites => limits.rewrites,
+            Limit::Depth => limits.depth,
+            Limit::States => limits.states,
+            Limit::Memory => limits.megabytes,
+            Limit::Time => limits.milliseconds,
+        };
+        resume_unwind(Box::new(Stop { limit, value, repeating }))
+    }
+
+    /// Runs a function that may recurse without bound.
+    #[inline(always)]
+    pub(super) fn nested<R: Send>(&mut self, work: impl FnOnce(&mut Self) -> R + Send) -> R {
+        self.meter.depth += 1;
+        let is_deep = stack::position() < self.meter.floor || self.meter.depth > self.meter.limits.depth;
+        let result = if is_deep { self.on_new_stack(work) } else { work(self) };
+        self.meter.depth -= 1;
+        result
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn on_new_stack<R: Send>(&mut self, work: impl FnOnce(&mut Self) -> R + Send) -> R {
+        if self.meter.depth > self.meter.limits.depth {
+            self.stop(Limit::Depth);
+        }
+        self.check_memory(stack::SIZE);
+        let floor = self.meter.floor;
+        self.meter.extra_bytes += stack::SIZE;
+        let result = stack::on_new(stack::SIZE, || {
+            self.meter.floor = stack::floor();
+            work(self)
+        });
+        self.meter.extra_bytes -= stack::SIZE;
+        self.meter.floor = floor;
+        result.unwrap_or_else(|_| self.stop(Limit::Memory))
+    }
+}

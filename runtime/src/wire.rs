@@ -1,0 +1,159 @@
+//! The text form in which signatures and leaves travel inside generated crates.
+//!
+//! Values are words, each followed by one space. A string is its length and then its bytes, so
+//! that reading borrows names from the embedded text. Writer and reader always come from the
+//! same build of this crate; the form is not a storage format.
+
+use std::fmt::Write;
+use std::sync::Arc;
+
+/// A position in encoded text.
+pub struct Reader(pub &'static str);
+
+impl Reader {
+    pub(crate) fn word(&mut self) -> Option<&'static str> {
+        let end = self.0.bytes().position(|byte| byte == b' ')?;
+        let word = &self.0[..end];
+        self.0 = &self.0[end + 1..];
+        Some(word.trim_start_matches('\n'))
+    }
+}
+
+/// A value with a text form.
+pub trait Wire: Sized {
+    /// Appends the value.
+    fn write(&self, out: &mut String);
+    /// Takes a value, or `None` if the text is damaged.
+    fn read(input: &mut Reader) -> Option<Self>;
+}
+
+macro_rules! wire_number {
+    ($($type:ty),*) => {$(
+        impl Wire for $type {
+            fn write(&self, out: &mut String) {
+                let _ = write!(out, "{self} ");
+            }
+            fn read(input: &mut Reader) -> Option<Self> {
+                input.word()?.parse().ok()
+            }
+        }
+    )*};
+}
+wire_number!(i32, u32, u64, usize);
+
+/// Gives a struct the text form of its fields in turn.
+macro_rules! wire_struct {
+    ($name:ident { $($field:tt),* }) => {
+        impl $crate::wire::Wire for $name {
+            fn write(&self, out: &mut String) {
+                $($crate::wire::Wire::write(&self.$field, out);)*
+            }
+            fn read(input: &mut $crate::wire::Reader) -> Option<Self> {
+                Some(Self { $($field: $crate::wire::Wire::read(input)?),* })
+            }
+        }
+    };
+}
+
+/// Declares an enum without fields whose text form is the variant's name.
+macro_rules! wire_enum {
+    ($(#[$doc:meta])* $name:ident { $($(#[$each:meta])* $variant:ident),* $(,)? }) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        pub enum $name { $($(#[$each])* $variant),* }
+
+        impl $name {
+            /// The variant with this name.
+            pub fn named(name: &str) -> Option<Self> {
+                match name {
+                    $(stringify!($variant) => Some(Self::$variant),)*
+                    _ => None,
+                }
+            }
+        }
+
+        impl $crate::wire::Wire for $name {
+            fn write(&self, out: &mut String) {
+                out.push_str(match self { $(Self::$variant => concat!(stringify!($variant), " ")),* });
+            }
+            fn read(input: &mut $crate::wire::Reader) -> Option<Self> {
+                Self::named(input.word()?)
+            }
+        }
+    };
+}
+pub(crate) use {wire_enum, wire_struct};
+
+impl Wire for bool {
+    fn write(&self, out: &mut String) {
+        out.push_str(if *self { "+ " } else { "- " });
+    }
+    fn read(input: &mut Reader) -> Option<Self> {
+        Some(input.word()? == "+")
+    }
+}
+
+fn write_text(text: &str, out: &mut String) {
+    let _ = write!(out, "{} {text} ", text.len());
+}
+
+impl Wire for &'static str {
+    fn write(&self, out: &mut String) {
+        write_text(self, out);
+    }
+    fn read(input: &mut Reader) -> Option<Self> {
+        let length = usize::read(input)?;
+        let text = input.0.get(..length)?;
+        input.0 = input.0.get(length + 1..)?;
+        Some(text)
+    }
+}
+
+macro_rules! wire_text {
+    ($($type:ty),*) => {$(
+        impl Wire for $type {
+            fn write(&self, out: &mut String) {
+                write_text(self, out);
+            }
+            fn read(input: &mut Reader) -> Option<Self> {
+                <&str>::read(input).map(Self::from)
+            }
+        }
+    )*};
+}
+wire_text!(String, Arc<str>);
+
+impl<T: Wire> Wire for Option<T> {
+    fn write(&self, out: &mut String) {
+        self.is_some().write(out);
+        if let Some(value) = self {
+            value.write(out);
+        }
+    }
+    fn read(input: &mut Reader) -> Option<Self> {
+        Some(if bool::read(input)? { Some(T::read(input)?) } else { None })
+    }
+}
+
+impl<T: Wire> Wire for Box<T> {
+    fn write(&self, out: &mut String) {
+        T::write(self, out);
+    }
+    fn read(input: &mut Reader) -> Option<Self> {
+        T::read(input).map(Box::new)
+    }
+}
+
+pub(crate) fn write_slice<T: Wire>(items: &[T], out: &mut String) {
+    items.len().write(out);
+    items.iter().for_each(|item| item.write(out));
+}
+
+impl<T: Wire> Wire for Vec<T> {
+    fn write(&self, out: &mut String) {
+        write_slice(self, out);
+    }
+    fn read(input: &mut Reader) -> Option<Self> {
+        (0..usize::read(input)?).map(|_| T::read(input)).collect()
+    }
+}
