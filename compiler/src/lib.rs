@@ -22,6 +22,9 @@ pub mod plan;
 pub mod proof;
 
 #[doc(hidden)]
+pub mod audit;
+
+#[doc(hidden)]
 pub mod automata;
 
 #[doc(hidden)]

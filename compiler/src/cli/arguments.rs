@@ -5,6 +5,9 @@ use std::path::PathBuf;
 use cafe_runtime::machine::Limits;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
+use crate::cli::lint::LintOptions;
+use crate::cli::setup::Setup;
+
 /// Checks CafeOBJ proof scores.
 ///
 /// Exit status: 0 if everything holds, 1 if an obligation fails or hits a limit, 2 if the input is wrong.
@@ -41,6 +44,9 @@ pub enum Command {
         /// The folder for the crate
         #[arg(short = 'o', long = "output", value_name = "DIR")]
         directory: PathBuf,
+        /// Make the tests of assumed checks fail too
+        #[arg(long)]
+        strict: bool,
         /// Depend on the runtime at this path, relative to the crate, in place of a copy
         #[arg(long, value_name = "PATH", hide = true)]
         runtime: Option<PathBuf>,
@@ -50,17 +56,15 @@ pub enum Command {
         #[command(flatten)]
         input: Input,
     },
-}
-
-impl Command {
-    pub fn input(&self) -> &Input {
-        match self {
-            Command::Check { input, .. }
-            | Command::Test { input, .. }
-            | Command::Build { input, .. }
-            | Command::Run { input } => input,
-        }
-    }
+    /// Check the specifications themselves: sorts, completeness, confluence, termination
+    Lint {
+        #[command(flatten)]
+        input: Input,
+        #[command(flatten)]
+        options: LintOptions,
+    },
+    #[command(flatten)]
+    Setup(Setup),
 }
 
 #[derive(Args)]
@@ -105,6 +109,12 @@ impl Input {
 pub struct Output {
     #[arg(long, value_enum, default_value_t = Format::Text)]
     pub format: Format,
+    /// Fail also if a check of the audit is only assumed
+    #[arg(long)]
+    pub strict: bool,
+    /// List what each theorem rests on
+    #[arg(long)]
+    pub assumptions: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]

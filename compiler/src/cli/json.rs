@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use cafe_runtime::leaf::Status;
 use serde_json::{Value, json};
 
+use crate::audit::Finding;
 use crate::cli::verdicts::Verdicts;
 use crate::plan::{Item, Reduction};
 use crate::proof::{NodeId, Proof, ROOT};
@@ -45,13 +46,22 @@ fn proof_event(verdicts: &Verdicts, proof: &Proof) -> Value {
     json!({"event": "proof", "file": origin.file, "line": origin.line, "name": proof.name, "status": status, "nodes": nodes})
 }
 
+fn audit_event(finding: &Finding) -> Value {
+    let (origin, status) = (finding.span.origin(), finding.standing.name());
+    let mut event = json!({"event": "audit", "file": origin.file, "line": origin.line, "check": finding.check, "status": status, "message": finding.message});
+    if let Some(reason) = finding.trusted {
+        event["trusted"] = reason.text().into();
+    }
+    event
+}
+
 pub fn write(verdicts: &Verdicts, out: &mut impl Write) -> io::Result<()> {
     let events = verdicts.plan.items.iter().filter_map(|item| match item {
         Item::Reduction(reduction) => Some(reduce_event(verdicts, reduction)),
         Item::Proof(proof) => Some(proof_event(verdicts, proof)),
         Item::Text(_) | Item::Path { .. } => None,
     });
-    for event in events {
+    for event in events.chain(verdicts.audit.findings.iter().map(audit_event)) {
         serde_json::to_writer(&mut *out, &event)?;
         out.write_all(b"\n")?;
     }

@@ -2,8 +2,10 @@
 
 mod arguments;
 mod json;
+mod lint;
 mod native;
 mod run;
+mod setup;
 mod summary;
 mod verdicts;
 
@@ -66,29 +68,39 @@ fn load(input: &Input, display: bool) -> &'static Plan {
     crate::source::keep(plan)
 }
 
+/// Gives `then` the plan of the input, unless that is wrong.
+fn with_plan(input: &Input, then: impl FnOnce(&'static Plan) -> io::Result<Exit>) -> io::Result<Exit> {
+    let plan = load(input, false);
+    if plan.has_errors() { Ok(Exit::WrongInput) } else { then(plan) }
+}
+
 fn execute(command: &Command) -> io::Result<Exit> {
-    let input = command.input();
-    let plan = load(input, matches!(command, Command::Run { .. }));
     match command {
-        Command::Run { .. } => run::run(plan, input.limits()),
-        _ if plan.has_errors() => Ok(Exit::WrongInput),
-        Command::Check { output, .. } => report(&Verdicts::in_process(plan, input.limits()), output),
-        Command::Test { output, .. } => report(&native::test(plan, input)?, output),
-        Command::Build { directory, runtime, .. } => {
-            let folder = std::path::absolute(directory)?;
+        Command::Run { input } => run::run(load(input, true), input.limits()),
+        Command::Check { input, output } => {
+            with_plan(input, |plan| report(&Verdicts::in_process(plan, input.limits()), output))
+        }
+        Command::Test { input, output } => {
+            with_plan(input, |plan| report(&Verdicts::new(plan, input.limits(), native::test(plan, input)?), output))
+        }
+        Command::Lint { input, options } => with_plan(input, |plan| lint::lint(plan, input, options)),
+        Command::Setup(command) => setup::execute(command).map(|()| Exit::Holds),
+        Command::Build { input, directory, strict, runtime } => with_plan(input, |plan| {
+            let (folder, limits) = (std::path::absolute(directory)?, input.limits());
             let name = identifier(&format!("proofs {}", folder.file_name().unwrap_or_default().to_string_lossy()))
                 .replace('_', "-");
             let runtime =
                 runtime.clone().map_or_else(|| Runtime::Copied(runtime_files(cafe_runtime::SOURCES)), Runtime::At);
-            write_files(directory, &package(&plan.cases, Package { name, runtime, limits: input.limits() }))?;
+            let audits = crate::audit::tests(plan, limits, *strict);
+            write_files(directory, &package(plan.cases.iter().chain(&audits), Package { name, runtime, limits }))?;
             writeln!(
                 io::stdout(),
                 "wrote {} tests to {}; run `cargo test` there",
-                plan.cases.len(),
+                plan.cases.len() + audits.len(),
                 directory.display()
             )?;
             Ok(Exit::Holds)
-        }
+        }),
     }
 }
 
@@ -97,5 +109,8 @@ fn report(verdicts: &Verdicts, output: &Output) -> io::Result<Exit> {
         Format::Json => json::write(verdicts, &mut io::BufWriter::new(io::stdout().lock()))?,
         Format::Text => summary::write(verdicts, &mut anstream::stdout().lock())?,
     }
-    Ok(if verdicts.all_hold() { Exit::Holds } else { Exit::Fails })
+    if output.assumptions && output.format == Format::Text {
+        write!(io::stdout(), "{}", verdicts.audit.assumptions())?;
+    }
+    Ok(if verdicts.all_hold(output.strict) { Exit::Holds } else { Exit::Fails })
 }

@@ -14,7 +14,6 @@ use cafe_runtime::wire::{Reader, Wire};
 use rustc_hash::FxHashMap;
 
 use crate::cli::arguments::Input;
-use crate::cli::verdicts::Verdicts;
 use crate::codegen::{Package, Runtime, package, runtime_files, write_files};
 use crate::plan::Plan;
 
@@ -98,7 +97,8 @@ fn programs(plan: &Plan, cache: &Path, name: &str) -> io::Result<Vec<String>> {
     Ok(programs)
 }
 
-pub fn test(plan: &'static Plan, input: &Input) -> io::Result<Verdicts> {
+/// The outcome of each of the plan's cases.
+pub fn test(plan: &Plan, input: &Input) -> io::Result<Vec<Outcome>> {
     let (cache, mut limits) = (cache_folder()?, input.limits());
     fs::create_dir_all(&cache)?;
     let name = format!("proofs-{}", digest((env::current_dir()?, &input.files, &input.include)));
@@ -123,9 +123,5 @@ pub fn test(plan: &'static Plan, input: &Input) -> io::Result<Verdicts> {
             .remove(name)
             .ok_or_else(|| io::Error::other(format!("the test `{name}` ended without a result\n{crashes}")))
     };
-    Ok(Verdicts {
-        plan,
-        limits,
-        outcomes: plan.cases.iter().map(|case| case.name.as_str()).map(outcome).collect::<io::Result<_>>()?,
-    })
+    plan.cases.iter().map(|case| case.name.as_str()).map(outcome).collect()
 }

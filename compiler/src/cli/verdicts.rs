@@ -3,6 +3,7 @@
 use cafe_runtime::leaf::{Outcome, Status};
 use cafe_runtime::machine::Limits;
 
+use crate::audit::Audit;
 use crate::plan::Plan;
 use crate::proof::{NodeId, Proof, ROOT};
 
@@ -11,15 +12,21 @@ pub struct Verdicts {
     pub limits: Limits,
     /// One for each of the plan's cases.
     pub outcomes: Vec<Outcome>,
+    pub audit: Audit,
 }
 
 impl Verdicts {
-    pub fn in_process(plan: &'static Plan, limits: Limits) -> Verdicts {
-        Verdicts { plan, limits, outcomes: crate::parallel::map(plan.cases.iter().collect(), |case| case.run(limits)) }
+    pub fn new(plan: &'static Plan, limits: Limits, outcomes: Vec<Outcome>) -> Verdicts {
+        Verdicts { plan, limits, audit: Audit::new(plan, &outcomes, limits), outcomes }
     }
 
-    pub fn all_hold(&self) -> bool {
+    pub fn in_process(plan: &'static Plan, limits: Limits) -> Verdicts {
+        Verdicts::new(plan, limits, crate::parallel::map(plan.cases.iter().collect(), |case| case.run(limits)))
+    }
+
+    pub fn all_hold(&self, strict: bool) -> bool {
         self.outcomes.iter().all(|outcome| outcome.status.holds())
+            && !self.audit.findings.iter().any(|finding| finding.fails(strict))
     }
 
     /// Whether every leaf at and below a goal holds.

@@ -131,7 +131,7 @@ cafe-runtime = {{ path = {runtime} }}
 }
 
 /// All files of the crate that checks `cases`, as pairs of path and text.
-pub fn package(cases: &[Case], package: Package) -> Vec<(String, String)> {
+pub fn package<'c>(cases: impl IntoIterator<Item = &'c Case>, package: Package) -> Vec<(String, String)> {
     let (mut matchers, header) = (Matchers::default(), format!(" {HEADER}"));
     let mut files = vec![("lib.rs".into(), format!("//!{header}\n//!\n//! The proofs are under `tests/`.\n"))];
     for tests in tests(cases, &mut matchers, package.limits) {

@@ -83,7 +83,7 @@ impl Scope<'_> {
             if !matches!(word, "(" | ")" | ",") {
                 self.add_atoms(&mut token, variables)?;
             }
-            if tokens.last().is_some_and(|last| last.word == ":is") {
+            if tokens.last().map_or(!token.is_known(), |last| last.word == ":is") {
                 token.atoms.extend(self.flat.find_sort(word).map(Tree::SortName));
             }
             if !token.is_known() {

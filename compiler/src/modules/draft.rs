@@ -46,6 +46,11 @@ impl Draft {
     }
 
     fn candidates(&self, name: &str) -> Vec<Id<SortDeclaration>> {
+        for import in &self.module.imports {
+            if let Some(bare) = import.alias.and_then(|alias| name.strip_suffix(alias)?.strip_suffix('.')) {
+                return sorts_named(&import.module.closure(), bare);
+            }
+        }
         let bare = name.strip_suffix(self.module.name).and_then(|rest| rest.strip_suffix('.')).unwrap_or(name);
         match self.module.sorts.iter().find(|sort| sort.name == name || sort.name == bare) {
             Some(&own) => vec![own],

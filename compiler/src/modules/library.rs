@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::modules::draft::{contents, has_transitions};
 use crate::modules::morphism::Morphism;
-use crate::modules::{Draft, Id, Import, Module, builtin, prelude, qualified, view};
+use crate::modules::{Draft, Id, Import, Module, builtin, congruence, prelude, qualified, view};
 use crate::source::{Diagnostic, Fallible, Span, did_you_mean};
 use crate::syntax::ast::{Argument, Declaration, Expression, Form, ImportText, ModuleText, ViewText};
 
@@ -288,7 +288,15 @@ impl Library {
         let is_signature =
             |it: &Declaration| matches!(it, Declaration::Import(_) | Declaration::Sorts(_) | Declaration::Operators(_));
         if !text.body.iter().all(is_signature) {
-            module.contents.get_or_init(|| contents(module.flat(), &text.body, &mut self.diagnostics));
+            let (flat, mut contents) = (module.flat(), contents(module.flat(), &text.body, &mut self.diagnostics));
+            for &sort in module.sorts.iter().filter(|sort| sort.hidden && switches.accept_congruence) {
+                let imported = module.imported().into_iter().rev().flat_map(|module| module.get().axioms());
+                let axioms: Vec<_> =
+                    contents.axioms.iter().chain(imported).map(|axiom| axiom.map(|term| flat.local(term))).collect();
+                let axiom = congruence::axiom(flat, &axioms, flat.numbering.sort(sort.into()), sort.span.origin());
+                contents.axioms.extend(axiom.map(|axiom| axiom.map(|tree| flat.global(tree))));
+            }
+            module.contents.get_or_init(|| contents);
         }
         module
     }

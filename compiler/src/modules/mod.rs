@@ -1,5 +1,6 @@
 //! Modules: what each declares, how module expressions make new ones, and their flattened form.
 
+mod congruence;
 mod draft;
 mod flat;
 mod library;

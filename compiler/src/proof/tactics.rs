@@ -237,11 +237,19 @@ impl Proof {
         Ok(())
     }
 
-    /// Makes one child with the reduced sentences, if reduction changes any.
+    /// Makes one child with the reduced sentences, if reduction changes any or so much as tests a condition.
     pub(super) fn normalise(&mut self, node: NodeId, name: &'static str) -> Result<(), Halt> {
-        let (reduced, symbols) = (self.reduced_sentences(node)?, self.scope.symbols());
-        let canonical = |sentence: &Axiom| sentence.map(|tree| tree.flattened(symbols, true));
-        if !reduced.iter().map(canonical).eq(self.nodes[node].sentences.iter().map(canonical)) {
+        let sentences = self.nodes[node].sentences.clone();
+        let is_reducible = self.with_machine(node, |machine| {
+            machine.watch(0);
+            let changes = sentences.iter().flat_map(Axiom::terms).any(|tree| {
+                let result = machine.reduce(tree);
+                machine.expand(result) != machine.quote(tree)
+            });
+            changes || machine.unwatch().counts.iter().any(|count| count.fired + count.refused > 0)
+        })?;
+        if is_reducible {
+            let reduced = self.reduced(node, &sentences)?;
             self.add_child(node, name, reduced);
         }
         Ok(())

@@ -86,7 +86,10 @@ impl Prover {
                     module.ops.push(Id::new(declaration));
                 }
                 (Some(attribute), _) => {
-                    return Err(Diagnostic::error(label, format!("this theorem does not state `{}`", attribute.text())));
+                    return Err(Diagnostic::error(
+                        label,
+                        format!("this theorem does not state `{}`", attribute.text()),
+                    ));
                 }
                 (None, _) => {
                     let executable = sentence.executable && proof.scope.why_unusable(sentence).is_none();

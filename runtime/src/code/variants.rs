@@ -165,5 +165,5 @@ fn collapsed(symbols: Symbols, rule: &Variant) -> Option<impl Fn(&Tree) -> Tree 
     let vanishes = |arg: &&Tree| variables.iter().any(|&(variable, _)| arg.variable() == Some(variable));
     let staying = rule.lhs.args().iter().filter(|arg| !vanishes(arg)).count();
     let loops = rule.forbidden.iter().any(|set| set.iter().all(|member| variables.contains(member)));
-    (staying == 1 && !loops).then(|| to_identities(symbols, &variables))
+    (staying == 1 && !variables.is_empty() && !loops).then(|| to_identities(symbols, &variables))
 }

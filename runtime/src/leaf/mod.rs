@@ -10,7 +10,7 @@ use std::time::Instant;
 use crate::code::{Code, Overlay, Program};
 use crate::heap::Term;
 use crate::machine::{Equality, Limits, Machine};
-use crate::signature::{Op, OpInfo};
+use crate::signature::{Builtin, Op, OpInfo};
 use crate::tree::{Axiom, Origin, Relation, Tree};
 use crate::wire::{wire_enum, wire_struct};
 
@@ -91,7 +91,7 @@ pub struct Engine<'a> {
 }
 
 impl Machine<'_> {
-    /// Whether the assumptions make `true` equal to `false`, in one of the two ways that `rd` notices.
+    /// Whether the assumptions make `true` equal to `false`, in one of the ways that `rd` notices.
     pub fn is_contradictory(&mut self) -> bool {
         let clashes = |axiom: &Axiom| {
             let sides = axiom.lhs.as_boolean().zip(axiom.rhs.as_boolean());
@@ -102,6 +102,27 @@ impl Machine<'_> {
         };
         self.overlay.assumptions.iter().any(clashes)
             || self.call(Op::EQUALS, &mut [Term::TRUE, Term::FALSE]) == Term::TRUE
+            || self.has_empty_range()
+    }
+
+    /// Whether the assumptions include `m <= t` and `t <= n` for numerals with `m > n`.
+    fn has_empty_range(&self) -> bool {
+        let (symbols, assumptions) = (self.symbols, self.overlay.assumptions);
+        let bounds = assumptions.iter().filter(|axiom| {
+            let is_order = axiom.lhs.op().is_some_and(|op| symbols.op(op).builtin == Some(Builtin::LessOrEqual));
+            is_order
+                && axiom.rhs.as_boolean() == Some(true)
+                && axiom.condition.is_none()
+                && axiom.executable
+                && axiom.relation == Relation::Equation
+        });
+        let numeral =
+            |tree: &Tree| if let Tree::Literal(literal) = tree { literal.text.parse::<i128>().ok() } else { None };
+        let mut pairs =
+            bounds.clone().flat_map(|lower| bounds.clone().map(|upper| (lower.lhs.args(), upper.lhs.args())));
+        pairs.any(|(lower, upper)| {
+            lower[1] == upper[0] && numeral(&lower[0]).zip(numeral(&upper[1])).is_some_and(|(m, n)| m > n)
+        })
     }
 
     /// What is left of a sentence after reduction: `true` if that discharges it.

@@ -236,9 +236,6 @@ impl Machine<'_> {
                 args.iter_mut().take(end).skip(entry as usize - 1).for_each(|arg| *arg = self.force(*arg));
             }
         }
-        for position in strategy.iter().filter(|&&entry| entry < 0).map(|entry| (-entry - 1) as usize) {
-            args[position] = self.known(args[position]);
-        }
         let node = self.build(op, args);
         if settles && self.op(node) == op {
             self.heap.mark_normal(node);
@@ -258,7 +255,15 @@ impl Machine<'_> {
         if *key == Term::NONE {
             *key = node;
         }
-        let step = self.rewrite(Relation::Equation, node);
+        let mut step = self.rewrite(Relation::Equation, node);
+        if step == Step::STUCK && matches!(op, Op::NOT | Op::IMPLIES | Op::IFF) {
+            // These see their arguments as written, but another use of a variable may have reduced its value.
+            let reduced: Terms = args.iter().map(|&arg| self.known(arg)).collect();
+            if reduced[..] != *args {
+                let node = self.build(op, &reduced);
+                step = self.rewrite(Relation::Equation, node);
+            }
+        }
         match self.symbols.op(op).builtin {
             Some(builtin) if step == Step::STUCK => self.compute(builtin, op, args).map_or(Step::STUCK, Step),
             _ => step,

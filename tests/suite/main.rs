@@ -1,0 +1,9 @@
+//! One test program, since each would be linked on its own.
+
+mod support;
+
+mod audit;
+
+mod cli;
+
+mod engine;
