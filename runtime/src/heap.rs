@@ -70,7 +70,7 @@ impl Heap {
     pub fn new() -> Heap {
         let mut words = Vec::with_capacity(1 << 13);
         words.resize(HEADER, Term::NONE);
-        let mut heap = Heap { words, buckets: vec![Term::NONE; 1 << 10], nodes: 0 };
+        let mut heap = Heap { words, buckets: vec![Term::NONE; 1 << 11], nodes: 0 };
         heap.insert(Op::TRUE, &[], Sort::BOOL, NORMAL);
         heap.insert(Op::FALSE, &[], Sort::BOOL, NORMAL);
         heap
@@ -165,7 +165,7 @@ impl Heap {
         self.words.extend_from_slice(&header);
         self.words.extend(args.iter().copied());
         self.nodes += 1;
-        if self.nodes > self.buckets.len() {
+        if self.nodes * 2 > self.buckets.len() {
             self.rehash(self.buckets.len() * 4);
         }
         node

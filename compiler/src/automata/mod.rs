@@ -3,6 +3,7 @@
 //! The trees backtrack in place of copying rules into several arms. So each rule appears once (or
 //! once for each order of its commutative arguments), and code size is linear in the module.
 
+mod analysis;
 mod build;
 mod walk;
 
@@ -72,7 +73,8 @@ impl Automata {
     /// with common imports give the same numbers and can share generated code.
     pub fn new(symbols: Symbols, axioms: &[Axiom], lazy_connectives: bool) -> Automata {
         let rules: Vec<Vec<Variant>> = axioms.iter().map(|axiom| variants(symbols, axiom)).collect();
-        let usage = usages(symbols, axioms.iter().zip(rules.iter().map(Vec::as_slice)), lazy_connectives);
+        let mut usage = usages(symbols, axioms.iter().zip(rules.iter().map(Vec::as_slice)), lazy_connectives);
+        analysis::refine(symbols, &mut usage, rules.iter().flatten());
         let mut groups: FxHashMap<(Op, Relation), Vec<(u32, Variant)>> = FxHashMap::default();
         for (number, rules) in (0..axioms.len() as u32).rev().zip(rules) {
             rules

@@ -11,7 +11,7 @@ use crate::automata::{Automata, Check, Node, Rule};
 impl Code for Automata {
     fn apply(&self, machine: &mut Machine, relation: Relation, op: Op, args: &mut [Term]) -> Step {
         let Some(matcher) = self.matcher(relation, op) else { return Step::STUCK };
-        let (mut few, mut many) = ([Term::NONE; 16], Vec::new());
+        let (mut few, mut many) = ([Term::NONE; 24], Vec::new());
         let slots = few.get_mut(..matcher.slots).unwrap_or_else(|| {
             many.resize(matcher.slots, Term::NONE);
             &mut many

@@ -98,13 +98,15 @@ matchers = {{ package = "{name}-matchers", path = "matchers" }}
 [profile.dev]
 debug = false
 debug-assertions = false
+overflow-checks = false
 incremental = false
 
 [profile.dev.package."*"]
-opt-level = 2
+opt-level = 1
 
 [profile.dev.package.cafe-runtime]
 opt-level = 3
+codegen-units = 1
 
 [profile.dev.package.{name}-matchers]
 opt-level = {level}

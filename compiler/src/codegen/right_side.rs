@@ -67,6 +67,7 @@ impl<'a> RightSide<'a> {
                 let slot = self.slot(*slot);
                 quote!(m.force(#slot))
             }
+            Expr::Shared(_) => return self.unreduced(expr, before),
             Expr::Leaf(tree) => leaf(tree),
             Expr::Call(op, args) => {
                 let (op, args) = (op_tokens(*op), self.values(args, before));
@@ -106,7 +107,7 @@ impl<'a> RightSide<'a> {
 
     fn unreduced(&mut self, expr: &Expr, before: &mut TokenStream) -> TokenStream {
         let (op, args) = match expr {
-            Expr::Var(slot) | Expr::Force(slot) => {
+            Expr::Var(slot) | Expr::Shared(slot) | Expr::Force(slot) => {
                 let slot = self.slot(*slot);
                 return self.bind(quote!(m.known(#slot)), before);
             }
@@ -157,7 +158,7 @@ impl<'a> RightSide<'a> {
     pub fn conclusion(&mut self, expr: &Expr) -> TokenStream {
         let mut before = TokenStream::new();
         let last = match expr {
-            Expr::Call(op, args) if self.usage[op.0 as usize].equations => {
+            Expr::Call(op, args) if self.usage[op.0 as usize].may_recur() => {
                 let (loops, op, args) = (self.looping == Some(*op), op_tokens(*op), self.values(args, &mut before));
                 self.has_looped |= loops;
                 let again =

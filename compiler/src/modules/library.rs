@@ -84,7 +84,8 @@ impl Library {
     pub fn define_view(&mut self, text: &'static ViewText) {
         self.expressions.clear();
         let checked = self.expression(&text.from, &[]).and_then(|theory| {
-            let (target, parameter) = (self.expression(&text.to, &[])?, Morphism::default().parameter(theory, "X"));
+            let (target, parameter) =
+                (self.expression(&text.to, &[])?, Morphism::default().parameter(theory, "X", &[]));
             view::bind(&mut Morphism::default(), parameter, parameter, target, &text.maps, text.name)
         });
         self.diagnostics.extend(checked.err());
@@ -254,7 +255,7 @@ impl Library {
         for (name, theory) in &text.parameters {
             match self.expression(theory, &draft.visible) {
                 Ok(theory) => {
-                    let parameter = Morphism::default().parameter(theory, name.text());
+                    let parameter = Morphism::default().parameter(theory, name.text(), &draft.visible);
                     draft.module.parameters.push(parameter);
                     draft.import(parameter.into());
                 }

@@ -33,9 +33,20 @@ pub(super) struct Morphism {
 }
 
 impl Morphism {
-    /// A copy of a theory to stand for a parameter. Its imports stay shared.
-    pub fn parameter(mut self, theory: Id<Module>, name: &'static str) -> Id<Module> {
-        self.copy(theory, Module { is_parameter: true, imports: theory.imports.clone(), ..Module::named(name) })
+    /// A copy of a theory to stand for a parameter. Its imports stay shared, but for its own open
+    /// parameters that are not among `visible`: those become a part of it.
+    pub fn parameter(mut self, theory: Id<Module>, name: &'static str, visible: &[Id<Module>]) -> Id<Module> {
+        for inner in theory.imported().into_iter().filter(|module| module.is_parameter && !visible.contains(module)) {
+            let imports = self.imports(inner);
+            let copy = self.copy(inner, Module { imports, ..Module::named(inner.name) });
+            self.modules.insert(inner, copy);
+        }
+        let imports = self.imports(theory);
+        self.copy(theory, Module { is_parameter: true, imports, ..Module::named(name) })
+    }
+
+    fn imports(&mut self, module: Id<Module>) -> Vec<Import> {
+        module.imports.iter().map(|import| Import { module: self.module(import.module), ..*import }).collect()
     }
 
     pub fn apply(mut self, module: Id<Module>) -> Id<Module> {
@@ -46,8 +57,7 @@ impl Morphism {
         if let Some(&image) = self.modules.get(&module) {
             return image;
         }
-        let imports: Vec<Import> =
-            module.imports.iter().map(|import| Import { module: self.module(import.module), ..*import }).collect();
+        let imports = self.imports(module);
         let is_touched = imports.iter().zip(&module.imports).any(|(new, old)| new.module != old.module)
             || module.sorts.iter().any(|sort| self.sort_names.contains_key(sort))
             || module.ops.iter().any(|op| self.op_names.contains_key(op));

@@ -229,6 +229,10 @@ impl View<'_> {
                 image.or_else(|| self.counterpart(op, op.name).map(Image::Operator)).or_else(|| self.literal(op));
             let image =
                 image.or_else(|| (family == Op::EQUALS).then(|| Image::Operator(super::prelude::reserved_op(family))));
+            // Like the reference, ask for an image only of what the parameterised module uses.
+            if image.is_none() && !self.is_used(owner, op) {
+                continue;
+            }
             let image = image.ok_or_else(|| {
                 let error = Diagnostic::error(
                     self.span,
@@ -239,6 +243,20 @@ impl View<'_> {
             self.morphism.ops.insert(op, image?);
         }
         Ok(())
+    }
+
+    fn is_used(&self, owner: Id<Module>, op: Id<OpDeclaration>) -> bool {
+        owner.closure().into_iter().filter(|module| !self.replaced.contains(module)).any(|module| {
+            let macros = module
+                .contents
+                .get()
+                .into_iter()
+                .flat_map(|contents| &contents.macros)
+                .flat_map(|(lhs, rhs)| [lhs, rhs]);
+            let identities = module.ops.iter().filter_map(|other| other.identity.get());
+            let mut terms = module.axioms().iter().flat_map(|axiom| axiom.terms()).chain(identities).chain(macros);
+            terms.any(|term| term.any(&mut |part| part.op() == Some(op)))
+        })
     }
 
     /// A constant such as `0` goes to the literal that is written alike.

@@ -244,7 +244,15 @@ impl<'a> Lowering<'a> {
             });
         }
         let condition = conjuncts.into_iter().cloned().reduce(|left, right| Tree::app(Op::AND, [left, right]));
-        let condition = condition.map(|condition| self.expr(&condition));
-        Body { guards, condition, result: self.expr(&rule.rhs), slots: self.bound.len() }
+        let (mut condition, mut result) = (condition.map(|condition| self.expr(&condition)), self.expr(&rule.rhs));
+        let mut forced = Vec::new();
+        for expr in condition.iter_mut().chain([&mut result]) {
+            expr.visit_variables(&mut |variable| match *variable {
+                Expr::Force(slot) => forced.push(slot),
+                Expr::Var(slot) if forced.contains(&slot) => *variable = Expr::Shared(slot),
+                _ => {}
+            });
+        }
+        Body { guards, condition, result, slots: self.bound.len() }
     }
 }

@@ -73,6 +73,8 @@ pub enum Part {
 pub enum Expr {
     /// A variable as it is bound, reduced or not.
     Var(Slot),
+    /// A variable that the rule reduces elsewhere: reduced if that has happened yet.
+    Shared(Slot),
     /// A variable reduced, for this use and the later ones.
     Force(Slot),
     /// A literal or an unbound variable.
@@ -85,6 +87,20 @@ pub enum Expr {
     If(Box<[Expr; 3]>),
     /// `and`, `or` or `implies`, whose second operand is reduced only if it matters.
     Shortcut(Op, Box<[Expr; 2]>),
+}
+
+impl Expr {
+    /// Visits the variables.
+    fn visit_variables(&mut self, visitor: &mut impl FnMut(&mut Expr)) {
+        let parts = match self {
+            Expr::Var(_) | Expr::Shared(_) | Expr::Force(_) => return visitor(self),
+            Expr::Leaf(_) => return,
+            Expr::Call(_, args) | Expr::Quote(_, args) => &mut args[..],
+            Expr::If(parts) => &mut parts[..],
+            Expr::Shortcut(_, operands) => &mut operands[..],
+        };
+        parts.iter_mut().for_each(|part| part.visit_variables(visitor));
+    }
 }
 
 /// For a [`Expr::Shortcut`]: the first operand that settles the value, and that value.

@@ -58,6 +58,7 @@ impl<'a> Overlay<'a> {
         for op in touched {
             let usage = &mut usage[op.0 as usize];
             usage.settle(symbols, op, observed);
+            usage.is_bounded = false;
             if usage.route == Route::Plain {
                 usage.route = Route::General;
             }

@@ -31,9 +31,13 @@ pub struct Usage {
     pub equations: bool,
     pub behavioural: bool,
     pub transitions: bool,
+    /// Its equations reach no recursion, so calling it last needs no tail call.
+    pub is_bounded: bool,
+    /// It is bounded, and quicker to evaluate again than to remember.
+    pub is_cheap: bool,
     pub route: Route,
 }
-wire_struct!(Usage { lazy, inspected, heads_axiom, equations, behavioural, transitions, route });
+wire_struct!(Usage { lazy, inspected, heads_axiom, equations, behavioural, transitions, is_bounded, is_cheap, route });
 
 impl Usage {
     pub const UNUSED: Usage = Usage {
@@ -43,12 +47,19 @@ impl Usage {
         equations: false,
         behavioural: false,
         transitions: false,
+        is_bounded: false,
+        is_cheap: false,
         route: Route::Inert,
     };
 
     #[inline]
     pub fn is_lazy(&self, position: usize) -> bool {
         position < 64 && self.lazy >> position & 1 != 0
+    }
+
+    /// Whether a rule that ends in this operator should make a tail call.
+    pub fn may_recur(&self) -> bool {
+        self.equations && !self.is_bounded
     }
 
     /// Whether the operator heads rules of this relation.

@@ -32,7 +32,11 @@ impl Machine<'_> {
             (some, all) = (some | flags, all & flags);
         }
         let sort = if lowest { state.result } else { self.least_sort(op, args) };
-        self.heap.insert(op, args, sort, some & (OPEN | MOVABLE) | all)
+        let node = self.heap.insert(op, args, sort, some & (OPEN | MOVABLE) | all);
+        if args.is_empty() {
+            self.ops[op.0 as usize].constant = node;
+        }
+        node
     }
 
     #[inline(never)]

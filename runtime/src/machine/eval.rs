@@ -1,5 +1,7 @@
 //! Runs a lowered rule. Generated code does the same with the steps written out.
 
+use smallvec::SmallVec;
+
 use crate::code::{Body, Expr, Guard, Pattern, Step, shortcut};
 use crate::heap::Term;
 use crate::machine::{Machine, Terms};
@@ -92,21 +94,31 @@ impl Machine<'_> {
     /// Evaluates the arguments into a buffer on the stack and gives it to `then`.
     #[inline(always)]
     fn with_args<R>(&mut self, args: &[Expr], slots: &[Term], then: impl FnOnce(&mut Self, &mut [Term]) -> R) -> R {
-        let (mut few, mut many) = ([Term::NONE; 6], Vec::new());
-        let values = few.get_mut(..args.len()).unwrap_or_else(|| {
-            many.resize(args.len(), Term::NONE);
-            &mut many
-        });
+        let mut buffer = [Term::NONE; 8];
+        let Some(values) = buffer.get_mut(..args.len()) else { return self.with_many_args(args, slots, then) };
         for (value, arg) in values.iter_mut().zip(args) {
             *value = self.eval(arg, slots);
         }
         then(self, values)
     }
 
+    /// Kept apart so that its buffer is not in the frame of every deep recursion.
+    #[inline(never)]
+    fn with_many_args<R>(
+        &mut self,
+        args: &[Expr],
+        slots: &[Term],
+        then: impl FnOnce(&mut Self, &mut [Term]) -> R,
+    ) -> R {
+        let mut values: SmallVec<[Term; 32]> = args.iter().map(|arg| self.eval(arg, slots)).collect();
+        then(self, &mut values)
+    }
+
     fn eval_compound(&mut self, expr: &Expr, slots: &[Term]) -> Term {
         match expr {
             Expr::Call(op, args) => self.with_args(args, slots, |m, args| m.call(*op, args)),
             Expr::Quote(op, args) => self.with_args(args, slots, |m, args| m.build(*op, args)),
+            Expr::Shared(slot) => self.known(slots[*slot]),
             Expr::Leaf(tree) => self.quote(tree),
             _ => {
                 let step = self.eval_control(expr, slots);
@@ -118,7 +130,7 @@ impl Machine<'_> {
     #[inline]
     fn eval_last(&mut self, expr: &Expr, slots: &[Term]) -> Step {
         match expr {
-            Expr::Call(op, args) if self.overlay.usage[op.0 as usize].equations => self.eval_tail(*op, args, slots),
+            Expr::Call(op, args) if self.overlay.usage[op.0 as usize].may_recur() => self.eval_tail(*op, args, slots),
             Expr::If(_) => self.eval_control(expr, slots),
             _ => Step(self.eval(expr, slots)),
         }
@@ -157,7 +169,7 @@ impl Machine<'_> {
     /// The term that an expression would reduce, for a branch of an undecided `if`.
     fn unreduced(&mut self, expr: &Expr, slots: &[Term]) -> Term {
         let (op, args) = match expr {
-            Expr::Var(slot) | Expr::Force(slot) => return self.known(slots[*slot]),
+            Expr::Var(slot) | Expr::Shared(slot) | Expr::Force(slot) => return self.known(slots[*slot]),
             Expr::Leaf(tree) => return self.quote(tree),
             Expr::Call(op, args) | Expr::Quote(op, args) => (*op, &args[..]),
             Expr::If(parts) => (Op::IF, &parts[..]),

@@ -34,6 +34,7 @@ struct OpState<'a> {
     route: Route,
     /// It has no equational attributes.
     free: bool,
+    is_cheap: bool,
     /// The flags of each of its nodes.
     flags: u32,
     /// While positive, results are remembered. Hits earn credit and misses spend it.
@@ -45,6 +46,8 @@ struct OpState<'a> {
     wanted: &'a [Sort],
     result: Sort,
     identity: Term,
+    /// Its node, if it is a constant and has been built since the last collection.
+    constant: Term,
     /// Its rules in the overlay.
     assumed: (u32, u32),
 }
@@ -86,6 +89,7 @@ impl<'a> Machine<'a> {
             OpState {
                 route: usage.route,
                 free: info.theory.is_free() && op != Op::DECISION,
+                is_cheap: usage.is_cheap,
                 flags: if usage.transitions { MOVABLE } else { 0 },
                 credit: reduce::FIRST_CREDIT,
                 lazy: usage.lazy,
@@ -93,6 +97,7 @@ impl<'a> Machine<'a> {
                 wanted: &info.ranks[0].args,
                 result: info.ranks[0].result,
                 identity: Term::NONE,
+                constant: Term::NONE,
                 assumed: (0, 0),
             }
         };
@@ -115,6 +120,8 @@ impl<'a> Machine<'a> {
             watch: None,
             log: None,
         };
+        machine.ops[Op::TRUE.0 as usize].constant = Term::TRUE;
+        machine.ops[Op::FALSE.0 as usize].constant = Term::FALSE;
         for (op, info) in symbols.all_ops().filter(|(_, info)| info.theory.identity.is_some()) {
             let identity = info.theory.identity.as_deref().map(|identity| machine.quote(identity));
             machine.ops[op.0 as usize].identity = identity.unwrap_or(Term::NONE);

@@ -25,10 +25,30 @@ impl Machine<'_> {
     /// Reduces an application whose eager arguments are reduced.
     pub fn call(&mut self, op: Op, args: &mut [Term]) -> Term {
         match self.ops[op.0 as usize].route {
-            Route::Inert => self.build(op, args),
+            Route::Inert => self.construct(op, args),
             Route::Primitive => self.primitive(op, args),
+            Route::Plain if self.ops[op.0 as usize].is_cheap => self.direct(op, args),
             Route::Plain | Route::General => self.run(op, args),
         }
+    }
+
+    /// Builds an application of an operator with no equations.
+    #[inline(always)]
+    fn construct(&mut self, op: Op, args: &[Term]) -> Term {
+        match self.ops[op.0 as usize].constant {
+            Term::NONE => self.build(op, args),
+            constant => constant,
+        }
+    }
+
+    /// No guard is needed: any recursion passes through an operator that is not cheap.
+    #[inline]
+    fn direct(&mut self, op: Op, args: &mut [Term]) -> Term {
+        let mut step = self.code.apply(self, Relation::Equation, op, args);
+        if step == Step::STUCK {
+            step = self.stuck(op, args);
+        }
+        if step == Step::TAIL { self.complete(step) } else { step.0 }
     }
 
     /// Like [`Machine::call`] as the last act of a rule, but after the rule's frame has gone.
@@ -146,6 +166,10 @@ impl Machine<'_> {
         if (self.heap.len() - mark) * 4 >= self.heap.len() {
             self.heap.collect(mark, roots);
             self.diagrams.clear();
+            self.ops
+                .iter_mut()
+                .filter(|state| state.constant.0 as usize >= mark)
+                .for_each(|state| state.constant = Term::NONE);
             self.threshold = FIRST_THRESHOLD.max(self.heap.len() * 2);
         }
     }
@@ -255,15 +279,7 @@ impl Machine<'_> {
         if *key == Term::NONE {
             *key = node;
         }
-        let mut step = self.rewrite(Relation::Equation, node);
-        if step == Step::STUCK && matches!(op, Op::NOT | Op::IMPLIES | Op::IFF) {
-            // These see their arguments as written, but another use of a variable may have reduced its value.
-            let reduced: Terms = args.iter().map(|&arg| self.known(arg)).collect();
-            if reduced[..] != *args {
-                let node = self.build(op, &reduced);
-                step = self.rewrite(Relation::Equation, node);
-            }
-        }
+        let step = self.rewrite(Relation::Equation, node);
         match self.symbols.op(op).builtin {
             Some(builtin) if step == Step::STUCK => self.compute(builtin, op, args).map_or(Step::STUCK, Step),
             _ => step,
