@@ -12,7 +12,7 @@ use smallvec::SmallVec;
 
 use crate::mixfix::Scope;
 use crate::mixfix::grammar::{LOOSEST, Piece, Production};
-use crate::mixfix::tokens::Token;
+use crate::mixfix::tokens::{Token, is_same_word};
 use crate::source::{Diagnostic, Fallible, Span};
 use crate::syntax::MOST_NESTING;
 
@@ -133,6 +133,9 @@ impl<'s> Chart<'s> {
         for production in self.tokens[start].infos.into_iter().flatten().flat_map(|info| &info.starts) {
             self.continue_with(production, 0, start, start, args);
         }
+        if self.items.len() == self.first {
+            return;
+        }
         // Shorter terms first: by then no cheaper reading of them can turn up.
         let mut done = start as u32;
         while let Some(end) = self.items[self.first..].iter().map(|item| item.end).filter(|&end| end > done).min() {
@@ -194,21 +197,29 @@ impl<'s> Chart<'s> {
         mut piece: usize,
         start: usize,
         mut at: usize,
-        args: &mut SmallVec<[u32; 8]>,
+        args: &mut SmallVec<[u32; 24]>,
     ) {
         while let Some(Piece::Word(word)) = production.pieces.get(piece) {
-            if !self.tokens.get(at).is_some_and(|token| token.word == *word && self.is_meant(token, production.op)) {
+            if !self.tokens.get(at).is_some_and(|token| is_same_word(token.word, word) && self.is_meant(token, production.op)) {
                 return;
             }
             (piece, at) = (piece + 1, at + 1);
         }
         if piece < production.pieces.len() {
-            return self.at[at].clone().for_each(|item| self.try_argument(production, piece, start, item, args));
+            self.at[at].clone().for_each(|item| self.try_argument(production, piece, start, item, args));
+        } else if production.precedence <= self.loosest[at] {
+            self.complete(production, start, at, args);
         }
+    }
+
+    /// Adds the application that a production has matched.
+    fn complete(&mut self, production: &Production, start: usize, at: usize, args: &[u32]) {
         let (op, info) = (production.op, self.symbols.op(production.op));
-        let sorts: SmallVec<[Sort; 8]> = args.iter().map(|&arg| self.items[arg as usize].sort).collect();
-        let wrong_kinds =
-            (0..sorts.len()).filter(|&position| self.unmet(op, &sorts, position).is_some()).count() as u32;
+        let sorts: SmallVec<[Sort; 24]> = args.iter().map(|&arg| self.items[arg as usize].sort).collect();
+        let takes_any = info.ranks[0].args.contains(&Sort::ANY);
+        // Declared sorts were checked as the arguments came.
+        let unchecked = if takes_any || self.allows_wrong_kinds { sorts.len() } else { 0 };
+        let wrong_kinds = (0..unchecked).filter(|&position| self.unmet(op, &sorts, position).is_some()).count() as u32;
         if wrong_kinds > 0 && !self.allows_wrong_kinds {
             return;
         }
@@ -216,7 +227,7 @@ impl<'s> Chart<'s> {
         let is_ill = self.symbols.is_error(sort) && info.top().result != sort;
         let own = wrong_kinds.saturating_mul(WRONG_KIND)
             + u32::from(is_ill) * ILL_SORTED
-            + u32::from(info.top().args.contains(&Sort::ANY)) * BUILT_IN;
+            + u32::from(takes_any) * BUILT_IN;
         let cost = args.iter().fold(own, |cost, &arg| cost.saturating_add(self.items[arg as usize].cost));
         self.children.extend_from_slice(args);
         self.add(
@@ -235,7 +246,7 @@ impl<'s> Chart<'s> {
         piece: usize,
         start: usize,
         item: u32,
-        args: &mut SmallVec<[u32; 8]>,
+        args: &mut SmallVec<[u32; 24]>,
     ) {
         let Item { end, sort, precedence, .. } = self.items[item as usize];
         self.work += 1;
@@ -293,7 +304,7 @@ impl<'s> Chart<'s> {
         whole.map(reading).collect()
     }
 
-    fn arguments(&self, node: &'_ Node) -> SmallVec<[u32; 8]> {
+    fn arguments(&self, node: &'_ Node) -> SmallVec<[u32; 24]> {
         match *node {
             Node::Atom(..) => SmallVec::new(),
             Node::App(op, first) => self.children[first as usize..][..self.symbols.op(op).arity()].into(),
@@ -328,9 +339,16 @@ impl<'s> Chart<'s> {
             match item.other.filter(|_| second).unwrap_or(item.node) {
                 Node::Atom(token, index) => return Ok(self.tokens[token as usize].atoms[index as usize].clone()),
                 Node::Group(inner) => item = &self.items[inner as usize],
-                node @ Node::App(op, _) => {
-                    let args = self.arguments(&node).into_iter().map(|arg| self.subtree(arg, second, depth + 1));
-                    return Ok(Tree::app(op, args.collect::<Fallible<SmallVec<[Tree; 4]>>>()?));
+                Node::App(op, first) => {
+                    let mut error = None;
+                    let args = self.children[first as usize..][..self.symbols.op(op).arity()].iter().map(|&arg| {
+                        self.subtree(arg, second, depth + 1).unwrap_or_else(|found| {
+                            error = Some(found);
+                            Tree::constant(op)
+                        })
+                    });
+                    let tree = Tree::app(op, args);
+                    return error.map_or(Ok(tree), Err);
                 }
             }
         }

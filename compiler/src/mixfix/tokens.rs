@@ -32,6 +32,13 @@ impl Token<'_> {
     }
 }
 
+/// `==` on words, most of which are a few bytes long and differ in the first or the last.
+#[inline]
+pub fn is_same_word(left: &str, right: &str) -> bool {
+    let (left, right) = (left.as_bytes(), right.as_bytes());
+    left.len() == right.len() && left.first() == right.first() && left.last() == right.last() && (left.len() <= 2 || left == right)
+}
+
 fn number(word: &str) -> Option<String> {
     let is_digits = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
     let unsigned = word.strip_prefix('-').unwrap_or(word);
@@ -76,13 +83,17 @@ pub fn literals(symbols: Symbols, word: &str) -> SmallVec<[Literal; 1]> {
 impl Scope<'_> {
     pub(super) fn tokens(&self, span: Span, variables: &mut OnTheFly) -> Fallible<Vec<Token<'_>>> {
         let (mut words, mut tokens) = (Words::new(span), Vec::<Token>::with_capacity(span.text().len().min(400) / 2));
+        let infos = |word: &str| [self.flat.grammar.word(word), self.grammar.word(word)];
+        // More than half of all words are these three.
+        let punctuation = ["(", ")", ","].map(infos);
         while let Some(span) = words.next() {
             let word = span.text();
-            let infos = |word: &str| [self.flat.grammar.word(word), self.grammar.word(word)];
-            let mut token = Token { span, word, infos: infos(word), atoms: Vec::new(), owners: Vec::new() };
-            if !matches!(word, "(" | ")" | ",") {
-                self.add_atoms(&mut token, variables)?;
+            if let [byte] = word.as_bytes() && let Some(index) = b"(),".iter().position(|known| known == byte) {
+                tokens.push(Token { span, word, infos: punctuation[index], atoms: Vec::new(), owners: Vec::new() });
+                continue;
             }
+            let mut token = Token { span, word, infos: infos(word), atoms: Vec::new(), owners: Vec::new() };
+            self.add_atoms(&mut token, variables)?;
             if tokens.last().map_or(!token.is_known(), |last| last.word == ":is") {
                 token.atoms.extend(self.flat.find_sort(word).map(Tree::SortName));
             }
@@ -105,8 +116,10 @@ impl Scope<'_> {
 
     fn add_atoms(&self, token: &mut Token, variables: &mut OnTheFly) -> Fallible<()> {
         let word = token.word;
-        token.atoms.extend(literals(self.symbols(), word).into_iter().map(Tree::Literal));
-        if let Some(variable) = variables.iter().chain(&self.variables).find(|variable| variable.name == word) {
+        if !word.as_bytes()[0].is_ascii_alphabetic() {
+token.atoms.extend(literals(self.symbols(), word).into_iter().map(Tree::Literal));
+}
+        if let Some(variable) = variables.iter().chain(&self.variables).find(|variable| is_same_word(variable.name, word)) {
             token.atoms.push(Tree::Var(*variable));
         } else if let Some((_, tree)) = self.lets.iter().rfind(|(name, _)| *name == word) {
             token.atoms.push(tree.clone());

@@ -11,8 +11,12 @@ type Lexed<T> = Result<T, EmptyError>;
 
 #[inline]
 fn is_blank(character: char) -> bool {
-    // The mark that joining files leaves inside the text, a zero-width space, and the end mark of DOS.
-    character.is_whitespace() || matches!(character, '\u{feff}' | '\u{200b}' | '\u{1a}')
+    if character.is_ascii() {
+        // The last is the end mark of DOS.
+        return matches!(character, ' ' | '\t'..='\r' | '\u{1a}');
+    }
+    // The mark that joining files leaves inside the text, and a zero-width space.
+    character.is_whitespace() || matches!(character, '\u{feff}' | '\u{200b}')
 }
 
 #[inline]
@@ -87,6 +91,12 @@ impl Iterator for Words {
 
     #[inline]
     fn next(&mut self) -> Option<Span> {
+        // In a term, every other word is a delimiter with nothing before it.
+        if self.rest.as_bytes().first().is_some_and(|&byte| is_delimiter(byte.into())) {
+            let (text, rest) = self.rest.split_at(1);
+            (self.last, self.rest) = (self.span_of(text), rest);
+            return Some(self.last);
+        }
         blank(&mut self.rest).ok()?;
         let text = word(&mut self.rest).ok()?;
         self.last = self.span_of(text);
