@@ -1,6 +1,9 @@
 #![doc = include_str!("../README.md")]
 #![forbid(unsafe_code)]
 
+#[doc(inline)]
+pub use embed::{Build, BuildError};
+
 // The stages, in the order that a file goes through them. They are visible for the project's own
 // macros, tests and fuzzers, and are not a public interface.
 #[doc(hidden)]
@@ -29,6 +32,9 @@ pub mod automata;
 
 #[doc(hidden)]
 pub mod codegen;
+
+#[doc(hidden)]
+pub mod embed;
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]

@@ -20,7 +20,12 @@ pub mod stack;
 #[doc(hidden)]
 pub mod tree;
 #[doc(hidden)]
+pub mod value;
+#[doc(hidden)]
 pub mod wire;
+
+#[doc(inline)]
+pub use value::Error;
 
 /// What generated matchers refer to.
 #[doc(hidden)]
