@@ -29,6 +29,23 @@ pub enum Command {
         input: Input,
         #[command(flatten)]
         output: Output,
+        /// Check again whenever a file is saved
+        #[arg(long, short, conflicts_with = "bless")]
+        watch: bool,
+        /// Record each result that is not `true` as an `-- @expect` line in the source
+        #[arg(long)]
+        bless: bool,
+    },
+    /// Show the rewrite steps of one leaf, and the path to a state that its search found
+    Explain {
+        #[command(flatten)]
+        input: Input,
+        /// The leaf: its name, a part of its name that no other has, or FILE:LINE [default: the first that fails]
+        #[arg(long, value_name = "NAME")]
+        leaf: Option<String>,
+        /// The most steps to show
+        #[arg(long, value_name = "N", default_value_t = 200)]
+        steps: usize,
     },
     /// Compile the proofs in the cache folder and run them as Rust tests
     Test {
@@ -88,8 +105,12 @@ pub struct Input {
     #[arg(long, value_name = "MB", help_heading = "Limits", default_value_t = Limits::default().megabytes)]
     max_memory: u64,
     /// The longest time for one leaf [default: no limit]
-    #[arg(long, value_name = "SECONDS", help_heading = "Limits")]
+    #[arg(long, value_name = "SECONDS", help_heading = "Limits", value_parser = seconds)]
     timeout: Option<f64>,
+}
+
+fn seconds(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|&seconds| seconds >= 0.0).ok_or("expected a number of seconds, such as 2.5")
 }
 
 impl Input {
@@ -107,6 +128,7 @@ impl Input {
 
 #[derive(Args)]
 pub struct Output {
+    /// How to print the verdicts
     #[arg(long, value_enum, default_value_t = Format::Text)]
     pub format: Format,
     /// Fail also if a check of the audit is only assumed
@@ -115,6 +137,18 @@ pub struct Output {
     /// List what each theorem rests on
     #[arg(long)]
     pub assumptions: bool,
+    /// How many failures to explain in full
+    #[arg(long, value_name = "N", default_value_t = 3)]
+    pub explain: usize,
+    /// Write the proof trees, the leaves and the audit to one self-contained page
+    #[arg(long, value_name = "FILE.html")]
+    pub report: Option<PathBuf>,
+    /// Show the time of each stage, the rewrites and the slowest leaves
+    #[arg(long)]
+    pub stats: bool,
+    /// Show the equations that are tried and fired most
+    #[arg(long)]
+    pub profile: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]

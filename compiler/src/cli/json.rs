@@ -30,6 +30,9 @@ fn reduce_event(verdicts: &Verdicts, reduction: &Reduction) -> Value {
         event["sort"] = outcome.sort.as_str().into();
     }
     event["status"] = status_name(outcome.status).into();
+    if verdicts.is_blessed(reduction) {
+        event["blessed"] = true.into();
+    }
     event
 }
 
@@ -46,7 +49,7 @@ fn proof_event(verdicts: &Verdicts, proof: &Proof) -> Value {
     json!({"event": "proof", "file": origin.file, "line": origin.line, "name": proof.name, "status": status, "nodes": nodes})
 }
 
-fn audit_event(finding: &Finding) -> Value {
+pub fn audit_event(finding: &Finding) -> Value {
     let (origin, status) = (finding.span.origin(), finding.standing.name());
     let mut event = json!({"event": "audit", "file": origin.file, "line": origin.line, "check": finding.check, "status": status, "message": finding.message});
     if let Some(reason) = finding.trusted {
@@ -61,9 +64,5 @@ pub fn write(verdicts: &Verdicts, out: &mut impl Write) -> io::Result<()> {
         Item::Proof(proof) => Some(proof_event(verdicts, proof)),
         Item::Text(_) | Item::Path { .. } => None,
     });
-    for event in events.chain(verdicts.audit.findings.iter().map(audit_event)) {
-        serde_json::to_writer(&mut *out, &event)?;
-        out.write_all(b"\n")?;
-    }
-    out.flush()
+    events.chain(verdicts.audit.findings.iter().map(audit_event)).try_for_each(|event| writeln!(out, "{event}"))
 }

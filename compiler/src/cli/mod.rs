@@ -1,13 +1,23 @@
 //! The `cafe` command.
 
 mod arguments;
+mod bless;
+mod check;
+mod children;
+mod failure;
 mod json;
 mod lint;
+mod measure;
 mod native;
+mod report;
 mod run;
 mod setup;
+mod stages;
 mod summary;
+mod text;
+mod trace;
 mod verdicts;
+mod watch;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -18,8 +28,9 @@ use clap::Parser;
 use crate::codegen::{Package, Runtime, package, runtime_files, write_files};
 use crate::plan::{Options, Plan, identifier};
 use crate::source::Diagnostic;
-use arguments::{Arguments, Command, Format, Input, Output};
-use verdicts::Verdicts;
+use arguments::{Arguments, Command, Input};
+use check::{Mode, check};
+use stages::Stages;
 
 /// How a run ends.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -34,6 +45,7 @@ enum Exit {
 const MOST_MESSAGES: usize = 20;
 
 pub fn main() -> ExitCode {
+    children::Warden::serve_if_asked();
     let arguments = Arguments::parse();
     let pool = rayon::ThreadPoolBuilder::new().num_threads(arguments.jobs.unwrap_or(0)).stack_size(stack::SIZE);
     let pool = pool.start_handler(|_| stack::declare(stack::SIZE)).build().map_err(io::Error::other);
@@ -60,32 +72,43 @@ fn show(diagnostics: &[Diagnostic]) {
     }
 }
 
-/// Reads the input and reports on it. The plan is never freed: the process is about to end.
-fn load(input: &Input, display: bool) -> &'static Plan {
-    let plan =
-        Plan::of_files(&input.files, &Options { include: input.include.clone(), limits: input.limits(), display });
+/// Reads the input. The plan is never freed: the process is about to end.
+fn read(input: &Input, display: bool, stages: &mut Stages) -> &'static Plan {
+    let options = Options { include: input.include.clone(), limits: input.limits(), display };
+    crate::source::keep(stages.run("load", 0, |_| Plan::of_files(&input.files, &options)))
+}
+
+/// Reads the input and shows its warnings and errors.
+fn load(input: &Input, display: bool, stages: &mut Stages) -> &'static Plan {
+    let plan = read(input, display, stages);
     show(&plan.diagnostics);
-    crate::source::keep(plan)
+    plan
 }
 
 /// Gives `then` the plan of the input, unless that is wrong.
 fn with_plan(input: &Input, then: impl FnOnce(&'static Plan) -> io::Result<Exit>) -> io::Result<Exit> {
-    let plan = load(input, false);
+    let plan = load(input, false, &mut Stages::default());
     if plan.has_errors() { Ok(Exit::WrongInput) } else { then(plan) }
 }
 
 fn execute(command: &Command) -> io::Result<Exit> {
     match command {
-        Command::Run { input } => run::run(load(input, true), input.limits()),
-        Command::Check { input, output } => {
-            with_plan(input, |plan| report(&Verdicts::in_process(plan, input.limits()), output))
+        Command::Run { input } => run::run(load(input, true, &mut Stages::default()), input.limits()),
+        Command::Check { input, output, watch: true, .. } => {
+            watch::begin_round(input)?;
+            check(input, output, Mode::Watch)?;
+            watch::idle()
         }
-        Command::Test { input, output } => {
-            with_plan(input, |plan| report(&Verdicts::new(plan, input.limits(), native::test(plan, input)?), output))
+        Command::Check { input, output, bless: true, .. } => check(input, output, Mode::Bless),
+        Command::Check { input, output, .. } => check(input, output, Mode::Check),
+        Command::Test { input, output } => check(input, output, Mode::Test),
+        Command::Explain { input, leaf, steps } => {
+            with_plan(input, |plan| trace::explain(plan, leaf.as_deref(), *steps, input.limits()))
         }
         Command::Lint { input, options } => with_plan(input, |plan| lint::lint(plan, input, options)),
         Command::Setup(command) => setup::execute(command).map(|()| Exit::Holds),
         Command::Build { input, directory, strict, runtime } => with_plan(input, |plan| {
+            check::warn_if_empty(plan);
             let (folder, limits) = (std::path::absolute(directory)?, input.limits());
             let name = identifier(&format!("proofs {}", folder.file_name().unwrap_or_default().to_string_lossy()))
                 .replace('_', "-");
@@ -102,15 +125,4 @@ fn execute(command: &Command) -> io::Result<Exit> {
             Ok(Exit::Holds)
         }),
     }
-}
-
-fn report(verdicts: &Verdicts, output: &Output) -> io::Result<Exit> {
-    match output.format {
-        Format::Json => json::write(verdicts, &mut io::BufWriter::new(io::stdout().lock()))?,
-        Format::Text => summary::write(verdicts, &mut anstream::stdout().lock())?,
-    }
-    if output.assumptions && output.format == Format::Text {
-        write!(io::stdout(), "{}", verdicts.audit.assumptions())?;
-    }
-    Ok(if verdicts.all_hold(output.strict) { Exit::Holds } else { Exit::Fails })
 }

@@ -14,6 +14,8 @@ use cafe_runtime::wire::{Reader, Wire};
 use rustc_hash::FxHashMap;
 
 use crate::cli::arguments::Input;
+use crate::cli::children::Warden;
+use crate::cli::stages::Stages;
 use crate::codegen::{Package, Runtime, package, runtime_files, write_files};
 use crate::plan::Plan;
 
@@ -39,25 +41,25 @@ fn lock(path: &Path) -> io::Result<fs::File> {
     Ok(file)
 }
 
-fn cargo(folder: &Path, target: &Path, offline: bool) -> io::Result<Output> {
+fn cargo(folder: &Path, target: &Path, offline: bool, warden: &Warden) -> io::Result<Output> {
     let mut command = Command::new(env::var_os("CARGO").unwrap_or_else(|| OsString::from("cargo")));
     command.args(["test", "--no-run", "--message-format=json-render-diagnostics", "--target-dir"]).arg(target);
-    command.args(offline.then_some("--offline")).current_dir(folder).stdin(Stdio::null()).output().map_err(|error| {
-        match error.kind() {
-            io::ErrorKind::NotFound => io::Error::other(
-                "`cafe test` needs `cargo`, which was not found; `cafe check` gives the same verdicts without it",
-            ),
-            _ => error,
-        }
+    warden.guard(command.args(offline.then_some("--offline")).current_dir(folder)).output().map_err(|error| match error
+        .kind()
+    {
+        io::ErrorKind::NotFound => io::Error::other(
+            "`cafe test` needs `cargo`, which was not found; `cafe check` gives the same verdicts without it",
+        ),
+        _ => error,
     })
 }
 
 /// Builds the crate in `folder` and gives its test programs.
-fn compile(folder: &Path, target: &Path) -> io::Result<Vec<String>> {
+fn compile(folder: &Path, target: &Path, warden: &Warden) -> io::Result<Vec<String>> {
     // Only the first build on a machine needs the network.
-    let mut output = cargo(folder, target, true)?;
+    let mut output = cargo(folder, target, true, warden)?;
     if !output.status.success() {
-        output = cargo(folder, target, false)?;
+        output = cargo(folder, target, false, warden)?;
     }
     if !output.status.success() {
         let log = String::from_utf8_lossy(&output.stderr);
@@ -72,10 +74,12 @@ fn compile(folder: &Path, target: &Path) -> io::Result<Vec<String>> {
 }
 
 /// The test programs for a plan, built only if the sources or `cafe` itself have changed.
-fn programs(plan: &Plan, cache: &Path, name: &str) -> io::Result<Vec<String>> {
+fn programs(plan: &Plan, cache: &Path, name: &str, warden: &Warden) -> io::Result<Vec<String>> {
     let this = env::current_exe().and_then(fs::metadata).map(|file| (file.len(), file.modified().ok()))?;
     let sources: Vec<(&str, &str)> = plan.files.iter().map(|file| (file.source.name, file.source.text)).collect();
-    let (stamp, folder) = (digest((this, sources)), cache.join(name));
+    // A limit can stop a tactic, so the same sources may have other leaves.
+    let leaves: Vec<(&str, u8)> = plan.cases.iter().map(|case| (case.name.as_str(), case.leaf.method as u8)).collect();
+    let (stamp, folder) = (digest((this, sources, leaves)), cache.join(name));
     let recorded = fs::read_to_string(folder.join("built")).unwrap_or_default();
     let mut lines = recorded.lines();
     if lines.next() == Some(&stamp)
@@ -92,30 +96,32 @@ fn programs(plan: &Plan, cache: &Path, name: &str) -> io::Result<Vec<String>> {
         &folder,
         &package(&plan.cases, Package { name: name.into(), runtime: Runtime::At(runtime), limits: Limits::default() }),
     )?;
-    let programs = compile(&folder, &cache.join("target"))?;
+    let programs = compile(&folder, &cache.join("target"), warden)?;
     fs::write(folder.join("built"), [&[stamp.clone()], &programs[..], &[stamp]].concat().join("\n"))?;
     Ok(programs)
 }
 
 /// The outcome of each of the plan's cases.
-pub fn test(plan: &Plan, input: &Input) -> io::Result<Vec<Outcome>> {
+pub fn test(plan: &Plan, input: &Input, stages: &mut Stages) -> io::Result<Vec<Outcome>> {
+    if plan.cases.is_empty() {
+        return Ok(Vec::new());
+    }
     let (cache, mut limits) = (cache_folder()?, input.limits());
     fs::create_dir_all(&cache)?;
     let name = format!("proofs-{}", digest((env::current_dir()?, &input.files, &input.include)));
     let _turn = lock(&cache.join(&name).with_extension("lock"))?;
-    let results = tempfile::NamedTempFile::new_in(&cache)?;
-    let mut crashes = String::new();
-    for program in if plan.cases.is_empty() { Vec::new() } else { programs(plan, &cache, &name)? } {
+    let (warden, results) = (Warden::start()?, cache.join(&name).with_extension("results"));
+    let programs = stages.run("build", 0, |_| programs(plan, &cache, &name, &warden))?;
+    fs::write(&results, "")?;
+    let mut run = |program: &String| {
         let mut command = Command::new(program);
-        command
-            .args(["--quiet", "--test-threads", &rayon::current_num_threads().to_string()])
-            .env(RESULTS_VARIABLE, results.path());
-        command.envs(limits.variables().map(|(name, limit)| (name, limit.to_string()))).env("RUST_BACKTRACE", "0");
-        crashes += &String::from_utf8_lossy(
-            &command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::piped()).output()?.stderr,
-        );
-    }
-    let records = &mut Reader(fs::read_to_string(results.path())?.leak());
+        command.args(["--quiet", "--test-threads", &rayon::current_num_threads().to_string()]);
+        command.envs(limits.variables().map(|(name, limit)| (name, limit.to_string())));
+        command.env(RESULTS_VARIABLE, &results).env("RUST_BACKTRACE", "0").stdout(Stdio::null());
+        Ok(String::from_utf8_lossy(&warden.guard(&mut command).output()?.stderr).into_owned())
+    };
+    let crashes: String = stages.run("test", 0, |_| programs.iter().map(&mut run).collect::<io::Result<_>>())?;
+    let records = &mut Reader(fs::read_to_string(&results)?.leak());
     let mut outcomes: FxHashMap<&str, Outcome> =
         std::iter::from_fn(|| Record::read(records)).map(|record| (record.name, record.outcome)).collect();
     let outcome = |name: &str| {

@@ -3,27 +3,41 @@
 use std::io::{self, Write};
 
 use cafe_runtime::leaf::{Method, Status};
-use cafe_runtime::machine::{Ending, Limits, SearchLog};
+use cafe_runtime::machine::{Ending, Limits, SearchLog, Solution};
 
 use crate::cli::Exit;
+use crate::cli::text::axiom_at;
 use crate::plan::{Case, Item, Plan, Reduction};
+
+/// The bindings of a solution. The interpreter names variables without their sorts.
+fn substitution(solution: &Solution) -> String {
+    let binding = |(variable, value): &(String, String)| {
+        format!("{} |-> {value}", variable.rsplit_once(':').map_or(variable.as_str(), |(name, _)| name))
+    };
+    match solution.bindings.iter().map(binding).collect::<Vec<String>>().join(", ") {
+        none if none.is_empty() => "    {}".into(),
+        some => format!("    {{ {some} }}"),
+    }
+}
 
 fn solutions(log: &SearchLog, lines: &mut Vec<String>) {
     for solution in &log.solutions {
-        let bindings: Vec<String> =
-            solution.bindings.iter().map(|(variable, value)| format!("{variable} |-> {value}")).collect();
-        lines.push(format!(
-            "\n** Found [state 0-{}] {}\n-- target: {}",
-            solution.index, solution.state, solution.target
-        ));
-        lines.push(format!("   {{ {} }}", bindings.join(", ")));
+        lines.push(format!("** Found [state 0-{}] {}\n-- target: {}", solution.index, solution.state, solution.target));
+        lines.push(substitution(solution));
         lines.extend(solution.note.iter().map(|note| format!("--> {note}")));
+        lines.push(String::new());
     }
     lines.extend(log.ending.map(|ending| match ending {
-        Ending::Exhausted => "\n** No more possible transitions.".into(),
-        Ending::Depth(depth) => format!("\n-- reached to the specified search depth {depth}."),
-        Ending::Count(count) => format!("\n-- found required number of solutions {count}."),
+        Ending::Exhausted => "** No more possible transitions.".into(),
+        Ending::Depth(depth) => format!("-- reached to the specified search depth {depth}."),
+        Ending::Count(count) => format!("-- found required number of solutions {count}."),
     }));
+}
+
+/// `(term):Sort`, but for a variable, which shows its sort already.
+fn sorted(term: &str, sort: &str) -> String {
+    let is_variable = term.split_once(':').is_some_and(|(name, rest)| !name.contains([' ', '(']) && rest == sort);
+    if is_variable { term.into() } else { format!("({term}):{sort}") }
 }
 
 fn reduce(case: &Case, reduction: &Reduction, limits: Limits) -> String {
@@ -33,11 +47,7 @@ fn reduce(case: &Case, reduction: &Reduction, limits: Limits) -> String {
         _ => "reduce",
     };
     let symbols = case.symbols();
-    let term = case
-        .leaf
-        .term
-        .iter()
-        .map(|term| format!("({}):{}", symbols.show(term), symbols.sort(symbols.sort_of(term)).name));
+    let term = case.leaf.term.iter().map(|term| sorted(&symbols.show(term), symbols.sort(symbols.sort_of(term)).name));
     let mut lines = vec![format!("-- {verb} in {} : {}", reduction.context, term.collect::<String>())];
     let (outcome, log) = case.leaf.with_machine(case.automata().engine(limits), |machine| {
         machine.log = Some(SearchLog::default());
@@ -46,35 +56,29 @@ fn reduce(case: &Case, reduction: &Reduction, limits: Limits) -> String {
     solutions(&log, &mut lines);
     lines.push(match outcome.status {
         Status::Error => format!("[Error]: {}", outcome.result),
-        _ if outcome
-            .result
-            .split_once(':')
-            .is_some_and(|(name, sort)| !name.contains([' ', '(']) && sort == outcome.sort) =>
-        {
-            outcome.result
-        }
-        _ => format!("({}):{}", outcome.result, outcome.sort),
+        _ => sorted(&outcome.result, &outcome.sort),
     });
     lines.push(format!("({} rewrites)", outcome.rewrites));
     lines.join("\n")
 }
 
 /// Runs the search of `case` again to find the way to one of its states.
-fn path(case: &Case, state: usize, labels_only: bool, limits: Limits) -> String {
+fn path(plan: &Plan, case: &Case, state: usize, labels_only: bool, limits: Limits) -> String {
     case.leaf.with_machine(case.automata().engine(limits), |machine| {
         machine.log = Some(SearchLog { path_to: Some(state), ..SearchLog::default() });
         case.leaf.judge(machine);
-        let mut lines = Vec::new();
-        for (index, axiom, term) in machine.log.take().unwrap_or_default().path {
+        let (log, mut lines) = (machine.log.take().unwrap_or_default(), Vec::new());
+        for &(index, axiom, ref term) in &log.path {
             let step = axiom.map(|axiom| (machine.overlay.label(axiom), machine.overlay.origin(axiom)));
             if labels_only {
                 lines.extend(step.map(|(label, _)| format!("[{label}]")));
             } else {
-                lines.extend(step.map(|(label, origin)| format!("  trans [{label}] at {origin}")));
+                lines.extend(step.map(|(_, origin)| format!("  {}", axiom_at(plan, origin).trim_end_matches(" ."))));
                 lines.push(format!("[state 0-{index}] {term}"));
             }
         }
-        if lines.is_empty() { format!("no path to state {state}") } else { lines.join("\n") }
+        lines.extend(log.solutions.iter().find(|solution| solution.index == state && !labels_only).map(substitution));
+        if log.path.is_empty() { format!("no path to state {state}") } else { lines.join("\n") }
     })
 }
 
@@ -90,7 +94,7 @@ pub(super) fn run(plan: &Plan, limits: Limits) -> io::Result<Exit> {
     for some in with_last_case.collect::<Vec<(&Item, Option<&Case>)>>().chunks(64) {
         let texts = crate::parallel::map(some.to_vec(), |(item, case)| match item {
             Item::Reduction(reduction) => Some(reduce(case?, reduction, limits)),
-            Item::Path { state, labels_only } => Some(path(case?, *state, *labels_only, limits)),
+            Item::Path { state, labels_only } => Some(path(plan, case?, *state, *labels_only, limits)),
             Item::Text(text) => Some(text.clone()),
             Item::Proof(_) => None,
         });

@@ -4,7 +4,8 @@ use cafe_runtime::leaf::{Outcome, Status};
 use cafe_runtime::machine::Limits;
 
 use crate::audit::Audit;
-use crate::plan::Plan;
+use crate::cli::stages::Stages;
+use crate::plan::{Plan, Reduction};
 use crate::proof::{NodeId, Proof, ROOT};
 
 pub struct Verdicts {
@@ -16,12 +17,25 @@ pub struct Verdicts {
 }
 
 impl Verdicts {
-    pub fn new(plan: &'static Plan, limits: Limits, outcomes: Vec<Outcome>) -> Verdicts {
-        Verdicts { plan, limits, audit: Audit::new(plan, &outcomes, limits), outcomes }
+    /// Audits the outcomes of a plan.
+    pub fn new(plan: &'static Plan, limits: Limits, outcomes: Vec<Outcome>, stages: &mut Stages) -> Verdicts {
+        let audit = stages.run("audit", 0, |_| Audit::new(plan, &outcomes, limits));
+        Verdicts { plan, limits, outcomes, audit }
     }
 
-    pub fn in_process(plan: &'static Plan, limits: Limits) -> Verdicts {
-        Verdicts::new(plan, limits, crate::parallel::map(plan.cases.iter().collect(), |case| case.run(limits)))
+    pub fn in_process(plan: &'static Plan, limits: Limits, stages: &mut Stages) -> Verdicts {
+        let outcomes = stages.each("check", plan.cases.iter().collect(), |case| case.run(limits));
+        Verdicts::new(plan, limits, outcomes, stages)
+    }
+
+    /// The indices of the cases that do not hold.
+    pub fn failures(&self) -> Vec<usize> {
+        (0..self.outcomes.len()).filter(|&index| !self.outcomes[index].status.holds()).collect()
+    }
+
+    /// Whether a reduction holds only because an `@expect` comment records its result.
+    pub fn is_blessed(&self, reduction: &Reduction) -> bool {
+        reduction.expect.is_some() && self.outcomes[reduction.case].status == Status::Evaluated
     }
 
     pub fn all_hold(&self, strict: bool) -> bool {
@@ -44,11 +58,5 @@ impl Verdicts {
             false if outcomes.any(|outcome| outcome.status == Status::Error) => Status::Error,
             false => Status::Failed,
         }
-    }
-
-    /// Why the case with this index failed.
-    pub fn explanation(&self, index: usize) -> String {
-        let case = &self.plan.cases[index];
-        case.leaf.explain(case.automata().engine(self.limits), &self.outcomes[index])
     }
 }

@@ -2,7 +2,8 @@
 
 use crate::code::Route;
 use crate::heap::Term;
-use crate::machine::Machine;
+use crate::machine::limits::Meter;
+use crate::machine::{Limits, Machine};
 
 /// How often one axiom was used.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -83,6 +84,11 @@ impl Machine<'_> {
         let mut watch = *self.watch.take().unwrap_or_default();
         watch.steps.iter_mut().for_each(|step| step.result = self.heap.normal_form(step.redex));
         watch
+    }
+
+    /// Starts the limits afresh, so that what was seen before a limit can still be printed.
+    pub fn renew(&mut self, limits: Limits) {
+        self.meter = Meter::new(limits);
     }
 
     pub(super) fn is_tracing(&self) -> bool {

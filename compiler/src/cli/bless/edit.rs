@@ -1,0 +1,119 @@
+//! Changes stretches of a source file, and leaves every other byte as it is.
+
+use std::fs;
+use std::io::{self, Write};
+use std::ops::Range;
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
+
+use crate::source::{Source, decode};
+
+/// New text for a stretch of a [`Source`]. Both have LF as their line end.
+pub struct Edit {
+    pub range: Range<usize>,
+    pub text: String,
+}
+
+/// A source as it is stored.
+pub struct Stored {
+    pub source: &'static Source,
+    bytes: Vec<u8>,
+    /// With its own line ends.
+    text: String,
+    encoding: &'static Encoding,
+}
+
+/// Replaces a file in one step, with its permissions, and through a symbolic link if it is one.
+fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let path = path.canonicalize()?;
+    let permissions = path.metadata()?.permissions();
+    if permissions.readonly() {
+        return Err(io::Error::other("it is read-only"));
+    }
+    let mut file = tempfile::Builder::new().prefix(".cafe-").tempfile_in(path.parent().unwrap_or(&path))?;
+    file.write_all(bytes)?;
+    file.as_file().set_permissions(permissions)?;
+    file.as_file().sync_all()?;
+    file.persist(path)?;
+    Ok(())
+}
+
+fn failure(source: &Source, reason: impl std::fmt::Display) -> io::Error {
+    io::Error::other(format!("cannot bless `{}`: {reason}", source.name))
+}
+
+impl Stored {
+    pub fn read(source: &'static Source) -> io::Result<Stored> {
+        let bytes = fs::read(&source.path).map_err(|error| failure(source, error))?;
+        let decoded = decode(bytes.clone());
+        if decoded.text.replace("\r\n", "\n").replace('\r', "\n") != source.text {
+            return Err(failure(source, "it has changed since it was checked"));
+        }
+        Ok(Stored { source, bytes, text: decoded.text, encoding: decoded.encoding })
+    }
+
+    fn encode(&self, text: &str) -> Vec<u8> {
+        match self.encoding {
+            encoding if encoding == UTF_16LE => text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+            encoding if encoding == UTF_16BE => text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+            encoding => encoding.encode(text).0.into_owned(),
+        }
+    }
+
+    /// The stored text from `start` on that `length` bytes of the source stand for.
+    fn stretch(&self, start: usize, length: usize) -> &str {
+        let width = |at: usize| if self.text.as_bytes()[at..].starts_with(b"\r\n") { 2 } else { 1 };
+        &self.text[start..(0..length).fold(start, |at, _| at + width(at))]
+    }
+
+    /// The end of the line before this place, or else of the first line.
+    fn line_end(&self, at: usize) -> &'static str {
+        let found = self.text[..at].rfind(['\r', '\n']).or_else(|| self.text.find(['\r', '\n']));
+        match found.map(|found| self.text.split_at(found)) {
+            Some((before, after))
+                if after.starts_with("\r\n") || (before.ends_with('\r') && after.starts_with('\n')) =>
+            {
+                "\r\n"
+            }
+            Some((_, after)) if after.starts_with('\r') => "\r",
+            _ => "\n",
+        }
+    }
+
+    /// The bytes of the file with these edits, which are in order.
+    fn edited(&self, edits: &[&Edit]) -> io::Result<Vec<u8>> {
+        // How far the source, the stored text and the bytes have been copied.
+        let (mut in_source, mut in_text, mut in_bytes) =
+            (0, 0, Encoding::for_bom(&self.bytes).map_or(0, |mark| mark.1));
+        let (mut bytes, mut text) = (self.bytes[..in_bytes].to_vec(), String::new());
+        for edit in edits {
+            let kept = self.stretch(in_text, edit.range.start - in_source);
+            let dropped = self.stretch(in_text + kept.len(), edit.range.len());
+            let new = edit.text.replace('\n', self.line_end(in_text + kept.len()));
+            let end = in_bytes + self.encode(kept).len();
+            bytes.extend(self.bytes.get(in_bytes..end).unwrap_or_default().iter().chain(&self.encode(&new)));
+            text.extend([kept, &new]);
+            (in_source, in_text) = (edit.range.end, in_text + kept.len() + dropped.len());
+            in_bytes = end + self.encode(dropped).len();
+        }
+        bytes.extend(self.bytes.get(in_bytes..).unwrap_or_default());
+        text += &self.text[in_text..];
+        if self.encoding.decode_with_bom_removal(&bytes).0 != text {
+            return Err(failure(
+                self.source,
+                format!("it cannot be edited as {}; save it as UTF-8", self.encoding.name()),
+            ));
+        }
+        Ok(bytes)
+    }
+
+    /// Stores the source with these edits in place of any earlier ones.
+    pub fn write(&self, edits: &[&Edit]) -> io::Result<()> {
+        let bytes = self.edited(edits)?;
+        if fs::read(&self.source.path).is_ok_and(|old| old == bytes) {
+            return Ok(());
+        }
+        replace(&self.source.path, &bytes).map_err(|error| failure(self.source, error))
+    }
+}
