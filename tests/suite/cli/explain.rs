@@ -1,0 +1,200 @@
+//! What a failed leaf says, and that its advice works.
+
+use super::{SHOP, assert_has, specs_without_last_split};
+use crate::support::{Folder, cafe};
+
+/// The output for a script on `SHOP` that must fail.
+fn failure(script: &str) -> String {
+    let run = cafe(&["check"], &format!("{SHOP}{script}\n"));
+    assert_eq!(run.code, 1, "{}{}", run.stdout, run.stderr);
+    run.stdout
+}
+
+/// The PTcalc commands that an explanation suggests.
+fn commands(output: &str) -> String {
+    output.lines().filter(|line| line.trim_start().starts_with(':')).flat_map(|line| [line, "\n"]).collect()
+}
+
+#[track_caller]
+fn assert_holds(script: &str) {
+    let run = cafe(&["check"], &format!("{SHOP}{script}\n"));
+    assert_eq!(run.code, 0, "{script}\n{}{}", run.stdout, run.stderr);
+}
+
+#[test]
+fn the_suggested_split_closes_the_proof_of_the_lock() {
+    let folder = specs_without_last_split();
+    let broken = folder.cafe(&["check", "lock-ots.cafe"]);
+    assert_eq!(broken.code, 1);
+    assert!(broken.stdout.lines().count() <= 40 && !broken.stdout.contains("xor"), "{}", broken.stdout);
+    assert_has(&broken.stdout, &["eq now = release(prev,k) .", "A and B implies C", "closes every case"]);
+    folder.write("lock-ots.cafe", folder.read("lock-ots.cafe") + &commands(&broken.stdout));
+    let mended = folder.cafe(&["check", "lock-ots.cafe"]);
+    assert_eq!(mended.code, 0, "{}{}", mended.stdout, mended.stderr);
+}
+
+#[test]
+fn what_is_left_is_a_short_formula_with_a_falsifying_assignment() {
+    let output = failure("red sold(x) and cheap(x) implies fresh(x) or fresh(y) .");
+    assert_has(&output, &["result: A and B implies C or D\n", "A: sold(x)\n", "B: cheap(x)\n", "D: fresh(y)\n"]);
+    assert_has(&output, &["it is false when A = true, B = true, C = false, D = false\n"]);
+}
+
+/// Writes each Boolean function of three atoms as an `xor` of `and`s, and has `cafe` prove what it printed for it.
+#[test]
+fn every_formula_and_assignment_over_three_atoms_is_right() {
+    let atoms = ["sold(x)", "cheap(x)", "fresh(x)"];
+    let members = |set: usize, size: usize| (0..size).filter(move |index| set >> index & 1 != 0);
+    let product = |set| members(set, 3).fold("true".to_owned(), |text, index| format!("{text} and {}", atoms[index]));
+    let sum = |set| members(set, 8).fold("false".to_owned(), |text, set| format!("{text} xor ({})", product(set)));
+    let formulas: Vec<String> = (2..256).map(sum).collect();
+    let script: String = formulas.iter().map(|formula| format!("red {formula} .\n")).collect();
+    let output = cafe(&["check", "--explain", "999"], &format!("{SHOP}{script}")).stdout;
+    let mut claims = Vec::new();
+    for (formula, explanation) in formulas.iter().zip(output.split("FAILED ").skip(1)) {
+        let after = |start: &str| explanation.lines().find_map(|line| line.trim().strip_prefix(start));
+        let spell = |text: &str| {
+            let atom = |letter: char| letter.is_uppercase().then(|| after(&format!("{letter}: ")).unwrap().to_owned());
+            text.chars().map(|letter| atom(letter).unwrap_or(letter.into())).collect::<String>()
+        };
+        assert!(!after("result: ").unwrap().contains("xor"));
+        claims.push(format!("red ({formula}) iff ({}) .", spell(after("result: ").unwrap())));
+        if let Some(values) = after("it is false when ") {
+            let values = spell(&values.replace(" =", " iff").replace(", ", ") and ("));
+            claims.push(format!("red ({values}) implies not ({formula}) ."));
+            claims.push(format!("-- @expect false\nred (({values}) == false) ."));
+        }
+    }
+    assert!(claims.len() > 750);
+    assert_holds(&claims.join("\n"));
+}
+
+#[test]
+fn a_huge_formula_is_not_printed() {
+    let names: Vec<String> = (0..40).map(|index| format!("p{index}")).collect();
+    let output =
+        failure(&format!("open SHOP .\nops {} : -> Bool .\nred {} .\nclose", names.join(" "), names.join(" xor ")));
+    assert_has(&output, &["a formula of 40 atoms, too long to show", "and 14 more"]);
+}
+
+#[test]
+fn the_condition_that_blocked_an_equation_is_preferred() {
+    let goal = ":goal { eq cheap(y) or listed(x) = true . }\n:apply (rd-)\n";
+    let output = failure(goal);
+    assert_has(
+        &output,
+        &["the axiom at a.cafe:9 matches listed(x)", "stops at sold(x)", ":ctf { eq sold(x) = true . }"],
+    );
+    assert_holds(&format!("{goal}{}", commands(&output)));
+}
+
+#[test]
+fn an_argument_is_split_into_its_constructors() {
+    let goal = ":goal { eq fits(size(x)) = true . }\n:apply (rd-)\n";
+    let output = failure(goal);
+    assert_has(&output, &[":csp { eq size(x) = small . eq size(x) = large . }"]);
+    assert_holds(&format!("{goal}{}", commands(&output)));
+}
+
+#[test]
+fn constructors_with_arguments_get_fresh_constants() {
+    let module = "mod! N { [N] op z : -> N {constr} . op s : N -> N {constr} . op n : -> N . pred p : N .
+        eq p(z) = true . eq p(s(M:N)) = true . }\nselect N .\n";
+    assert_has(&failure(&format!("{module}red p(n) .")), &["op n1 : -> N . eq n = s(n1) ."]);
+    let goal = format!("{module}:goal {{ eq p(n) = true . }}\n");
+    assert_holds(&format!("{goal}{}", commands(&failure(&goal))));
+}
+
+#[test]
+fn a_reduction_gets_blocks_that_replace_it() {
+    for script in
+        ["open SHOP .\n  op z : -> Item .\n  red true .\n  red listed(z) .\nclose", "red in SHOP : listed(y) ."]
+    {
+        let output = failure(script);
+        let blocks = &output[output.find("open SHOP").unwrap()..output.rfind("close\n").unwrap() + 5];
+        assert_eq!((blocks.matches("open ").count(), blocks.matches("red ").count()), (2, 2), "{blocks}");
+        assert_holds(blocks);
+    }
+}
+
+#[test]
+fn a_goal_behind_others_is_selected_first() {
+    let goal = ":goal { eq listed(y) = true . }\n:def two = :ctf { eq cheap(x) = true . }\n:apply (two rd-)\n";
+    let output = failure(goal);
+    let second = output.split("FAILED ").nth(2).unwrap();
+    assert_has(second, &["begin with `:select 2 .`"]);
+    let rest = failure(&format!("{goal}:select 2 .\n{}", commands(second)));
+    assert!(rest.contains("::case_1\n") && !rest.contains("::case_2"), "{rest}");
+}
+
+#[test]
+fn false_and_a_lone_atom_need_a_lemma() {
+    let output = failure("open SHOP .\neq sold(x) = false .\nred sold(x) .\nclose");
+    assert_has(&output, &["result: false", "needs a lemma", "counterexample"]);
+    assert!(!output.contains("next:"), "{output}");
+    assert_has(&failure("red not cheap(x) ."), &["needs a lemma that gives\n    eq cheap(x) = false ."]);
+}
+
+#[test]
+fn a_false_that_hides_an_undecided_condition_gets_a_split() {
+    assert_has(&failure("red listed(x) == true ."), &["result: false", "closes every case", "eq sold(x) = true ."]);
+}
+
+#[test]
+fn idle_assumptions_are_pointed_out() {
+    let output = failure("open SHOP .\neq x = y .\neq cheap(x) = true .\neq fresh(y) = true .\nred cheap(x) .\nclose");
+    assert_has(&output, &["eq x = y .\n", "eq fresh(y) = true .  -- never fired\n"]);
+    assert_has(&output, &["eq cheap(x) = true .  -- never fired: x reduces to y first\n"]);
+}
+
+#[test]
+fn goals_that_need_another_tactic_name_it() {
+    for (goal, tactic) in
+        [("eq fits(small) = true", ":apply (rd-)"), ("ceq sold(x) = true if sold(x)", ":apply (ip rd-)")]
+    {
+        let goal = format!(":goal {{ {goal} . }}\n");
+        let advice = commands(&failure(&goal));
+        assert_eq!(advice.trim(), tactic);
+        assert_holds(&(goal + &advice));
+    }
+    let goal = ":goal { eq fits(S:Size) = true . }\n";
+    assert_holds(&format!("{goal}{}", commands(&failure(goal))));
+}
+
+#[test]
+fn a_wrong_expectation_shows_both_terms() {
+    assert_has(&failure("-- @expect large\nred small ."), &["expected: large\n", "result: small\n"]);
+}
+
+#[test]
+fn a_thousand_failures_print_a_page() {
+    let output = failure(&"red listed(x) .\n".repeat(1000));
+    assert_eq!(output.matches("result:").count(), 3);
+    assert!(output.lines().count() < 100, "{output}");
+    assert_has(&output, &["... and 987 more\n", "FAILED: 1000 of 1000 leaves"]);
+}
+
+#[test]
+fn the_failing_generated_test_prints_the_same() {
+    let folder = Folder::with(&[("a.cafe", &format!("{SHOP}:goal {{ eq cheap(y) or listed(x) = true . }}\n"))]);
+    let (checked, tested) = (folder.cafe(&["check", "a.cafe"]), folder.cafe(&["test", "a.cafe"]));
+    assert_eq!((tested.code, &tested.stdout), (1, &checked.stdout), "{}", tested.stderr);
+    // The cache lists the test programs. Of all in it, this one has the name of the goal.
+    let cache = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join("cafe").read_dir().unwrap();
+    let has_goal = |folder: &std::path::PathBuf| {
+        std::fs::read_to_string(folder.join("tests/a.rs")).is_ok_and(|tests| tests.contains("goal_01_listed"))
+    };
+    let lists = cache.map(|entry| entry.unwrap().path()).filter(has_goal).map(|folder| folder.join("built"));
+    let newest = lists.max_by_key(|list| list.metadata().and_then(|list| list.modified()).ok()).unwrap();
+    let list = std::fs::read_to_string(newest).unwrap();
+    let panic = std::process::Command::new(list.lines().nth(1).unwrap()).output().unwrap();
+    let explanation: String = checked
+        .stdout
+        .lines()
+        .skip(1)
+        .map_while(|line| line.strip_prefix("  "))
+        .flat_map(|line| [line, "\n"])
+        .collect();
+    assert_has(&explanation, &[":ctf"]);
+    assert_has(&String::from_utf8_lossy(&panic.stdout), &[&explanation]);
+}
