@@ -1,8 +1,8 @@
 //! Arranges rules into a decision tree that tries them in their given order.
 
-use cafe_runtime::code::{Lowering, Slot, Usage, Variant};
+use cafe_runtime::code::{Lowering, Slot, UNNAMED, Usage, Variant};
 use cafe_runtime::signature::{Op, Sort, Symbols};
-use cafe_runtime::tree::{Tree, Variable};
+use cafe_runtime::tree::Tree;
 
 use crate::automata::{Arm, Check, Matcher, Node, Rule};
 use crate::mixfix::matches_as_written;
@@ -151,7 +151,7 @@ impl Builder<'_> {
 
     fn rule(&mut self, row: Row, filled: usize) -> Rule {
         let mut lowering = Lowering::new(self.symbols, self.usage, Some(row.rule));
-        lowering.bound = vec![Variable { name: "", sort: Sort::ANY }; filled];
+        lowering.bound = vec![UNNAMED; filled];
         let (mut checks, mut plans, mut subjects) = (Vec::new(), Vec::new(), Vec::new());
         for Cell { slot, pattern, parent, .. } in &row.cells {
             let is_on_demand = parent.is_some_and(|(op, position)| Lowering::is_on_demand(self.symbols, op, position));

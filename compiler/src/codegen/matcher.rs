@@ -78,7 +78,7 @@ impl Printer<'_> {
             format!("{COMMENT}{}", one_line(&format!("{}: {}", axiom.origin, self.flat.symbols().show_axiom(axiom))));
         let (checks, rest): (Vec<TokenStream>, _) = (checks.collect(), self.after_checks(rule));
         if checks.is_empty() {
-            quote!(#[doc = #comment] { #rest })
+            quote!({ #[doc = #comment] #rest })
         } else {
             quote!(#[doc = #comment] if #(#checks)&&* { #rest })
         }
@@ -105,7 +105,11 @@ impl Printer<'_> {
             quote!(m.fired(#axiom); #result)
         };
         self.has_looped |= code.has_looped;
-        let test = if tests.is_empty() { quote!(true) } else { quote!(#((#tests))&&*) };
+        let test = match &tests[..] {
+            [] => quote!(true),
+            [only] => only.clone(),
+            _ => quote!(#((#tests))&&*),
+        };
         if !uses_array {
             return if tests.is_empty() { then } else { quote!(let applies = #test; if applies { #then }) };
         }

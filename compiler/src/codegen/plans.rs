@@ -46,6 +46,10 @@ fn part(part: &Part) -> TokenStream {
     let (name, fields) = match part {
         Part::One(inner) => ("One", pattern(inner)),
         Part::Known(slot) => ("Known", index(slot)),
+        Part::Within(slot, inner) => {
+            let (slot, inner) = (index(slot), pattern(inner));
+            ("Within", quote!(#slot, #inner))
+        }
         Part::Many { slot, sort: wanted, times, may_be_empty } => {
             let (slot, wanted, times) = (index(slot), sort(*wanted), index(times));
             return quote!(Part::Many { slot: #slot, sort: #wanted, times: #times, may_be_empty: #may_be_empty });

@@ -200,7 +200,11 @@ impl<'s> Chart<'s> {
         args: &mut SmallVec<[u32; 24]>,
     ) {
         while let Some(Piece::Word(word)) = production.pieces.get(piece) {
-            if !self.tokens.get(at).is_some_and(|token| is_same_word(token.word, word) && self.is_meant(token, production.op)) {
+            if !self
+                .tokens
+                .get(at)
+                .is_some_and(|token| is_same_word(token.word, word) && self.is_meant(token, production.op))
+            {
                 return;
             }
             (piece, at) = (piece + 1, at + 1);
@@ -225,9 +229,8 @@ impl<'s> Chart<'s> {
         }
         let sort = self.symbols.result_sort(op, &sorts);
         let is_ill = self.symbols.is_error(sort) && info.top().result != sort;
-        let own = wrong_kinds.saturating_mul(WRONG_KIND)
-            + u32::from(is_ill) * ILL_SORTED
-            + u32::from(takes_any) * BUILT_IN;
+        let own =
+            wrong_kinds.saturating_mul(WRONG_KIND) + u32::from(is_ill) * ILL_SORTED + u32::from(takes_any) * BUILT_IN;
         let cost = args.iter().fold(own, |cost, &arg| cost.saturating_add(self.items[arg as usize].cost));
         self.children.extend_from_slice(args);
         self.add(

@@ -36,7 +36,10 @@ impl Token<'_> {
 #[inline]
 pub fn is_same_word(left: &str, right: &str) -> bool {
     let (left, right) = (left.as_bytes(), right.as_bytes());
-    left.len() == right.len() && left.first() == right.first() && left.last() == right.last() && (left.len() <= 2 || left == right)
+    left.len() == right.len()
+        && left.first() == right.first()
+        && left.last() == right.last()
+        && (left.len() <= 2 || left == right)
 }
 
 fn number(word: &str) -> Option<String> {
@@ -88,7 +91,9 @@ impl Scope<'_> {
         let punctuation = ["(", ")", ","].map(infos);
         while let Some(span) = words.next() {
             let word = span.text();
-            if let [byte] = word.as_bytes() && let Some(index) = b"(),".iter().position(|known| known == byte) {
+            if let [byte] = word.as_bytes()
+                && let Some(index) = b"(),".iter().position(|known| known == byte)
+            {
                 tokens.push(Token { span, word, infos: punctuation[index], atoms: Vec::new(), owners: Vec::new() });
                 continue;
             }
@@ -117,9 +122,11 @@ impl Scope<'_> {
     fn add_atoms(&self, token: &mut Token, variables: &mut OnTheFly) -> Fallible<()> {
         let word = token.word;
         if !word.as_bytes()[0].is_ascii_alphabetic() {
-token.atoms.extend(literals(self.symbols(), word).into_iter().map(Tree::Literal));
-}
-        if let Some(variable) = variables.iter().chain(&self.variables).find(|variable| is_same_word(variable.name, word)) {
+            token.atoms.extend(literals(self.symbols(), word).into_iter().map(Tree::Literal));
+        }
+        if let Some(variable) =
+            variables.iter().chain(&self.variables).find(|variable| is_same_word(variable.name, word))
+        {
             token.atoms.push(Tree::Var(*variable));
         } else if let Some((_, tree)) = self.lets.iter().rfind(|(name, _)| *name == word) {
             token.atoms.push(tree.clone());

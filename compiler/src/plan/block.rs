@@ -89,6 +89,8 @@ impl Block {
         let result = text.result.map_or(Ok(Sort::BOOL), |result| flat.sort(result))?;
         for name in operator_declarations(text, diagnostics) {
             let mut info = operator_info(name, args.clone(), result, &text.attributes);
+            // A block's constant hides a variable of that name, which would make an assumption universal.
+            self.scope.variables.retain(|variable| !args.is_empty() || variable.name != name);
             let first_word = name.split(' ').find(|word| *word != "_");
             if first_word.is_none_or(|word| self.scope.knows(word)) {
                 let symbols = self.scope.symbols();

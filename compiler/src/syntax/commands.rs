@@ -306,8 +306,10 @@ impl Parser {
                 },
             };
             if let Err(error) = parsed {
-                let closes = word.source.line(word.line()).text().trim_end().ends_with(". }");
-                self.recover(error, word, |word| word == "}" || word == "[" || starts_command(word));
+                let rest = word.to(word.source.line(word.line())).text();
+                let closes = rest.matches('}').count() > rest.matches('{').count();
+                let resumes = |word: &str| word == "}" || word == "[" || starts_command(word);
+                self.recover(error, word, if closes { |_| true } else { resumes });
                 if closes {
                     return Ok(());
                 }

@@ -53,7 +53,7 @@ impl Parser {
                 ProofCommand::Direct(self.tactic(word)?)
             }
             ":ind" | ":ind+" => self.induction()?,
-            ":select" => ProofCommand::Select((!self.eat(".")).then(|| self.name("a goal")).transpose()?),
+            ":select" | ":sel" => ProofCommand::Select((!self.eat(".")).then(|| self.name("a goal")).transpose()?),
             ":roll" => self.require("back").map(|()| ProofCommand::RollBack)?,
             ":red" | ":lred" => self.goal_reduction(word, Method::Reduce)?,
             ":exec" => self.goal_reduction(word, Method::Execute)?,

@@ -5,6 +5,9 @@ use crate::code::{Body, Expr, Guard, Part, Pattern, Route, Slot, Usage, Variant,
 use crate::signature::{Builtin, Op, Sort, Symbols};
 use crate::tree::{Tree, Variable};
 
+/// Stands for a slot that holds no variable's value.
+pub const UNNAMED: Variable = Variable { name: "", sort: Sort::ANY };
+
 /// The state of lowering one rule: which variables are bound so far, and in which slots.
 pub struct Lowering<'a> {
     symbols: Symbols<'a>,
@@ -59,7 +62,7 @@ impl<'a> Lowering<'a> {
         } else if theory.assoc && theory.comm {
             Pattern::Bag(op, self.bag(op, args))
         } else if theory.assoc {
-            Pattern::Sequence(op, args.iter().map(|arg| self.part(op, arg, 1)).collect())
+            Pattern::Sequence(op, args.iter().flat_map(|arg| self.parts(op, arg, 1)).collect())
         } else if theory.comm || theory.collapses {
             Pattern::Pair(op, args.iter().map(|arg| self.pattern(arg)).collect())
         } else if Self::is_exact(self.symbols, tree) {
@@ -93,6 +96,34 @@ impl<'a> Lowering<'a> {
         )
     }
 
+    /// Whether an application inside `op` can collapse to an application of `op` or to its identity.
+    fn collapses_into(&self, op: Op, tree: &Tree) -> bool {
+        let Some(inner) = tree.op().filter(|&inner| inner != op && self.symbols.op(inner).theory.collapses) else {
+            return false;
+        };
+        let vanishes = |arg: &&Tree| {
+            arg.variable().is_some_and(|variable| self.capacity(inner, variable).1) || self.collapses_into(inner, arg)
+        };
+        let identity = self.symbols.op(op).theory.identity.as_deref();
+        let spreads = |arg: &Tree| match arg.variable() {
+            Some(variable) => self.capacity(op, variable) != (false, false),
+            None => arg.op() == Some(op) || Some(arg) == identity || self.collapses_into(op, arg),
+        };
+        match tree.args().iter().filter(|arg| !vanishes(arg)).collect::<Vec<&Tree>>()[..] {
+            [] => tree.args().iter().any(spreads) || self.symbols.op(inner).theory.identity.as_deref() == identity,
+            [staying] => spreads(staying),
+            _ => false,
+        }
+    }
+
+    fn parts(&mut self, op: Op, tree: &Tree, times: usize) -> Vec<Part> {
+        if !self.collapses_into(op, tree) {
+            return vec![self.part(op, tree, times)];
+        }
+        let (slot, may_be_empty) = (self.bind(UNNAMED), self.symbols.op(op).theory.collapses);
+        vec![Part::Many { slot, sort: Sort::ANY, times: 1, may_be_empty }, Part::Within(slot, self.pattern(tree))]
+    }
+
     fn part(&mut self, op: Op, tree: &Tree, times: usize) -> Part {
         let Some(variable) = tree.variable() else { return Part::One(self.pattern(tree)) };
         match (self.slot(variable), self.capacity(op, variable)) {
@@ -113,6 +144,7 @@ impl<'a> Lowering<'a> {
             let times = |tree: &Tree| left.iter().filter(|other| **other == tree).count();
             let choices = |tree: &Tree| match tree.variable() {
                 Some(variable) if self.slot(variable).is_some() => 0,
+                None if self.collapses_into(op, tree) => 3,
                 None => 1,
                 Some(variable) if self.capacity(op, variable) == (false, false) => 2,
                 Some(_) if times(tree) > 1 => 3,
@@ -120,12 +152,12 @@ impl<'a> Lowering<'a> {
             };
             let next = (0..left.len()).min_by_key(|&index| choices(left[index])).unwrap_or(0);
             let tree = left[next];
-            let part = self.part(op, tree, if tree.variable().is_some() { times(tree) } else { 1 });
+            let taken = self.parts(op, tree, if tree.variable().is_some() { times(tree) } else { 1 });
             left.remove(next);
-            if matches!(part, Part::Many { .. }) {
+            if matches!(taken[..], [Part::Many { .. }]) {
                 left.retain(|other| *other != tree);
             }
-            parts.push(part);
+            parts.extend(taken);
         }
         parts
     }

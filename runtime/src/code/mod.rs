@@ -8,7 +8,7 @@ pub(crate) mod overlay;
 mod usage;
 mod variants;
 
-pub use lower::Lowering;
+pub use lower::{Lowering, UNNAMED};
 pub use overlay::Overlay;
 pub use usage::{Route, Usage, usages};
 pub use variants::{Variant, variants};
@@ -66,6 +66,9 @@ pub enum Part {
     Known(Slot),
     /// Binds a variable to any number of arguments, which in a bag are taken `times` over.
     Many { slot: Slot, sort: Sort, times: usize, may_be_empty: bool },
+    /// Takes nothing, but matches what a [`Part::Many`] has just bound. This serves a pattern whose
+    /// own operator can vanish, so that it stands for several arguments or for none.
+    Within(Slot, Pattern),
 }
 
 /// A right side or a condition, with the operators' strategies applied.

@@ -33,7 +33,8 @@ impl Variant {
 
 /// The rules of an axiom in the order they are tried; none if it cannot rewrite.
 pub fn variants(symbols: Symbols, axiom: &Axiom) -> Vec<Variant> {
-    if !axiom.executable {
+    // An equation between a term and itself could only loop.
+    if !axiom.executable || (axiom.lhs == axiom.rhs && axiom.relation != Relation::Transition) {
         return Vec::new();
     }
     let has_theory = axiom.lhs.any(&mut |tree| {

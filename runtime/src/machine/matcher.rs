@@ -170,6 +170,9 @@ impl<'a> Machine<'a> {
                     done
                 })
             }),
+            Part::Within(slot, pattern) => {
+                self.each_match(pattern, slots[*slot], slots, &mut |m, slots| m.bag(whole, rest, left, slots, next))
+            }
             Part::Known(slot) => {
                 let wanted = self.spread(whole.op, slots[*slot]);
                 wanted.iter().all(|element| left.binary_search(element).is_ok())
@@ -240,6 +243,8 @@ impl<'a> Machine<'a> {
             Part::One(pattern) => left.first().is_some_and(|&first| {
                 self.each_match(pattern, first, slots, &mut |m, slots| m.sequence(whole, rest, &left[1..], slots, next))
             }),
+            Part::Within(slot, pattern) => self
+                .each_match(pattern, slots[*slot], slots, &mut |m, slots| m.sequence(whole, rest, left, slots, next)),
             Part::Known(slot) => {
                 let wanted = self.spread(whole.op, slots[*slot]);
                 left.strip_prefix(&wanted[..]).is_some_and(|left| self.sequence(whole, rest, left, slots, next))

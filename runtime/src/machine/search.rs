@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::code::{Lowering, Pattern};
+use crate::code::{Lowering, Pattern, UNNAMED};
 use crate::heap::{MOVABLE, Term};
 use crate::machine::{Limit, Machine, Terms};
 use crate::signature::{Arrow, Op, SearchForm};
@@ -161,7 +161,11 @@ impl Machine<'_> {
             lowering.bind(constant);
         }
         let pattern = lowering.pattern(&tree);
-        let variables: Terms = lowering.bound.iter().map(|&variable| self.variable(variable)).collect();
+        let variables: Terms = lowering
+            .bound
+            .iter()
+            .map(|&variable| if variable == UNNAMED { Term::NONE } else { self.variable(variable) })
+            .collect();
         Target { pattern, slots: variables.clone(), variables }
     }
 
@@ -174,7 +178,7 @@ impl Machine<'_> {
     pub fn bindings(&mut self, pattern: Term, subject: Term) -> Option<Vec<(Term, Term)>> {
         let Target { pattern, variables, mut slots } = self.target(pattern, &[]);
         self.each_match(&pattern, subject, &mut slots, &mut |_, _| true)
-            .then(|| variables.into_iter().zip(slots).collect())
+            .then(|| variables.into_iter().zip(slots).filter(|pair| pair.0 != Term::NONE).collect())
     }
 
     /// The number in a bound of a search, which `*` leaves unbounded.
@@ -294,7 +298,13 @@ impl Machine<'_> {
         let Search { form, args, target: Target { pattern, variables, slots }, log, .. } = search;
         let pairs = |slots: &[Term]| -> Vec<(Term, Term)> {
             let condition = form.condition.map(|position| (args[position], offer.condition));
-            variables.iter().copied().zip(slots.iter().copied()).chain(condition).collect()
+            variables
+                .iter()
+                .copied()
+                .zip(slots.iter().copied())
+                .filter(|pair| pair.0 != Term::NONE)
+                .chain(condition)
+                .collect()
         };
         let value = |m: &mut Self, position: usize, slots: &[Term]| {
             let instance = m.substitute(args[position], &pairs(slots));
