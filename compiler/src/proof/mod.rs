@@ -12,7 +12,7 @@ pub use commands::Prover;
 use std::ops::Range;
 
 use cafe_runtime::leaf::{Leaf, Method, Outcome, Status};
-use cafe_runtime::machine::{Limits, Machine, Stop};
+use cafe_runtime::machine::{Equality, Limits, Machine, Stop};
 use cafe_runtime::signature::{Op, OpInfo, Sort};
 use cafe_runtime::tree::{Axiom, Tree, Variable};
 use rustc_hash::FxHashMap;
@@ -26,11 +26,14 @@ use tactics::Tactic;
 pub type NodeId = usize;
 pub const ROOT: NodeId = 0;
 
+/// The limit for repeating a reduction with a cautious `==`, which may never end.
+const MOST_CAUTIOUS_REWRITES: u64 = 100_000;
+
 /// Why the children of a node are enough to prove it.
 #[derive(Clone)]
 pub enum Inference {
     /// `:csp`: each child assumes one case.
-    Cases,
+    Cases(Vec<Axiom>),
     /// `:ctf` of an equation or a Boolean term: it holds or it does not.
     Complement,
     /// `:ctf` of this term: each child gives it one constructor.
@@ -73,6 +76,12 @@ pub struct Node {
     pub constants: Vec<Op>,
     /// What `:imp` has put before its sentences.
     pub premises: Vec<Instance>,
+    /// What `:use` has added to its assumptions.
+    pub theorems: Vec<Instance>,
+    /// It was closed because its assumptions make `true` equal to `false`.
+    pub has_clash: bool,
+    /// A tactic restated it in a way that depends on `==` separating terms that some model may identify.
+    pub is_misled: bool,
     /// It was closed without children.
     pub is_discharged: bool,
     /// A reduction in it separated terms by `==` that some model may identify.
@@ -160,17 +169,8 @@ impl Proof {
     /// The leaf that claims `sentences` in the context of a goal.
     pub fn leaf(&self, node: NodeId, sentences: Vec<Axiom>) -> Leaf {
         let (added, assumptions) = (self.scope.added.clone(), self.assumptions(node).cloned().collect());
-        let (term, expected, most_rewrites) = (None, None, None);
-        Leaf {
-            origin: self.span.origin(),
-            method: Method::Discharge,
-            added,
-            assumptions,
-            term,
-            expected,
-            sentences,
-            most_rewrites,
-        }
+        let blank = Leaf::reduction(self.span.origin(), Tree::boolean(true));
+        Leaf { method: Method::Discharge, added, assumptions, term: None, sentences, ..blank }
     }
 
     /// Gives `work` a machine in the context of a goal.
@@ -184,17 +184,26 @@ impl Proof {
 
     /// Axioms with each of their terms reduced in the context of a goal.
     fn reduced(&mut self, node: NodeId, axioms: &[Axiom]) -> Result<Vec<Axiom>, Halt> {
-        self.with_machine(node, |machine| {
+        let reduce = |machine: &mut Machine| {
             let mut reduce = |tree: &Tree| {
                 let result = machine.reduce(tree);
                 machine.tree(result)
             };
-            let mut reduced: Vec<Axiom> = axioms.iter().map(|axiom| axiom.map(&mut reduce)).collect();
-            reduced.iter_mut().for_each(|axiom| {
-                axiom.condition = axiom.condition.take().filter(|condition| condition.as_boolean() != Some(true))
+            axioms.iter().map(|axiom| axiom.map(&mut reduce)).collect::<Vec<Axiom>>()
+        };
+        let (mut reduced, doubted) = self.with_machine(node, |machine| (reduce(machine), machine.doubted))?;
+        if doubted && !self.nodes[node].is_misled {
+            let leaf = Leaf { most_rewrites: Some(MOST_CAUTIOUS_REWRITES), ..self.leaf(node, Vec::new()) };
+            let cautious = leaf.with_machine(automata_for(self.scope.flat, &leaf).engine(self.limits), |machine| {
+                machine.equality = Equality::Models;
+                machine.guarded(reduce)
             });
-            reduced
-        })
+            self.nodes[node].is_misled = cautious.as_ref() != Ok(&reduced);
+        }
+        for axiom in &mut reduced {
+            axiom.condition.take_if(|condition| condition.as_boolean() == Some(true));
+        }
+        Ok(reduced)
     }
 
     fn add_child(&mut self, parent: NodeId, tactic: &'static str, sentences: Vec<Axiom>) -> NodeId {

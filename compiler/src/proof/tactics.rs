@@ -183,7 +183,7 @@ impl Proof {
                     let child = self.add_case(node, name, *keeps);
                     self.assume(child, case.clone());
                 }
-                inference = if *is_complement { Inference::Complement } else { Inference::Cases };
+                inference = if *is_complement { Inference::Complement } else { Inference::Cases(cases.clone()) };
             }
             Action::Constructors { term, keeps } => {
                 inference = self.split_constructors(node, name, term, *keeps, span)?
@@ -201,7 +201,7 @@ impl Proof {
     /// Drops the sentences that hold: all if the assumptions clash and, if `reduces`, those that reduce to true.
     fn discharge(&mut self, node: NodeId, reduces: bool) -> Result<(), Halt> {
         let (sentences, started) = (self.nodes[node].sentences.clone(), Instant::now());
-        let (holds, rewrites, doubted) = self.with_machine(node, |machine| {
+        let (holds, clashes, rewrites, doubted) = self.with_machine(node, |machine| {
             let clashes = machine.is_contradictory();
             let holds: Vec<bool> = sentences
                 .iter()
@@ -209,7 +209,7 @@ impl Proof {
                 .collect();
             // A doubt matters only if something was concluded from it.
             machine.doubted &= holds.contains(&true);
-            (holds, machine.rewrites(), machine.doubted)
+            (holds, clashes, machine.rewrites(), machine.doubted)
         })?;
         let those = |wanted: bool| {
             sentences
@@ -232,6 +232,7 @@ impl Proof {
             let (leaf, left) = (self.leaf(node, those(true)), those(false));
             let node = &mut self.nodes[node];
             node.closed.push((leaf, outcome));
+            node.has_clash = clashes;
             if left.is_empty() { node.is_discharged = true } else { node.sentences = left }
         }
         Ok(())

@@ -5,7 +5,7 @@ use cafe_runtime::tree::{Axiom, Tree};
 
 use crate::mixfix::matches_as_written;
 use crate::modules::{Contents, Id, Module, OpDeclaration, SortRef};
-use crate::proof::{Proof, Prover, ROOT};
+use crate::proof::{Instance, Proof, Prover, ROOT};
 use crate::source::{Diagnostic, Fallible, Span};
 
 /// Whether an equation says exactly that its top operator has an attribute.
@@ -59,7 +59,9 @@ impl Prover {
             let (proof, sentence) = self.theorem(flat.module, label)?;
             let axiom = sentence.map(|tree| flat.local(&proof.scope.flat.global(tree)));
             let proof = self.current(span)?;
-            proof.assume(proof.context(), axiom);
+            let (node, bindings) = (proof.context(), Vec::new());
+            proof.nodes[node].theorems.push(Instance { span: label, axiom: axiom.clone(), is_inline: false, bindings });
+            proof.assume(node, axiom);
         }
         Ok(())
     }

@@ -27,6 +27,8 @@ wire_enum! {
         Discharge,
         /// A goal that the proof script left open. It fails even if its sentences reduce.
         Open,
+        /// Checks of the audit. They fail if the term, a counterexample where there is one, reduces to `false`.
+        Audit,
     }
 }
 
@@ -59,8 +61,10 @@ pub struct Leaf {
     pub sentences: Vec<Axiom>,
     /// A lower limit on rewrites, from `set rwt limit`.
     pub most_rewrites: Option<u64>,
+    /// What a failing [`Method::Audit`] reports as its result.
+    pub findings: String,
 }
-wire_struct!(Leaf { origin, method, added, assumptions, term, expected, sentences, most_rewrites });
+wire_struct!(Leaf { origin, method, added, assumptions, term, expected, sentences, most_rewrites, findings });
 
 /// The result of running a leaf.
 #[derive(Clone, Debug, PartialEq)]
@@ -162,6 +166,7 @@ impl Leaf {
             expected: None,
             sentences,
             most_rewrites: None,
+            findings: String::new(),
         }
     }
 
@@ -199,6 +204,7 @@ impl Leaf {
     fn status(&self, machine: &mut Machine, result: Term) -> Status {
         let wanted = match (&self.expected, self.method) {
             (_, Method::Open) => return Status::Failed,
+            (_, Method::Audit) => return if result == Term::FALSE { Status::Failed } else { Status::Proved },
             (_, Method::Discharge) => Term::TRUE,
             (Some(expected), _) => machine.quote(expected),
             (None, _) => return Status::Evaluated,
@@ -223,6 +229,8 @@ impl Leaf {
             (self.status(machine, result), machine.show(result), machine.symbols.sort(machine.sort(result)).name)
         });
         let (status, result, sort) = judged.unwrap_or_else(|stop| (Status::Error, stop.to_string(), ""));
+        let result =
+            if (self.method, status) == (Method::Audit, Status::Failed) { self.findings.clone() } else { result };
         let microseconds = started.elapsed().as_micros() as u64;
         Outcome {
             status,
