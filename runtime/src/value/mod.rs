@@ -12,8 +12,10 @@ mod types;
 pub use error::Error;
 pub use native::Native;
 
+use std::borrow::Borrow;
 use std::fmt;
 use std::hash::{Hash, Hasher};
+use std::panic::RefUnwindSafe;
 use std::sync::{Arc, OnceLock};
 
 use crate::code::Overlay;
@@ -51,16 +53,21 @@ impl Specification {
 /// A term in the one form that stands for its class modulo the attributes.
 #[derive(Clone)]
 pub struct Value {
-    specification: &'static Specification,
+    /// Opaque, or clippy would see its `OnceLock`s and warn users who keep terms in a set.
+    specification: &'static (dyn Borrow<Specification> + Sync + RefUnwindSafe),
     nodes: Arc<[Node]>,
 }
 
 impl Value {
+    fn specification(&self) -> &'static Specification {
+        (*self.specification).borrow()
+    }
+
     /// Gives `work` this term in a new machine.
     fn in_machine<R: Send>(&self, work: impl FnOnce(&mut Machine, Term) -> R + Send) -> Result<R, Error> {
-        let engine = self.specification.compiled.engine();
+        let engine = self.specification().compiled.engine();
         crate::stack::with_room(|| {
-            let overlay = self.specification.overlay.get_or_init(|| Overlay::new(engine.program, &[], &[]));
+            let overlay = self.specification().overlay.get_or_init(|| Overlay::new(engine.program, &[], &[]));
             let result = Machine::new(overlay, engine.code, engine.limits).guarded(|machine| {
                 let term = nodes::to_term(machine, &self.nodes);
                 work(machine, term)
@@ -71,8 +78,8 @@ impl Value {
 
     /// A term of `machine` as a value of this one's module.
     fn copy_out(&self, machine: &mut Machine, term: Term) -> Result<Value, Error> {
-        let megabytes = self.specification.compiled.engine().limits.megabytes;
-        Ok(self.specification.value(nodes::of_term(machine, term, megabytes).map_err(Error::limit)?))
+        let megabytes = self.specification().compiled.engine().limits.megabytes;
+        Ok(self.specification().value(nodes::of_term(machine, term, megabytes).map_err(Error::limit)?))
     }
 
     /// The normal form, of whatever sort.
@@ -89,12 +96,12 @@ impl Value {
     }
 
     fn fits(&self, sort: u32) -> bool {
-        self.specification.symbols().fits(self.nodes[0].sort, Sort(sort))
+        self.specification().symbols().fits(self.nodes[0].sort, Sort(sort))
     }
 
     /// This term, if it has this sort as it stands.
     fn narrow(self, sort: u32) -> Result<Value, Error> {
-        let name = self.specification.symbols().sort(Sort(sort)).name;
+        let name = self.specification().symbols().sort(Sort(sort)).name;
         if self.fits(sort) { Ok(self) } else { Err(Error::mismatch(&self, &format!("of sort {name}"))) }
     }
 
@@ -104,9 +111,9 @@ impl Value {
         if self.nodes[0].head != Head::Op(Op(op)) {
             return None;
         }
-        let mut args: Vec<Value> = nodes::arguments(&self.nodes).map(|arg| self.specification.value(arg)).collect();
+        let mut args: Vec<Value> = nodes::arguments(&self.nodes).map(|arg| self.specification().value(arg)).collect();
         let all_fit = |args: &[Value]| args.iter().zip(sorts.iter().cycle()).all(|(arg, &sort)| arg.fits(sort));
-        if !all_fit(&args) && self.specification.symbols().op(Op(op)).theory.comm {
+        if !all_fit(&args) && self.specification().symbols().op(Op(op)).theory.comm {
             args.reverse();
         }
         all_fit(&args).then_some(args)

@@ -30,7 +30,7 @@ impl Walk {
         if !self.seen.insert(state.clone()) {
             return Ok(());
         }
-        let limits = state.specification.compiled.engine().limits;
+        let limits = state.specification().compiled.engine().limits;
         let stop = |limit: Limit, value: u64| Err(Error::limit(Stop { limit, value, repeating: Vec::new() }));
         self.bytes += size_of_val(&*state.nodes) as u64;
         if self.states.len() as u64 >= limits.states {
