@@ -130,16 +130,15 @@ impl<'p> Cover<'p> {
 
     /// Splits a bag into those that have an element and those of which another case says that they lack it.
     fn split_membership(&mut self, has: &Fact, cases: &[Case]) -> bool {
-        let mut candidates = cases
-            .iter()
-            .flatten()
-            .filter(|fact| fact.is_ground() && fact.left != has.left && fact.left.contains(&has.left));
-        let Some(absent) = candidates.find(|fact| self.context.says_absent(fact, &has.left, &has.right).is_some())
-        else {
-            return false;
+        let lacks = |fact: &Fact| {
+            let is_about = fact.is_ground() && fact.left != has.left && fact.left.contains(&has.left);
+            is_about && self.context.says_absent(fact, &has.left, &has.right).is_some()
         };
-        self.has_branched = true;
-        self.descend(absent.clone(), self.given(absent, cases));
+        if !self.path.iter().any(|known| lacks(&known.with(!known.holds))) {
+            let Some(absent) = cases.iter().flatten().find(|fact| lacks(fact)) else { return false };
+            self.has_branched = true;
+            self.descend(absent.clone(), self.given(absent, cases));
+        }
         self.enter(&has.left, &has.right, cases);
         true
     }

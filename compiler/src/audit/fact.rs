@@ -139,7 +139,8 @@ impl Context<'_> {
             let others = axioms(facts[..index].iter().chain(&facts[index + 1..]));
             self.decides(&others, &facts[index].formula(), false)
         };
-        self.decides(&[], &all, false)
+        self.has_empty_bounds(facts)
+            || self.decides(&[], &all, false)
             || (!equalities.is_empty() && self.decides(&equalities, &all, false))
             || facts.iter().any(|fact| !fact.holds && self.has_no_value(&fact.left, facts))
             || (0..facts.len()).rev().take(MOST_SUSPECTS).any(is_denied)

@@ -48,7 +48,9 @@ pub fn theorem<'p>(
     if spec.flat.axioms().iter().any(|axiom| axiom.relation == Relation::Transition) {
         theorem.bound = formulas.iter().flat_map(Tree::variables).map(Tree::Var).collect();
     }
-    if assumed().next().is_none() && !proof.scope.added.iter().any(|info| info.is_constructor()) {
+    if assumed().all(|axiom| defines_own(&theorem.context, axiom))
+        && !proof.scope.added.iter().any(|info| info.is_constructor())
+    {
         theorem.statements = theorem.refutable.iter().filter(|it| !theorem.context.is_local(it)).cloned().collect();
     }
     let mut reader = Reader { proof, nodes: proof.preorder(), constants, theorem };
@@ -63,6 +65,18 @@ pub fn theorem<'p>(
     reader.theorem.checks.extend(leaves::equality(plan, &cases, outcomes, misled, spec.given));
     reader.theorem.checks.iter_mut().for_each(|check| check.places.push(proof.span.origin()));
     reader.theorem
+}
+
+/// Whether an equation of a block only defines a predicate of the block's own, or one on a sort of its own.
+fn defines_own(context: &Context, axiom: &Axiom) -> bool {
+    let (flat, symbols) = (context.spec.flat, context.symbols());
+    let is_extension = flat.module.imports.first().is_some_and(|base| base.module.name == flat.module.name);
+    let is_new = |arg: &Tree| {
+        let sort = flat.global_sort(symbols.sort_of(arg)).sort;
+        is_extension && flat.module.sorts.contains(&sort) && flat.module.subsorts.is_empty()
+    };
+    let is_own = |op| context.is_added(op) || (symbols.op(op).builtin.is_none() && axiom.lhs.args().iter().any(is_new));
+    axiom.rhs.as_boolean() == Some(true) && !axiom.lhs.args().is_empty() && axiom.lhs.op().is_some_and(is_own)
 }
 
 impl<'p> Reader<'p> {

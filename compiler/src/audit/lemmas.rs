@@ -32,6 +32,8 @@ struct Offer {
     theorem: usize,
     formula: Tree,
     measure: Option<Tree>,
+    /// The measure has operators that only the theorem's own block declares.
+    is_private: bool,
 }
 
 /// A formula, and the same with its predicate's definition put in.
@@ -48,15 +50,13 @@ fn offers(theorems: &[Theorem], spec: &'static Spec) -> Vec<Offer> {
             .entry(from.flat.module)
             .or_insert_with(|| if is_home { None } else { Bridge::new(from.flat, spec.flat) });
         let carry = |tree: &Tree| if is_home { Some(tree.clone()) } else { bridge.as_ref()?.carry(tree) };
+        let is_private = theorem.measure.as_ref().is_some_and(|measure| theorem.context.is_local(measure));
+        let measure = theorem.measure.as_ref().filter(|_| is_home || !is_private).and_then(carry);
         let whole = theorem.statements.iter().flat_map(|statement| readings(from, statement));
         for formula in whole.filter_map(|formula| carry(&formula)) {
             let parts = formula.operands(cafe_runtime::signature::Op::AND);
             for formula in std::iter::once(&formula).chain(parts.iter().copied().filter(|_| parts.len() > 1)) {
-                found.push(Offer {
-                    theorem: index,
-                    formula: formula.clone(),
-                    measure: theorem.measure.as_ref().and_then(carry),
-                });
+                found.push(Offer { theorem: index, formula: formula.clone(), measure: measure.clone(), is_private });
             }
         }
     }
@@ -65,10 +65,12 @@ fn offers(theorems: &[Theorem], spec: &'static Spec) -> Vec<Offer> {
 
 impl Offer {
     /// If the use is an instance of this statement: at what value.
-    fn change<'t>(&self, used: &'t Use, formula: &Tree) -> Option<Change<'t>> {
+    fn change<'t>(&self, user: usize, used: &'t Use, formula: &Tree) -> Option<Change<'t>> {
         let (context, mut pairs) = (&used.context, Vec::new());
         context.matches(&self.formula, formula, &mut pairs).then_some(())?;
-        let Some(measure) = &self.measure else { return Some(Change::Unknown) };
+        let Some(measure) = self.measure.as_ref().filter(|_| !self.is_private || self.theorem == user) else {
+            return Some(Change::Unknown);
+        };
         Some(match &used.descent {
             Descent::Guarded { smaller, order } if context.matches(measure, smaller, &mut pairs) => {
                 Change::Smaller(Some(order))
@@ -94,7 +96,7 @@ fn trace<'t>(user: usize, used: &'t Use, offers: &[Offer], proved: &[bool]) -> S
     let mut found = Vec::new();
     for formula in &used.formulas {
         for reading in readings(used.context.spec, formula) {
-            found.extend(offers.iter().filter_map(|offer| Some((offer.theorem, offer.change(used, &reading)?))));
+            found.extend(offers.iter().filter_map(|offer| Some((offer.theorem, offer.change(user, used, &reading)?))));
             if found.iter().any(
                 |&(theorem, change)| {
                     if theorem == user { matches!(change, Change::Smaller(_)) } else { proved[theorem] }

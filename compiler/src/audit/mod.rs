@@ -5,6 +5,7 @@
 //! check is still open, [`witness`] looks for a counterexample.
 
 mod block;
+mod bounds;
 mod bridge;
 mod cover;
 pub(crate) mod fact;

@@ -131,7 +131,9 @@ impl Context<'_> {
         let shrinks = |step: &Step| {
             let [more, less] = &step.sides;
             let recurses = |[big, small]: [&Tree; 2]| self.surplus(&[more, small], &[less, big], false).is_some();
-            self.is_smaller(less, more) || step.atoms.iter().filter_map(|atom| greater.sides(atom)).any(recurses)
+            // Only the value that the proof splits is sure to be written in its shortest way.
+            self.surplus(&[more], &[less], nesting == 0).is_some_and(|surplus| surplus > 0)
+                || step.atoms.iter().filter_map(|atom| greater.sides(atom)).any(recurses)
         };
         if !info.theory.is_free() {
             return Err("it has equational attributes".into());
@@ -179,7 +181,11 @@ impl Context<'_> {
     /// The sizes of the components of a tuple, and whatever the equations compare by another well-founded relation.
     fn measures(&self, greater: Greater, steps: &[Step], nesting: usize) -> Vec<Measure> {
         let first = &steps[0].sides[0];
-        let is_tuple = self.is_built(first)
+        let symbols = self.symbols();
+        let kind = symbols.kind(symbols.sort_of(first));
+        let is_only_maker =
+            symbols.all_ops().all(|(op, info)| symbols.kind(info.top().result) != kind || Some(op) == first.op());
+        let is_tuple = (self.is_built(first) || is_only_maker)
             && !self.is_reducible(first)
             && first.op().is_some_and(|op| self.symbols().op(op).theory.is_free())
             && steps.iter().flat_map(|step| &step.sides).all(|side| side.op() == first.op());

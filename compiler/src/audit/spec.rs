@@ -9,15 +9,18 @@ use cafe_runtime::signature::{Builtin, LiteralSort, Op, OpInfo, Sort, Symbols};
 use cafe_runtime::tree::{Axiom, Origin, Relation, Tree, Variable};
 use rustc_hash::FxHashSet;
 
+use crate::audit::fact::is_linear;
 use crate::mixfix::matches_as_written;
 use crate::modules::Flat;
 use crate::plan::automata_for;
+use crate::source::keep;
 use crate::syntax::ast::Denotation;
 
 /// The origin of axioms that the audit makes up.
 pub const NOWHERE: Origin = Origin { file: "", line: 0 };
 
 /// A module with the role of each of its operators.
+#[derive(Clone)]
 pub struct Spec {
     pub flat: &'static Flat,
     /// By operator: the executable equations that have it on top.
@@ -51,6 +54,7 @@ impl Spec {
         let (arbitrary, abbreviations, unmarked) = Default::default();
         let mut spec = Spec { flat, equations, arbitrary, abbreviations, unmarked, given, limits };
         spec.find_unmarked();
+        spec.drop_defined();
         spec.find_arbitrary();
         spec
     }
@@ -68,6 +72,26 @@ impl Spec {
                     self.unmarked.insert(op);
                 }
             }
+        }
+    }
+
+    /// An operator whose equations cover all values builds no new ones.
+    fn drop_defined(&mut self) {
+        let mut defined: Vec<Op> = self.unmarked.iter().copied().filter(|&op| !self.equations(op).is_empty()).collect();
+        self.unmarked.retain(|op| !defined.contains(op));
+        while !defined.is_empty() {
+            let context = Context::new(keep(self.clone()), &[]);
+            let is_partial = |op: &mut Op| {
+                let total = self.equations(*op).iter().filter(|it| it.condition.is_none() && is_linear(&it.lhs));
+                let rows: Vec<Vec<Tree>> = total.map(|axiom| axiom.lhs.args().to_vec()).collect();
+                let info = context.symbols().op(*op);
+                !info.theory.is_free() || !context.missing(&info.top().args, &rows).is_empty()
+            };
+            let partial: Vec<Op> = defined.extract_if(.., is_partial).collect();
+            if partial.is_empty() {
+                break;
+            }
+            self.unmarked.extend(partial);
         }
     }
 
