@@ -28,6 +28,9 @@ pub mod proof;
 pub mod audit;
 
 #[doc(hidden)]
+pub mod lint;
+
+#[doc(hidden)]
 pub mod automata;
 
 #[doc(hidden)]

@@ -7,7 +7,7 @@
 mod block;
 mod bounds;
 mod bridge;
-mod cover;
+pub(crate) mod cover;
 pub(crate) mod fact;
 mod goals;
 mod leaves;
@@ -18,7 +18,7 @@ mod scores;
 pub(crate) mod shapes;
 pub(crate) mod spec;
 mod splits;
-mod theorem;
+pub(crate) mod theorem;
 pub(crate) mod trust;
 mod witness;
 

@@ -108,7 +108,17 @@ impl Spec {
             tree.visit(&mut |part| called.extend(part.op()));
         }
         let abbreviates = |op: &Op| {
-            let mentions = |it: &Axiom| it.rhs.any(&mut |part| part.op().is_some_and(|op| arbitrary.contains(&op)));
+            // An invariant may mention a constant too, but its formula is no case of another predicate.
+            let mentions = |it: &Axiom| {
+                let mut claim = &it.rhs;
+                while claim.op() == Some(Op::IMPLIES) {
+                    claim = &claim.args()[1];
+                }
+                let is_name = |part: &Tree| part.op().is_some_and(|op| arbitrary.contains(&op));
+                is_name(claim)
+                    || (claim.op().is_some_and(|op| symbols.op(op).builtin.is_none())
+                        && claim.args().iter().any(is_name))
+            };
             !called.contains(op) && self.definition(*op).is_some_and(mentions)
         };
         self.abbreviations = symbols.all_ops().map(|found| found.0).filter(abbreviates).collect();

@@ -1,0 +1,120 @@
+//! Lints on sorts and on the form of conditions.
+
+use cafe_runtime::signature::{Op, Rank, Sort, Symbols};
+use cafe_runtime::tree::{Axiom, Relation, Tree, Variable};
+
+use crate::lint::{Lint, Subject};
+use crate::modules::{Id, OpDeclaration};
+
+/// How many choices of subsorts are tried for one equation or one pair of declarations.
+const MOST_CHOICES: usize = 512;
+
+/// The proper sorts at or below all of `uppers`, the highest first.
+pub(super) fn below(symbols: Symbols, uppers: &[Sort]) -> Vec<Sort> {
+    let fits = |&sort: &Sort| !symbols.is_error(sort) && uppers.iter().all(|&upper| symbols.fits(sort, upper));
+    let mut sorts: Vec<Sort> = (0..symbols.sorts.len() as u32).map(Sort).filter(fits).collect();
+    sorts.sort_by_key(|&sort| symbols.sort(sort).above.len());
+    sorts
+}
+
+/// Ways to take one sort from each list.
+fn choices(lists: &[Vec<Sort>]) -> impl Iterator<Item = Vec<Sort>> {
+    let count = lists.iter().fold(1usize, |count, list| count.saturating_mul(list.len()));
+    (0..count.min(MOST_CHOICES)).map(|mut number| {
+        let mut digit = |base: usize| {
+            let digit = number % base;
+            number /= base;
+            digit
+        };
+        lists.iter().map(|list| list[digit(list.len())]).collect()
+    })
+}
+
+fn raised_sort(symbols: Symbols, axiom: &Axiom) -> Option<String> {
+    let mut variables = axiom.lhs.variables();
+    variables.retain(|variable| !symbols.is_error(variable.sort));
+    let lists: Vec<Vec<Sort>> = variables.iter().map(|variable| below(symbols, &[variable.sort])).collect();
+    choices(&lists).find_map(|sorts| {
+        let lowered = variables.iter().zip(sorts).filter(|(variable, sort)| variable.sort != *sort);
+        let pairs: Vec<(Tree, Tree)> =
+            lowered.map(|(&it, sort)| (Tree::Var(it), Tree::Var(Variable { sort, ..it }))).collect();
+        let [left, right] = [&axiom.lhs, &axiom.rhs].map(|side| symbols.sort_of(&side.substitute(&pairs)));
+        let given: String = pairs.iter().map(|pair| format!(", for `{}`", symbols.show(&pair.1))).collect();
+        (right != Sort::ANY && !symbols.fits(right, left)).then(|| {
+            format!(
+                "the right side has the sort `{}`, which is not below the left side's `{}`{given}",
+                symbols.sort(right).name,
+                symbols.sort(left).name
+            )
+        })
+    })
+}
+
+/// The first part of a condition that is neither a plain predicate nor an equality of plain terms.
+fn compound_part<'t>(subject: &Subject, condition: &'t Tree) -> Option<&'t Tree> {
+    let is_logical =
+        |tree: &Tree| tree.any(&mut |part| part.op().is_some_and(|op| op.is_connective() || op == Op::EQUALS));
+    let is_compound = |part: &&Tree| {
+        if part.op() == Some(Op::EQUALS) { part.args().iter().any(is_logical) } else { is_logical(part) }
+    };
+    subject.context.conjuncts(condition).into_iter().find(is_compound)
+}
+
+pub(super) fn of_axioms(subject: &Subject) -> Vec<Lint> {
+    let (symbols, mut lints) = (subject.context.symbols(), Vec::new());
+    for axiom in subject.axioms.iter().filter(|axiom| axiom.relation != Relation::Transition) {
+        let raised = raised_sort(symbols, axiom).filter(|_| axiom.executable);
+        lints.extend(raised.and_then(|message| subject.files.lint("sort-increasing", axiom, message)));
+        if let Some(part) = axiom.condition.as_ref().and_then(|condition| compound_part(subject, condition)) {
+            let message = format!("the condition is no conjunction of equalities: it has `{}`", symbols.show(part));
+            lints.extend(subject.files.lint("not-conjunctive", axiom, message));
+        }
+    }
+    lints
+}
+
+/// Argument sorts that both declarations take, and for which the operator has no least declaration.
+fn irregular(symbols: Symbols, op: Op, one: &Rank, other: &Rank) -> Option<Vec<Sort>> {
+    let lists: Vec<Vec<Sort>> =
+        one.args.iter().zip(&other.args).map(|(&one, &other)| below(symbols, &[one, other])).collect();
+    let fit =
+        |lower: &[Sort], upper: &[Sort]| lower.iter().zip(upper).all(|(&lower, &upper)| symbols.fits(lower, upper));
+    choices(&lists).find(|sorts| {
+        let ranks: Vec<&Rank> = symbols.op(op).ranks.iter().filter(|rank| fit(sorts, &rank.args)).collect();
+        !ranks
+            .iter()
+            .any(|least| ranks.iter().all(|it| fit(&least.args, &it.args) && symbols.fits(least.result, it.result)))
+    })
+}
+
+pub(super) fn of_operators(subject: &Subject) -> Vec<Lint> {
+    let (flat, symbols, mut lints) = (subject.context.spec.flat, subject.context.symbols(), Vec::new());
+    let rank = |it: Id<OpDeclaration>| {
+        let args = it.args.iter().map(|&arg| flat.numbering.sort(arg)).collect();
+        Rank { args, result: flat.numbering.sort(it.result), constructor: false }
+    };
+    let kinds = |rank: &Rank| rank.args.iter().map(|&sort| symbols.kind(sort)).collect::<Vec<Sort>>();
+    let mut earlier: Vec<Id<OpDeclaration>> =
+        subject.module.imported().iter().flat_map(|it| &it.get().ops).copied().collect();
+    for &own in &subject.module.ops {
+        let (name, ours) = (own.name.replace(' ', ""), rank(own));
+        let namesakes = earlier.iter().filter(|other| other.name == own.name).map(|&other| (other, rank(other)));
+        let lint = namesakes.filter(|(_, theirs)| kinds(theirs) == kinds(&ours)).find_map(|(other, theirs)| {
+            let (name, message) = if symbols.kind(ours.result) != symbols.kind(theirs.result) {
+                let [one, other] = [ours.result, theirs.result].map(|sort| symbols.sort(sort).name);
+                (
+                    "not-sensible",
+                    format!("on the same arguments, `{name}` gives the unrelated sorts `{one}` and `{other}`"),
+                )
+            } else {
+                let sorts = irregular(symbols, flat.numbering.ops[&own], &ours, &theirs)?;
+                let sorts: Vec<&str> = sorts.iter().map(|&sort| symbols.sort(sort).name).collect();
+                ("not-regular", format!("`{name}` has no least declaration for the arguments `({})`", sorts.join(", ")))
+            };
+            Some(Lint { name, span: own.span, message, related: Some(other.span) })
+        });
+        lints.extend(lint);
+        earlier.push(own);
+    }
+    lints
+}
