@@ -49,9 +49,16 @@ impl<'p> Cover<'p> {
         self.missing.is_empty() && !self.is_partial
     }
 
-    /// The place of the first fact that gives `term` a constructor.
+    /// Whether a fact gives a term a constructor, or a smaller sort.
+    fn is_shaping(&self, fact: &Fact) -> bool {
+        let symbols = self.context.symbols();
+        let is_lower = |variable: Variable| !symbols.fits(symbols.sort_of(&fact.left), variable.sort);
+        fact.is_equality() && (self.context.is_built(&fact.right) || fact.right.variable().is_some_and(is_lower))
+    }
+
+    /// The place of the first fact that shapes `term`.
     fn shaping(&self, case: &Case, term: &Tree) -> Option<usize> {
-        case.iter().position(|fact| fact.left == *term && fact.is_equality() && self.context.is_built(&fact.right))
+        case.iter().position(|fact| fact.left == *term && self.is_shaping(fact))
     }
 
     fn solve(&mut self, mut cases: Vec<Case>) {
@@ -76,12 +83,7 @@ impl<'p> Cover<'p> {
             }
         }
         if best.is_none_or(|best| best.0 < cases.len()) {
-            let binds = |fact: &&Fact| {
-                fact.is_equality()
-                    && !fact.right.is_ground()
-                    && fact.left.is_ground()
-                    && self.context.is_built(&fact.right)
-            };
+            let binds = |fact: &&Fact| self.is_shaping(fact) && !fact.right.is_ground() && fact.left.is_ground();
             for fact in cases.iter().filter_map(|case| case.iter().find(binds)) {
                 let count = cases.iter().filter(|case| self.shaping(case, &fact.left).is_some()).count();
                 best = best.filter(|best| best.0 > count).or(Some((count, fact)));

@@ -123,6 +123,9 @@ impl Context<'_> {
     pub fn fact_of(&self, formula: Tree, holds: bool) -> Fact {
         match (formula.op().and_then(|op| self.symbols().op(op).builtin), formula.args()) {
             (Some(Builtin::Not), [inner]) => self.fact_of(inner.clone(), !holds),
+            (Some(Builtin::Xor), [one, inner] | [inner, one]) if one.as_boolean() == Some(true) => {
+                self.fact_of(inner.clone(), !holds)
+            }
             (Some(builtin @ (Builtin::Equals | Builtin::Same | Builtin::Differs)), [left, right]) => {
                 let fact = Fact::equal(left.clone(), right.clone());
                 Fact { holds: fact.holds == (holds != (builtin == Builtin::Differs)), ..fact }

@@ -2,7 +2,7 @@
 
 use cafe_runtime::leaf::Outcome;
 use cafe_runtime::signature::Sort;
-use cafe_runtime::tree::{Axiom, Relation, Tree};
+use cafe_runtime::tree::{Axiom, Tree};
 
 use crate::audit::order::Greater;
 use crate::audit::spec::{Context, Spec, all_of};
@@ -45,7 +45,7 @@ pub fn theorem<'p>(
     let mut theorem = Theorem::new(&proof.name, proof.span, title.join(" "), context);
     theorem.refutable =
         formulas.iter().map(|it| theorem.context.abstracted(it, |part| constants.contains(part))).collect();
-    if spec.flat.axioms().iter().any(|axiom| axiom.relation == Relation::Transition) {
+    if spec.has_transitions() {
         theorem.bound = formulas.iter().flat_map(Tree::variables).map(Tree::Var).collect();
     }
     if assumed().all(|axiom| defines_own(&theorem.context, axiom))

@@ -1,5 +1,6 @@
 //! The checks that look at reductions: whether `==` decided one, and whether the module proves anything.
 
+use cafe_runtime::heap::Term;
 use cafe_runtime::leaf::Outcome;
 use cafe_runtime::machine::{Equality, Limits};
 use cafe_runtime::signature::Op;
@@ -23,7 +24,7 @@ fn holds_with_caution(case: &Case, outcome: &Outcome, limits: Limits) -> bool {
         case.automata().engine(Limits { rewrites, depth: limits.depth.min(rewrites), ..limits }),
         |machine| {
             machine.equality = Equality::Models;
-            machine.guarded(|machine| case.leaf.evaluate(machine) == cafe_runtime::heap::Term::TRUE) == Ok(true)
+            machine.guarded(|machine| case.leaf.evaluate(machine) == Term::TRUE) == Ok(true)
         },
     )
 }

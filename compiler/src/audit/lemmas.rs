@@ -1,5 +1,6 @@
 //! The check `lemma`: traces each use of a statement to its proof, and finds circles outside inductions.
 
+use cafe_runtime::signature::Op;
 use cafe_runtime::tree::Tree;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -54,7 +55,7 @@ fn offers(theorems: &[Theorem], spec: &'static Spec) -> Vec<Offer> {
         let measure = theorem.measure.as_ref().filter(|_| is_home || !is_private).and_then(carry);
         let whole = theorem.statements.iter().flat_map(|statement| readings(from, statement));
         for formula in whole.filter_map(|formula| carry(&formula)) {
-            let parts = formula.operands(cafe_runtime::signature::Op::AND);
+            let parts = formula.operands(Op::AND);
             for formula in std::iter::once(&formula).chain(parts.iter().copied().filter(|_| parts.len() > 1)) {
                 found.push(Offer { theorem: index, formula: formula.clone(), measure: measure.clone(), is_private });
             }

@@ -3,6 +3,7 @@
 use cafe_runtime::signature::{Builtin, Op, Sort};
 use cafe_runtime::tree::{Axiom, Tree, Variable};
 
+use crate::audit::fact::Fact;
 use crate::audit::spec::Context;
 
 /// How deep one relation may be defined by others.
@@ -55,7 +56,7 @@ impl Measure {
 fn alternatives(context: &Context, formula: &Tree) -> Vec<Vec<Tree>> {
     let parts = context.conjuncts(formula);
     let is_or = |op: Op| op == Op::OR || context.symbols().op(op).name == "_ or-else _";
-    let found: Vec<Vec<Tree>> = match (formula.op(), formula.args()) {
+    match (formula.op(), formula.args()) {
         (Some(Op::FALSE), _) => Vec::new(),
         (Some(op), args) if is_or(op) => args.iter().flat_map(|arg| alternatives(context, arg)).collect(),
         (Some(Op::IF), [test, yes, no]) => {
@@ -68,8 +69,7 @@ fn alternatives(context: &Context, formula: &Tree) -> Vec<Vec<Tree>> {
             if lists.len() * more.len() > MOST_ALTERNATIVES { lists.clone() } else { product.collect() }
         }),
         _ => vec![vec![formula.clone()]],
-    };
-    found
+    }
 }
 
 impl Context<'_> {
@@ -220,7 +220,7 @@ impl Context<'_> {
                 is_in_range && step.atoms.iter().any(|atom| order.sides(atom) == Some([&before, &after]))
             }
         };
-        let same = crate::audit::fact::Fact::equal(before, after);
+        let same = Fact::equal(before, after);
         let says_same = |atom: &Tree| {
             let fact = self.fact_of(atom.clone(), true);
             fact.holds == same.holds && fact.shares_terms(&same)

@@ -204,7 +204,8 @@ impl<'b, 'p> Score<'b, 'p> {
             };
             theorem.refutable.push(self.context.generalised(&claim));
         }
-        if self.context.spec.flat.axioms().iter().any(|it| it.relation == cafe_runtime::tree::Relation::Transition) {
+        if self.context.spec.has_transitions() {
+            // A variable may be one that a search binds, and then has no values to try.
             let variables = self.blocks[0].args.iter().filter(|arg| arg.variable().is_some());
             theorem.refutable.truncate(usize::from(variables.count() == 0));
         }

@@ -136,6 +136,10 @@ impl Spec {
         std::ptr::from_ref(self.flat).addr()
     }
 
+    pub fn has_transitions(&self) -> bool {
+        self.flat.axioms().iter().any(|axiom| axiom.relation == Relation::Transition)
+    }
+
     pub fn equations(&self, op: Op) -> &[&'static Axiom] {
         self.equations.get(op.0 as usize).map_or(&[], Vec::as_slice)
     }

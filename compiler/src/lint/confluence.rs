@@ -1,9 +1,11 @@
 //! Finds terms that two equations rewrite to different normal forms.
 
+use cafe_runtime::heap::Term;
+use cafe_runtime::machine::Machine;
 use cafe_runtime::signature::{Op, Symbols};
 use cafe_runtime::tree::{Axiom, Relation, Tree, Variable};
 
-use crate::audit::fact::{Fact, axioms};
+use crate::audit::fact::{Fact, axioms, drop_repeats};
 use crate::audit::spec::Context;
 use crate::lint::sorts::below;
 use crate::lint::{Lint, Subject};
@@ -76,15 +78,22 @@ impl Overlap {
             pairs.push((Tree::Var(variable), context.declare(variable.name, variable.sort)));
         }
         let conditions: Vec<Tree> = self.conditions.iter().map(|condition| condition.substitute(&pairs)).collect();
-        let unfolded: Vec<Tree> = conditions.iter().filter_map(|condition| context.spec.unfold(condition)).collect();
-        let parts = conditions.iter().chain(&unfolded).flat_map(|condition| context.conjuncts(condition));
-        let facts: Vec<Fact> = parts.map(|part| context.fact_of(part.clone(), true)).collect();
-        if !facts.is_empty() && context.is_impossible(&facts) {
+        // As it is written, a condition may not fire; reduced, it may have lost its parts.
+        let reduce = |machine: &mut Machine, condition: &Tree| {
+            let value = machine.reduce(condition);
+            machine.tree(value)
+        };
+        let reduced: Vec<Tree> =
+            context.ask(&[], |machine| conditions.iter().map(|it| reduce(machine, it)).collect())?;
+        let parts = conditions.iter().chain(&reduced).flat_map(|condition| context.conjuncts(condition));
+        let mut facts: Vec<Fact> = parts.map(|part| context.fact_of(part.clone(), true)).collect();
+        let clashes = drop_repeats(&mut facts);
+        if clashes || (!facts.is_empty() && context.is_impossible(&facts)) {
             return None;
         }
         let [one, other] = context.ask(&axioms(facts.iter()), |machine| {
             let [one, other] = self.results.each_ref().map(|result| machine.reduce(&result.substitute(&pairs)));
-            let joins = machine.call(Op::EQUALS, &mut [one, other]) == cafe_runtime::heap::Term::TRUE;
+            let joins = machine.call(Op::EQUALS, &mut [one, other]) == Term::TRUE;
             (one != other && !joins).then(|| [machine.show(one), machine.show(other)])
         })??;
         let given: String = conditions.iter().map(|it| format!(", if `{}`", context.show(it))).collect();

@@ -128,7 +128,12 @@ impl Order<'_> {
     fn decreases(&mut self, axiom: &Axiom) -> bool {
         self.steps = 0;
         let left = axiom.lhs.flattened(self.context.symbols(), true);
-        successors(self.context, axiom).iter().all(|right| self.is_greater(&left, right))
+        let mut rights = successors(self.context, axiom);
+        // A term that never calls back is smaller, whatever a search or `:=` binds in it.
+        let calls_back =
+            |part: &Tree| part.op().zip(axiom.lhs.op()).is_some_and(|(op, head)| op == head || self.calls(op, head));
+        rights.retain(|right| right.any(&mut { calls_back }));
+        rights.iter().all(|right| self.is_greater(&left, right))
     }
 }
 
