@@ -36,7 +36,7 @@ fn bags_modulo_their_attributes() {
     assert_eq!(split(BAGS, "p(c)", &["c = none", "c = e", "c = e & f & rest"]), verified);
     assert_eq!(split(BAGS, "p(c)", &["c = none", "c = e & f & rest"]), ["assumed", "verified"]);
     assert_eq!(split(BAGS, "p(c & e)", &["c = e & rest", "(e in c) = false"]), verified);
-    assert_eq!(split(BAGS, "p(c & e)", &["c = e & rest", "small(c) = true"])[0], "assumed");
+    assert_eq!(split(BAGS, "p(c & e)", &["c = e & rest", "small(c) = true"]), ["verified", "assumed"]);
 }
 
 #[test]
