@@ -302,6 +302,15 @@ impl<O: Copy + Eq, S: Copy + Eq> Axiom<O, S> {
         found
     }
 
+    /// For an equation labelled `:m-and` or `:m-or`: the connective that joins the right sides of all its matches.
+    pub fn gathers(&self) -> Option<Op> {
+        self.labels.iter().find_map(|label| match *label {
+            ":m-and" | ":m-and-also" => Some(Op::AND),
+            ":m-or" | ":m-or-else" => Some(Op::OR),
+            _ => None,
+        })
+    }
+
     /// Whether both say the same and rewrite alike, wherever they stand.
     pub fn restates(&self, other: &Self) -> bool {
         (self.relation, self.executable) == (other.relation, other.executable) && self.terms().eq(other.terms())

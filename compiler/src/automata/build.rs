@@ -45,7 +45,7 @@ pub(super) fn matcher(symbols: Symbols, usage: &[Usage], op: Op, rules: &[(u32, 
             rows.push(Row { number, rule, cells, is_expanded: false });
             continue;
         }
-        let is_expanded = builder.swaps(&rule.lhs) <= MOST_SWAPS;
+        let is_expanded = builder.swaps(&rule.lhs) <= MOST_SWAPS && rule.gathers.is_none();
         let mut orders: Vec<Tree> = Vec::new();
         for lhs in builder.orders(&rule.lhs, is_expanded) {
             // An order that only renames variables can match nothing new, unless a condition tells them apart.

@@ -87,7 +87,9 @@ impl Printer<'_> {
     fn after_checks(&mut self, rule: &Rule) -> TokenStream {
         let (body, axiom) = (&rule.body, number(rule.number));
         // The runtime's matcher binds variables in an array; without it they are locals.
-        let uses_array = !rule.plans.is_empty() || body.guards.iter().any(|guard| matches!(guard, Guard::Matches(..)));
+        let uses_array = !rule.plans.is_empty()
+            || body.gathers.is_some()
+            || body.guards.iter().any(|guard| matches!(guard, Guard::Matches(..)));
         let mut code = RightSide::new(&self.automata.program.usage, uses_array, self.looping);
         let mut tests: Vec<TokenStream> = body.guards.iter().map(|guard| code.guard(guard, &axiom)).collect();
         let then = if self.relation == Relation::Transition {
@@ -99,6 +101,11 @@ impl Printer<'_> {
                 m.wants(condition, #axiom) && { let successor = #successor; m.offer(successor, condition, #axiom) }
             }));
             quote!(return Step::ENOUGH;)
+        } else if let Some(connective) = body.gathers.map(op_tokens) {
+            tests.extend(body.condition.as_ref().map(|condition| code.holds(condition, &axiom)));
+            let result = code.block(&body.result);
+            tests.push(quote!({ let result = #result; total = m.join(#connective, total, result, #axiom); false }));
+            quote!(return total;)
         } else {
             tests.extend(body.condition.as_ref().map(|condition| code.holds(condition, &axiom)));
             let result = code.conclusion(&body.result);
@@ -122,10 +129,13 @@ impl Printer<'_> {
             }
         });
         let (patterns, subjects) = (rule.plans.iter().map(plans::pattern), rule.subjects.iter().copied().map(local));
+        let total = body.gathers.map(|_| quote!(let mut total = Step::STUCK;));
+        let has_total = body.gathers.map(|_| quote!(|| total != Step::STUCK));
         quote! {
             static PLANS: LazyLock<Vec<Pattern>> = LazyLock::new(|| vec![#(#patterns),*]);
             let slots = &mut [#(#slots),*];
-            if m.solve(&PLANS, &[#(#subjects),*], slots, &mut |m, slots| #test) { #then }
+            #total
+            if m.solve(&PLANS, &[#(#subjects),*], slots, &mut |m, slots| #test) #has_total { #then }
         }
     }
 }

@@ -59,6 +59,16 @@ impl Scope<'_> {
     /// An axiom to rewrite with. Like the reference, this warns of one that cannot, and keeps it as a statement.
     pub fn rule(&self, text: &AxiomText, diagnostics: &mut Vec<Diagnostic>) -> Fallible<Axiom> {
         let mut axiom = self.sentence(text, diagnostics)?;
+        let can_gather =
+            |op: Op| self.symbols().op(op).theory.is_free() && self.symbols().op(op).top().result == Sort::BOOL;
+        if axiom.gathers().is_some()
+            && (axiom.relation == Relation::Transition || !axiom.lhs.op().is_some_and(can_gather))
+        {
+            return Err(Diagnostic::error(
+                text.span,
+                "`:m-and` and `:m-or` are for equations on a predicate without attributes",
+            ));
+        }
         if let Some(reason) = self.why_unusable(&axiom).filter(|_| axiom.executable) {
             if axiom.lhs.op().is_none() && (axiom.lhs.variable().is_none() || axiom.relation == Relation::Transition) {
                 return Err(Diagnostic::error(text.lhs, format!("this axiom cannot rewrite: {reason}")));

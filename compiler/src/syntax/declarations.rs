@@ -328,12 +328,7 @@ impl Parser {
         let condition = split.map(|word| part(word.end, whole.end, "condition")).transpose()?;
         let executable = !labels.iter().any(|label| matches!(*label, ":nonexec" | ":non-exec"));
         let otherwise = labels.contains(&":owise");
-        if let Some(label) =
-            labels.iter().find(|label| matches!(**label, ":m-and" | ":m-or" | ":m-and-also" | ":m-or-else"))
-        {
-            return Err(super::commands::unsupported(span, label));
-        }
-        labels.retain(|label| !label.starts_with(':'));
+        labels.retain(|label| !label.starts_with(':') || label.starts_with(":m-"));
         Ok(AxiomText { span, relation, labels, executable, otherwise, lhs, rhs, condition })
     }
 }

@@ -285,6 +285,6 @@ impl<'a> Lowering<'a> {
                 _ => {}
             });
         }
-        Body { guards, condition, result, slots: self.bound.len() }
+        Body { guards, condition, result, gathers: rule.gathers, slots: self.bound.len() }
     }
 }

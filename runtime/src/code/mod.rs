@@ -133,6 +133,8 @@ pub struct Body {
     pub guards: Vec<Guard>,
     pub condition: Option<Expr>,
     pub result: Expr,
+    /// The connective that joins the results of all matches, if the first is not enough.
+    pub gathers: Option<Op>,
     /// How many slots the whole rule uses.
     pub slots: usize,
 }

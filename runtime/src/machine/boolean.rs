@@ -231,7 +231,7 @@ impl Machine<'_> {
                 found.push(if factors.is_empty() { Term::TRUE } else { self.gather(Op::AND, &factors) });
             } else if formula != Term::FALSE {
                 let (atom, high, low) = self.branches(formula);
-                pending.push((low, factors.clone()));
+                pending.extend((low != Term::FALSE).then(|| (low, factors.clone())));
                 factors.push(atom);
                 pending.push((self.combine(Op::XOR, high, low), factors));
             }

@@ -25,6 +25,17 @@ impl Machine<'_> {
             let enough = self.solve(plans, subjects, slots, &mut |m, slots| m.propose(body, slots, number));
             return if enough { Step::ENOUGH } else { Step::STUCK };
         }
+        if let Some(connective) = body.gathers {
+            let mut total = Step::STUCK;
+            self.solve(plans, subjects, slots, &mut |m, slots| {
+                if m.admits(body, slots, number) {
+                    let result = m.eval(&body.result, slots);
+                    total = m.join(connective, total, result, number);
+                }
+                false
+            });
+            return total;
+        }
         let applies = match plans {
             [] => self.admits(body, slots, number),
             _ => self.solve(plans, subjects, slots, &mut |m, slots| m.admits(body, slots, number)),
@@ -34,6 +45,12 @@ impl Machine<'_> {
         }
         self.fired(number);
         self.eval_last(&body.result, slots)
+    }
+
+    /// Counts one more match of an equation that gathers them all, and adds its result to `total`.
+    pub fn join(&mut self, connective: Op, total: Step, result: Term, number: u32) -> Step {
+        self.fired(number);
+        Step(if total == Step::STUCK { result } else { self.call(connective, &mut [total.0, result]) })
     }
 
     /// Whether the condition of the axiom with this number came to `true`.
