@@ -97,7 +97,7 @@ fn programs(plan: &Plan, cache: &Path, name: &str, warden: &Warden) -> io::Resul
         &package(&plan.cases, Package { name: name.into(), runtime: Runtime::At(runtime), limits: Limits::default() }),
     )?;
     let programs = compile(&folder, &cache.join("target"), warden)?;
-    fs::write(folder.join("built"), [&[stamp.clone()], &programs[..], &[stamp]].concat().join("\n"))?;
+    fs::write(folder.join("built"), format!("{stamp}\n{}\n{stamp}", programs.join("\n")))?;
     Ok(programs)
 }
 

@@ -21,6 +21,29 @@ fn the_summary_counts_each_kind_apart() {
 }
 
 #[test]
+fn the_summary_and_the_report_show_the_audit() {
+    let partial = ":goal { eq fits(size(x)) = true . }\n:def one = :csp { eq size(x) = small . }\n:apply (one rd-)\n";
+    let folder = Folder::with(&[("a.cafe", &format!("{SHOP}{}", partial.repeat(12)))]);
+    let run = folder.cafe(&["check", "--report", "report.html", "a.cafe"]);
+    assert_eq!((run.code, run.stdout.matches("REFUTED exhaustive at a.cafe:").count()), (1, 10), "{}", run.stdout);
+    assert_has(&run.stdout, &["... and 2 more refuted", "12 refuted\n", "FAILED: 12 checks of the audit\n"]);
+    assert_eq!(folder.read("report.html").matches(r#""status":"refuted""#).count(), 12);
+}
+
+#[test]
+fn assumed_checks_are_shown_when_strict_and_trusted_ones_always() {
+    let goal = ":goal { eq sold(x) = true . }\n:def lemma = :init (eq sold(I:Item) = true .) by { I:Item <- x ; }\n";
+    let (assumed, trusted) = (format!("{SHOP}{goal}:apply (lemma rd-)\n"), "\n-- @trust all is sold\n:def");
+    let (lax, strict) = (cafe(&["check"], &assumed), cafe(&["check", "--strict"], &assumed));
+    assert_eq!((lax.code, lax.stdout.contains("ASSUMED"), strict.code), (0, false, 1), "{}", lax.stdout);
+    assert_has(&lax.stdout, &["1 assumed"]);
+    assert_has(&strict.stdout, &["ASSUMED lemma at a.cafe:"]);
+    let run = cafe(&["check", "--strict"], &assumed.replace("\n:def", trusted));
+    assert_eq!(run.code, 0, "{}", run.stdout);
+    assert_has(&run.stdout, &["TRUSTED lemma at a.cafe:", ": all is sold\n", "1 trusted"]);
+}
+
+#[test]
 fn a_run_with_nothing_to_check_says_so() {
     for args in [&["check"][..], &["check", "--format", "json"], &["test"], &["build", "-o", "out"]] {
         let run = cafe(args, SHOP);
