@@ -37,7 +37,7 @@ fn the_suggested_split_closes_the_proof_of_the_lock() {
 fn what_is_left_is_a_short_formula_with_a_falsifying_assignment() {
     let output = failure("red sold(x) and cheap(x) implies fresh(x) or fresh(y) .");
     assert_has(&output, &["result: A and B implies C or D\n", "A: sold(x)\n", "B: cheap(x)\n", "D: fresh(y)\n"]);
-    assert_has(&output, &["it is false when A = true, B = true, C = false, D = false\n"]);
+    assert_has(&output, &["it is false when A = true, B = true, C = false, D = false\n", "may need a lemma"]);
 }
 
 /// Writes each Boolean function of three atoms as an `xor` of `and`s, and has `cafe` prove what it printed for it.

@@ -22,7 +22,8 @@ fn the_summary_counts_each_kind_apart() {
 
 #[test]
 fn the_summary_and_the_report_show_the_audit() {
-    let partial = ":goal { eq fits(size(x)) = true . }\n:def one = :csp { eq size(x) = small . }\n:apply (one rd-)\n";
+    let partial = "open SHOP .\nop z : -> Size .\neq (small = large) = false .
+        :goal { eq (z = small) = true . }\n:csp { eq z = small . }\n:apply (rd)\nclose\n";
     let folder = Folder::with(&[("a.cafe", &format!("{SHOP}{}", partial.repeat(12)))]);
     let run = folder.cafe(&["check", "--report", "report.html", "a.cafe"]);
     assert_eq!((run.code, run.stdout.matches("REFUTED exhaustive at a.cafe:").count()), (1, 10), "{}", run.stdout);

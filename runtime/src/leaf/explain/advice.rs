@@ -65,6 +65,8 @@ impl Leaf {
                 "the case `{}` reduces to false{others}: it needs a lemma, or is a counterexample",
                 cases[index]
             ));
+        } else if split.source == Source::Atom && closed < cases.len() {
+            out.line("no axiom waits for this split, so the values that make the result false may need a lemma".into());
         }
     }
 }
