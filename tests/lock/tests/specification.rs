@@ -6,8 +6,9 @@ use lock_example::{Lock, OwnerLock, Thread};
 use proptest::prelude::*;
 use proptest::test_runner::{RngSeed, TestError, TestRunner};
 
-// One test for each leaf of the proofs, and `mod spec`.
+// One test for each leaf of the proofs and each check of their audit, and `mod spec`.
 cafe_macros::cafe! {
+    #![strict]
     #![expose("NUMBERED-LOCK" as spec)]
     file = "specs/lock.cafe"
 }
