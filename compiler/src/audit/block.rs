@@ -90,9 +90,11 @@ impl<'p> Block<'p> {
                 })
             }),
         };
+        let has_own = context.added.iter().any(|info| info.arity() > 0 || info.is_constructor());
         let is_own = |part: &Tree| part.op().is_some_and(|op| context.is_added(op)) && !context.is_arbitrary(part);
         let mut terms = self.facts.iter().flat_map(|fact| [&fact.left, &fact.right]).chain([&self.conclusion]);
-        self.skeleton = (!terms.any(|tree| tree.any(&mut { is_own }))).then(|| context.spec.flat.global(&skeleton));
+        self.skeleton =
+            (!has_own || !terms.any(|tree| tree.any(&mut { is_own }))).then(|| context.spec.flat.global(&skeleton));
     }
 
     /// Whether it speaks of arbitrary values or assumes anything. Otherwise it only tests one closed term.

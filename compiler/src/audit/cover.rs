@@ -90,7 +90,7 @@ impl<'p> Cover<'p> {
             }
         }
         match best.map(|best| best.1.clone()) {
-            Some(fact) if fact.is_ground() => self.split_fact(&fact, &cases),
+            Some(fact) if fact.is_ground() => self.split_fact(&fact, cases),
             Some(fact) if self.split_membership(&fact, &cases) => {}
             Some(fact) => self.split_constructors(&fact.left, cases),
             None => {
@@ -106,27 +106,40 @@ impl<'p> Cover<'p> {
         self.path.pop();
     }
 
-    /// The cases that can apply where `fact` holds, without it.
-    fn given(&self, fact: &Fact, cases: &[Case]) -> Vec<Case> {
-        let is_value = |tree: &Tree| tree.args().is_empty() && self.context.is_built(tree);
-        let denies = |other: &Fact| match other.shares_terms(fact) {
-            true => other.holds != fact.holds,
-            false => {
-                let assigns = |it: &Fact| it.is_equality() && is_value(&it.right);
-                other.left == fact.left && assigns(fact) && assigns(other)
-            }
+    /// The cases that can apply where `fact` is true, and those where it is false, each without it.
+    fn divided(&mut self, fact: &Fact, cases: Vec<Case>) -> [Vec<Case>; 2] {
+        let assigns = |it: &Fact| {
+            it.right.args().is_empty() && it.right.as_boolean().is_none() && self.context.is_built(&it.right)
         };
-        let rest = |case: &Case| case.iter().filter(|other| !other.shares_terms(fact)).cloned().collect();
-        cases.iter().filter(|case| !case.iter().any(denies)).map(rest).collect()
+        let (mut divided, mut taken) = ([Vec::new(), Vec::new()], [false; 2]);
+        for mut case in cases {
+            let mut needs = [false; 2];
+            case.retain(|other| {
+                let is_shared = other.shares_terms(fact);
+                needs[usize::from(!other.holds)] |= is_shared;
+                !is_shared
+            });
+            taken = [taken[0] || needs[0], taken[1] || needs[1]];
+            let has_other_value =
+                || assigns(fact) && case.iter().any(|it| it.holds && it.left == fact.left && assigns(it));
+            match needs {
+                [true, true] => {}
+                [true, false] => divided[0].push(case),
+                [false, false] if !has_other_value() => divided.iter_mut().for_each(|side| side.push(case.clone())),
+                [false, _] => divided[1].push(case),
+            }
+        }
+        self.has_branched |= taken == [true; 2];
+        divided
     }
 
-    fn split_fact(&mut self, fact: &Fact, cases: &[Case]) {
+    fn split_fact(&mut self, fact: &Fact, cases: Vec<Case>) {
         let known = self.path.iter().find(|known| known.shares_terms(fact)).map(|known| known.holds);
         let known = known.or((fact.left == fact.right).then_some(true));
-        let takes = |holds: bool| cases.iter().flatten().any(|it| it.holds == holds && it.shares_terms(fact));
-        self.has_branched = self.has_branched || takes(!fact.holds);
-        for holds in [true, false].into_iter().filter(|&holds| known.is_none_or(|known| known == holds)) {
-            self.descend(fact.with(holds), self.given(&fact.with(holds), cases));
+        for (holds, cases) in [true, false].into_iter().zip(self.divided(fact, cases)) {
+            if known.is_none_or(|known| known == holds) {
+                self.descend(fact.with(holds), cases);
+            }
         }
     }
 
@@ -137,9 +150,10 @@ impl<'p> Cover<'p> {
             is_about && self.context.says_absent(fact, &has.left, &has.right).is_some()
         };
         if !self.path.iter().any(|known| lacks(&known.with(!known.holds))) {
-            let Some(absent) = cases.iter().flatten().find(|fact| lacks(fact)) else { return false };
-            self.has_branched = true;
-            self.descend(absent.clone(), self.given(absent, cases));
+            let mut candidates = cases.iter().flatten().flat_map(|fact| [fact.with(false), fact.with(true)]);
+            let Some(absent) = candidates.find(lacks) else { return false };
+            let [if_true, if_false] = self.divided(&absent, cases.to_vec());
+            self.descend(absent.clone(), if absent.holds { if_true } else { if_false });
         }
         self.enter(&has.left, &has.right, cases);
         true

@@ -36,7 +36,8 @@ impl Fact {
 
     /// Whether both are about the same two terms.
     pub fn shares_terms(&self, other: &Fact) -> bool {
-        (self.left == other.left && self.right == other.right) || (self.left == other.right && self.right == other.left)
+        (is_same(&self.left, &other.left) && is_same(&self.right, &other.right))
+            || (is_same(&self.left, &other.right) && is_same(&self.right, &other.left))
     }
 
     pub fn is_ground(&self) -> bool {
@@ -71,11 +72,17 @@ impl Fact {
 
     fn replace(&mut self, pair: &(Tree, Tree)) {
         for side in [&mut self.left, &mut self.right] {
-            if side.contains(&pair.0) {
+            if side.any(&mut |part| is_same(part, &pair.0)) {
                 *side = side.substitute(std::slice::from_ref(pair));
             }
         }
     }
+}
+
+/// Equality of terms. Nearly all that are compared differ at the top, which takes no call to see.
+#[inline]
+fn is_same(one: &Tree, other: &Tree) -> bool {
+    one.op() == other.op() && one == other
 }
 
 /// Facts as assumptions, newest first.

@@ -57,6 +57,7 @@ pub fn theorem<'p>(
     let cases: Vec<usize> = reader.nodes.iter().flat_map(|&node| proof.nodes[node].cases.clone()).collect();
     reader.theorem.is_finished = proof.is_proved(ROOT) && cases.iter().all(|&case| leaves::holds(outcomes[case]));
     reader.check_splits();
+    reader.check_searches();
     reader.collect_uses();
     reader.collect_embedded(plan);
     reader.check_clashes();
@@ -104,6 +105,24 @@ impl<'p> Reader<'p> {
                 let at_goal = |message| format!("in goal {}, {message}", self.proof.nodes[node].name);
                 verdict.map(|verdict| verdict.map_err(at_goal)).map(|verdict| self.note(check, *span, verdict));
             }
+        }
+    }
+
+    /// No transition matches a bare constant, so a search from one finds no step, whatever the state could do.
+    fn check_searches(&mut self) {
+        let (proof, context) = (self.proof, &self.theorem.context);
+        let leaves =
+            self.nodes.iter().filter(|&&node| proof.nodes[node].is_discharged && context.spec.has_transitions());
+        let blind = leaves.copied().find_map(|node| {
+            let split = Split::new(proof, node, context);
+            let state = context.show(self.constants.iter().find(|state| split.searches_blindly(state))?);
+            Some(format!(
+                "goal {} holds by a search, but `{state}` has not been split, so no transition can match it",
+                proof.nodes[node].name
+            ))
+        });
+        if let Some(message) = blind {
+            self.note("exhaustive", proof.span, Err(message));
         }
     }
 

@@ -78,12 +78,15 @@ impl Context<'_> {
         tree.op().is_some_and(|op| !self.spec.equations(op).is_empty())
     }
 
+    fn identities(&self) -> impl Iterator<Item = &Tree> {
+        self.spec.identities.iter().copied().chain(self.added.iter().filter_map(|it| it.theory.identity.as_deref()))
+    }
+
     /// Counts the constructors of a term, and collects the parts below them.
     fn size<'t>(&self, tree: &'t Tree, is_top: bool, parts: &mut Vec<&'t Tree>) -> usize {
         match tree.op().filter(|_| self.is_built(tree) && (is_top || !self.is_reducible(tree))) {
             Some(op) => {
-                let is_identity = self.symbols().all_ops().any(|it| it.1.theory.identity.as_deref() == Some(tree));
-                let own = usize::from(self.identity(op).is_none() && !is_identity);
+                let own = usize::from(self.identity(op).is_none() && !self.identities().any(|it| it == tree));
                 own + tree.args().iter().map(|arg| self.size(arg, false, parts)).sum::<usize>()
             }
             None => {
@@ -103,8 +106,7 @@ impl Context<'_> {
         }
         let symbols = self.symbols();
         let may_vanish = |part: &Tree| {
-            let mut identities = symbols.all_ops().filter_map(|(_, info)| info.theory.identity.as_deref());
-            identities.any(|identity| symbols.fits(symbols.sort_of(identity), symbols.sort_of(part)))
+            self.identities().any(|identity| symbols.fits(symbols.sort_of(identity), symbols.sort_of(part)))
         };
         (gain + ours.into_iter().filter(|part| !may_vanish(part)).count()).checked_sub(loss)
     }

@@ -158,20 +158,25 @@ impl<'b, 'p> Score<'b, 'p> {
     /// What a block assumes of the parameters.
     fn case(&self, block: &Block) -> Case {
         let (flat, symbols) = (self.context.spec.flat, self.context.symbols());
-        let general = |tree: &Tree| match block.context.generalised(tree) {
-            tree if std::ptr::eq(block.case.flat, flat) => tree,
-            tree => flat.local(&block.case.flat.global(&tree)),
+        // Each of the block's constants becomes a parameter, or else a variable.
+        let convert = |tree: &Tree, pairs: &[(Tree, Tree)]| match std::ptr::eq(block.case.flat, flat) {
+            true => tree.replace(&mut |part| {
+                let is_name = block.context.is_arbitrary(part) || part.variable().is_some();
+                let general = is_name.then(|| block.context.variable(part))?;
+                Some(pairs.iter().find(|pair| pair.0 == general).map_or(general, |pair| pair.1.clone()))
+            }),
+            false => flat.local(&block.case.flat.global(&block.context.generalised(tree))).substitute(pairs),
         };
         let (mut pairs, mut facts) = (Vec::<(Tree, Tree)>::new(), Vec::new());
-        for (arg, parameter) in block.args.iter().map(general).zip(&self.parameters) {
-            let fits = arg.variable().is_some_and(|it| symbols.fits(symbols.sort_of(parameter), it.sort));
-            match fits && pairs.iter().all(|pair| pair.0 != arg) {
-                true => pairs.push((arg, parameter.clone())),
-                false => facts.push(Fact::equal(parameter.clone(), arg)),
+        for (arg, parameter) in block.args.iter().zip(&self.parameters) {
+            let general = convert(arg, &pairs);
+            match general.variable().is_some_and(|it| symbols.fits(symbols.sort_of(parameter), it.sort)) {
+                true => pairs.push((general, parameter.clone())),
+                false => facts.push((parameter, arg)),
             }
         }
-        facts.extend(block.facts.iter().map(|fact| fact.map(general)));
-        facts.iter().map(|fact| fact.map(|tree| tree.substitute(&pairs))).collect()
+        let shapes = facts.into_iter().map(|(parameter, arg)| Fact::equal(parameter.clone(), convert(arg, &pairs)));
+        shapes.chain(block.facts.iter().map(|fact| fact.map(|tree| convert(tree, &pairs)))).collect()
     }
 
     fn cover(&self, cases: Vec<Case>) -> Cover<'p> {

@@ -31,6 +31,8 @@ pub struct Spec {
     abbreviations: FxHashSet<Op>,
     /// Operators that build values although they are not marked `constr`.
     unmarked: FxHashSet<Op>,
+    /// The identity elements of its operators.
+    pub identities: Vec<&'static Tree>,
     /// The limits of the run, and the smaller ones of a question.
     pub given: Limits,
     limits: Limits,
@@ -51,8 +53,9 @@ impl Spec {
         for axiom in flat.axioms().iter().filter(|it| it.executable && it.relation != Relation::Transition) {
             axiom.lhs.op().into_iter().for_each(|op| equations[op.0 as usize].push(axiom));
         }
+        let identities = flat.symbols().all_ops().filter_map(|(_, info)| info.theory.identity.as_deref()).collect();
         let (arbitrary, abbreviations, unmarked) = Default::default();
-        let mut spec = Spec { flat, equations, arbitrary, abbreviations, unmarked, given, limits };
+        let mut spec = Spec { flat, equations, arbitrary, abbreviations, unmarked, identities, given, limits };
         spec.find_unmarked();
         spec.drop_defined();
         spec.find_arbitrary();
@@ -124,8 +127,7 @@ impl Spec {
         self.abbreviations = symbols.all_ops().map(|found| found.0).filter(abbreviates).collect();
         self.abbreviations.iter().for_each(|op| _ = arbitrary.remove(op));
         let is_binding = |it: &&Axiom| it.lhs.op().is_none_or(|op| !self.abbreviations.contains(&op));
-        let identities = symbols.all_ops().filter_map(|(_, info)| info.theory.identity.as_deref());
-        for tree in axioms().filter(is_binding).flat_map(Axiom::terms).chain(identities) {
+        for tree in axioms().filter(is_binding).flat_map(Axiom::terms).chain(self.identities.iter().copied()) {
             tree.visit(&mut |part| part.op().iter().for_each(|op| _ = arbitrary.remove(op)));
         }
         self.arbitrary = arbitrary;
@@ -218,10 +220,16 @@ impl<'p> Context<'p> {
 
     /// A term with a variable of the same name for each constant that passes the test.
     pub fn abstracted(&self, tree: &Tree, test: impl Fn(&Tree) -> bool) -> Tree {
-        tree.replace(&mut |part| {
-            let info = self.symbols().op(part.op().filter(|_| part.args().is_empty() && test(part))?);
-            Some(Tree::Var(Variable { name: info.name, sort: info.ranks[0].result }))
-        })
+        tree.replace(&mut |part| (part.args().is_empty() && test(part)).then(|| self.variable(part)))
+    }
+
+    /// The variable with the name and sort of a constant.
+    pub fn variable(&self, constant: &Tree) -> Tree {
+        let info = constant.op().map(|op| self.symbols().op(op));
+        info.map_or_else(
+            || constant.clone(),
+            |info| Tree::Var(Variable { name: info.name, sort: info.ranks[0].result }),
+        )
     }
 
     /// A term with a variable for each arbitrary constant.

@@ -142,6 +142,20 @@ impl<'p> Split<'p> {
         })?
     }
 
+    /// Whether a leaf holds by a search, although no case has given the state a form that a transition could match.
+    pub fn searches_blindly(&self, state: &Tree) -> bool {
+        let (context, symbols) = (&self.context, self.context.symbols());
+        let is_kin = |rule: &Axiom| symbols.kind(symbols.sort_of(&rule.lhs)) == symbols.kind(symbols.sort_of(state));
+        !context.assumptions.iter().any(|axiom| axiom.lhs == *state)
+            && context
+                .spec
+                .flat
+                .axioms()
+                .iter()
+                .any(|it| it.relation == Relation::Transition && it.executable && is_kin(it))
+            && self.discharges(context, &[]) == Some(true)
+    }
+
     /// Whether every state that can take a step has a case, and the goal holds of a state that can take none.
     fn leaves_out_only_final_states(&self, cases: &[Case]) -> bool {
         let (context, symbols) = (&self.context, self.context.symbols());
@@ -169,7 +183,6 @@ impl<'p> Split<'p> {
                 })
             })
         });
-        let is_unshaped = !context.assumptions.iter().any(|axiom| axiom.lhs == *state);
-        !nests && is_unshaped && has_cases == Some(true) && self.discharges(context, &[]) == Some(true)
+        !nests && has_cases == Some(true) && self.searches_blindly(state)
     }
 }

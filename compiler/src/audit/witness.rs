@@ -39,7 +39,12 @@ fn tuples(lists: &[Vec<Tree>], most: usize) -> Vec<Vec<Tree>> {
     let mut found = Vec::new();
     if lists.iter().all(|list| !list.is_empty()) {
         let largest: usize = lists.iter().map(|list| list.len() - 1).sum();
-        (0..=largest).for_each(|sum| with_sum(lists, sum, &mut Vec::new(), &mut found, most));
+        for sum in 0..=largest.min(most) {
+            with_sum(lists, sum, &mut Vec::new(), &mut found, most);
+            if found.len() >= most {
+                break;
+            }
+        }
     }
     found
 }
@@ -49,8 +54,8 @@ struct Values<'p> {
     /// Two constants of each sort that has no constructors.
     samples: Vec<(Sort, [Tree; 2])>,
     known: FxHashMap<(Sort, usize), Vec<Tree>>,
-    /// How many terms each constructor gives at each depth.
-    breadth: usize,
+    /// Each constructor gives a sixteenth as many terms at each depth.
+    trials: usize,
 }
 
 impl Values<'_> {
@@ -76,19 +81,22 @@ impl Values<'_> {
         }
         let mut found = if depth > 0 { self.of(sort, depth - 1) } else { Vec::new() };
         let mut lists: Vec<Vec<Tree>> = Vec::new();
-        for shape in self.context.shapes(sort) {
+        // No trial would get as far as deeper values.
+        let shapes = if found.len() < self.trials { self.context.shapes(sort) } else { Vec::new() };
+        let breadth = self.trials / 16;
+        for shape in shapes {
             lists.push(match shape {
                 Shape::Opaque(sort) => self.samples(sort).into(),
                 Shape::Built(op, rank) if depth > 0 || rank.args.is_empty() => {
                     let args: Vec<Vec<Tree>> = rank.args.iter().map(|&arg| self.of(arg, depth - 1)).collect();
-                    tuples(&args, self.breadth).into_iter().map(|args| Tree::app(op, args)).collect()
+                    tuples(&args, breadth).into_iter().map(|args| Tree::app(op, args)).collect()
                 }
                 Shape::Value(value) => vec![value],
                 _ => Vec::new(),
             });
         }
         let mut seen: FxHashSet<Tree> = found.iter().cloned().collect();
-        let in_turn = (0..self.breadth).flat_map(|index| lists.iter().filter_map(move |list| list.get(index)));
+        let in_turn = (0..breadth).flat_map(|index| lists.iter().filter_map(move |list| list.get(index)));
         found.extend(in_turn.filter(|&value| seen.insert(value.clone())).cloned());
         self.known.insert((sort, depth), found.clone());
         found
@@ -112,9 +120,10 @@ pub fn search(context: &Context, formula: &Tree, kept: &[Tree]) -> Option<Witnes
     let mut variables = formula.variables();
     variables.retain(|&variable| !kept.contains(&Tree::Var(variable)));
     let trials = (MOST_TRIALS >> variables.len().saturating_sub(3).min(16)).max(FEWEST_TRIALS);
+    let depth = DEPTH.min(trials.ilog2() as usize / 2);
     let (samples, known) = Default::default();
-    let mut values = Values { context: context.clone(), samples, known, breadth: trials / 16 };
-    let lists: Vec<Vec<Tree>> = variables.iter().map(|variable| values.of(variable.sort, DEPTH)).collect();
+    let mut values = Values { context: context.clone(), samples, known, trials };
+    let lists: Vec<Vec<Tree>> = variables.iter().map(|variable| values.of(variable.sort, depth)).collect();
     let (context, samples) = (values.context, values.samples);
     let same = samples.into_iter().map(|(_, [one, other])| Fact::equal(one, other));
     let apart = same.filter(|same| !context.decides(&[], &same.formula(), true));

@@ -142,3 +142,13 @@ fn equality_of_arbitrary_constants() {
     assert_statuses(&audit(":goal { eq (x == y) = false . }\n:apply (rd)\n"), "equality", &["refuted"]);
     assert_statuses(&audit(":goal { eq (x == y) = false . }\n:apply (nf rd)\n"), "equality", &["refuted"]);
 }
+
+#[test]
+fn a_search_from_a_state_that_is_not_split_proves_nothing() {
+    let run = audit(
+        "mod! R { pr(COUNT) [State] op st : Count -> State {constr} . trans st(n(X:Count)) => st(X) . }
+      mod M { pr(R) op now : -> State . pred stuck : State . eq stuck(S:State) = not (S =(1,1)=>+ T:State) . }
+      select M .\n:goal { eq stuck(now) = true . }\n:apply (rd)\n",
+    );
+    assert_statuses(&run, "exhaustive", &["refuted"]);
+}
