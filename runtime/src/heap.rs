@@ -82,8 +82,9 @@ impl Heap {
         self.words.len()
     }
 
+    /// The memory in use, and as much again: both vectors grow by doubling, between two checks of the limit.
     pub fn bytes(&self) -> usize {
-        (self.words.len() + self.buckets.len()) * size_of::<Term>()
+        (self.words.len() + self.buckets.len()) * size_of::<Term>() * 2
     }
 
     #[inline]
@@ -166,7 +167,7 @@ impl Heap {
         self.words.extend(args.iter().copied());
         self.nodes += 1;
         if self.nodes * 2 > self.buckets.len() {
-            self.rehash(self.buckets.len() * 4);
+            self.rehash(self.buckets.len() * if self.nodes < 1 << 20 { 4 } else { 2 });
         }
         node
     }

@@ -44,7 +44,10 @@ fn search_declarations() -> String {
     text
 }
 
-static MODULES: LazyLock<Vec<(&'static ModuleText, OnceLock<Id<Module>>)>> = LazyLock::new(|| {
+/// The text of a built-in module, and the module once it has been made.
+type Entry = (&'static ModuleText, OnceLock<Id<Module>>);
+
+static MODULES: LazyLock<Vec<Entry>> = LazyLock::new(|| {
     let text =
         include_str!("prelude.cafe").replace("-- The search predicates are generated here.", &search_declarations());
     let file = keep(crate::syntax::parse(Source::new(Path::new(PRELUDE), text)));

@@ -128,7 +128,7 @@ impl Parser {
     fn sentence(&mut self, keyword: Span, mut visit: impl FnMut(Span)) -> Fallible<Span> {
         let (start, mut open, mut braces) = (self.words.clone(), Vec::new(), 0usize);
         let mut span: Option<Span> = None;
-        while let Some(word) = self.words.next() {
+        for word in self.words.by_ref() {
             match word.text().as_bytes() {
                 b"(" => open.push(word),
                 b")" if open.pop().is_none() => return Err(Diagnostic::error(word, "this `)` closes nothing")),

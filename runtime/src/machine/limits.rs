@@ -192,7 +192,9 @@ impl<'a> Machine<'a> {
         let Meter { limits, mut recent, .. } = self.meter;
         recent.sort_unstable();
         let repeats = recent.chunk_by(|a, b| a == b).filter(|run| run.len() > 1 && run[0] != NO_RULE);
-        let repeating = repeats.map(|run| self.overlay.origin(run[0])).collect();
+        let mut repeating: Vec<Origin> = repeats.map(|run| self.overlay.origin(run[0])).collect();
+        repeating.sort_unstable();
+        repeating.dedup();
         let value = match limit {
             Limit::Rewrites => limits.rewrites,
             Limit::Depth => limits.depth,
