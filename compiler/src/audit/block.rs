@@ -30,11 +30,11 @@ pub struct Block<'p> {
     pub args: Vec<Tree>,
 }
 
-/// Whether a reduction has to give `true`, and is neither a search nor a look at a goal.
+/// Whether a reduction claims that a formula is true. A search, an `exec` and a look at a goal do not.
 pub fn is_claim(reduction: &Reduction, case: &Case) -> bool {
     let is_search = case.leaf.term.as_ref().and_then(Tree::op).is_some_and(|op| case.symbols().op(op).search.is_some());
     case.leaf.expected == Some(Tree::boolean(true))
-        && matches!(case.leaf.method, Method::Reduce | Method::Behave | Method::Execute)
+        && matches!(case.leaf.method, Method::Reduce | Method::Behave)
         && !is_search
         && !reduction.context.starts_with("#Goal")
 }

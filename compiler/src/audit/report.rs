@@ -71,7 +71,14 @@ pub fn tests(theorems: &[Theorem], strict: bool) -> Vec<Case> {
             || Leaf::reduction(worst.span.origin(), Tree::boolean(lines.is_empty())),
             |it| it.leaf.clone(),
         );
-        let leaf = Leaf { origin: worst.span.origin(), method: Method::Audit, findings: lines.join("\n"), ..leaf };
+        let leaf = Leaf {
+            origin: worst.span.origin(),
+            method: Method::Audit,
+            term: None,
+            witness: leaf.term,
+            findings: lines.join("\n"),
+            ..leaf
+        };
         Case {
             name: format!("{file}::audit::{}", identifier(check)),
             span: theorem.span,

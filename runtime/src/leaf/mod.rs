@@ -27,7 +27,7 @@ wire_enum! {
         Discharge,
         /// A goal that the proof script left open. It fails even if its sentences reduce.
         Open,
-        /// Checks of the audit. They fail if the term, a counterexample where there is one, reduces to `false`.
+        /// Checks of the audit. They fail if [`Leaf::witness`] reduces to `false`.
         Audit,
     }
 }
@@ -61,10 +61,12 @@ pub struct Leaf {
     pub sentences: Vec<Axiom>,
     /// A lower limit on rewrites, from `set rwt limit`.
     pub most_rewrites: Option<u64>,
+    /// For [`Method::Audit`]: a counterexample, or else the verdict of the checks.
+    pub witness: Option<Tree>,
     /// What a failing [`Method::Audit`] reports as its result.
     pub findings: String,
 }
-wire_struct!(Leaf { origin, method, added, assumptions, term, expected, sentences, most_rewrites, findings });
+wire_struct!(Leaf { origin, method, added, assumptions, term, expected, sentences, most_rewrites, witness, findings });
 
 /// The result of running a leaf.
 #[derive(Clone, Debug, PartialEq)]
@@ -166,6 +168,7 @@ impl Leaf {
             expected: None,
             sentences,
             most_rewrites: None,
+            witness: None,
             findings: String::new(),
         }
     }
@@ -187,7 +190,7 @@ impl Leaf {
 
     /// Reduces the leaf, inside [`Machine::guarded`]. A goal gives the first residue that is not `true`.
     pub fn evaluate(&self, machine: &mut Machine) -> Term {
-        match (&self.term, self.method) {
+        match (self.term.as_ref().or(self.witness.as_ref()), self.method) {
             (Some(term), Method::Execute) => machine.execute(term),
             (Some(term), Method::Behave) => machine.reduce_behaviourally(term),
             (Some(term), _) => machine.reduce(term),

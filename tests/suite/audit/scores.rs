@@ -89,3 +89,12 @@ fn a_score_with_a_gap_or_a_failing_block_is_no_lemma() {
         assert_eq!(found(&run, "lemma", "status").last().unwrap(), status, "{score}");
     }
 }
+
+#[test]
+fn what_a_transition_makes_true_is_no_lemma() {
+    let run = audit(
+        "mod M { pr(NAMES) preds p q : Count . eq q(X:Count) = p(X) . trans p(X:Count) => true . }
+      select M .\nexec p(x) .\nred p(x) implies q(x) .\n",
+    );
+    assert_statuses(&run, "lemma", &["assumed"]);
+}
