@@ -2,7 +2,7 @@
 //!
 //! A node is four header words and then its arguments. Nodes never change and only point at
 //! older ones. So what a call allocated is garbage on return unless its result reaches it, and
-//! [`Heap::collect`] can reclaim it without knowing the caller's terms.
+//! `Heap::collect` can reclaim it without knowing the caller's terms.
 
 use crate::signature::{Op, Sort};
 
