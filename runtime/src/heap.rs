@@ -38,7 +38,7 @@ const NEXT: usize = 2;
 const NORMAL_FORM: usize = 3;
 const HEADER: usize = 4;
 const OP_BITS: u32 = Op::LIMIT.trailing_zeros();
-const LENGTH: u32 = (1 << 29) - 1;
+const LENGTH: u32 = (1 << 28) - 1;
 
 /// No equation applies any more.
 pub(crate) const NORMAL: u32 = 1 << 31;
@@ -46,6 +46,10 @@ pub(crate) const NORMAL: u32 = 1 << 31;
 pub(crate) const OPEN: u32 = 1 << 30;
 /// The term contains an operator that heads a transition.
 pub(crate) const MOVABLE: u32 = 1 << 29;
+/// The term contains a variable, or an operator whose values some model may identify with others.
+pub(crate) const LOOSE: u32 = 1 << 28;
+/// The flags that a term takes over from its arguments.
+pub(crate) const INHERITED: u32 = OPEN | MOVABLE | LOOSE;
 
 pub(crate) struct Heap {
     words: Vec<Term>,

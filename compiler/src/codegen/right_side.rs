@@ -142,6 +142,10 @@ impl<'a> RightSide<'a> {
                     (set.iter().map(|member| self.slot(member.0)), set.iter().map(|member| op_tokens(member.1)));
                 quote!(false #(|| #slots != m.identity(#ops))*)
             }
+            Guard::Otherwise(variables) => {
+                let values = variables.iter().map(|&slot| self.slot(slot));
+                quote!(m.may_default(&[#(#values),*]))
+            }
             Guard::Holds(condition) => self.holds(condition, axiom),
             Guard::Matches(pattern, subject) => {
                 let (pattern, subject) = (plans::pattern(pattern), self.block(subject));

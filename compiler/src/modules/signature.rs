@@ -90,7 +90,12 @@ impl Numbering {
             numbering.op_declarations[op.0 as usize].push(declaration);
             numbering.ops.insert(declaration, op);
         }
+        let constructors = ops.iter().flat_map(|info| &info.ranks).filter(|rank| rank.constructor);
+        let generated: rustc_hash::FxHashSet<Sort> =
+            constructors.map(|rank| numbering.signature.kind(rank.result)).collect();
         for (index, info) in ops.iter_mut().enumerate().skip(Op::RESERVED as usize) {
+            // Beside constructors, another operator stands for one of their values.
+            info.tight &= info.is_constructor() || !generated.contains(&numbering.signature.kind(info.top().result));
             info.theory.domain = numbering.domain(info, &numbering.op_declarations[index]);
         }
         numbering.signature.ops = ops;

@@ -264,6 +264,8 @@ impl<'a> Lowering<'a> {
             set.iter().filter_map(|&(variable, op)| Some((self.slot(variable)?, op))).collect()
         };
         let mut guards: Vec<Guard> = rule.forbidden.iter().map(slots).map(Guard::NotAllIdentity).collect();
+        let variables = || rule.lhs.variables().into_iter().filter_map(|variable| self.slot(variable)).collect();
+        guards.extend(rule.otherwise.then(variables).map(Guard::Otherwise));
         let mut conjuncts = Vec::new();
         rule.condition.iter().for_each(|condition| self.conjuncts(condition, &mut conjuncts));
         let guarded = conjuncts.iter().rposition(|conjunct| self.is_match(conjunct)).map_or(0, |last| last + 1);

@@ -121,6 +121,8 @@ pub fn shortcut(op: Op) -> Option<(Term, Term)> {
 pub enum Guard {
     /// These variables are not all the identity of their operator: that instance would loop.
     NotAllIdentity(Vec<(Slot, Op)>),
+    /// The rule is `owise`, and these are its variables.
+    Otherwise(Vec<Slot>),
     /// A conjunct before a `:=`.
     Holds(Expr),
     /// `pattern := term`, which commits to its first match.

@@ -17,6 +17,7 @@ pub struct Variant {
     pub condition: Option<Tree>,
     /// Sets of variables that must not all match the identity of the operator beside them.
     pub forbidden: Vec<Vec<(Variable, Op)>>,
+    pub otherwise: bool,
     /// See [`Axiom::gathers`].
     pub gathers: Option<Op>,
 }
@@ -49,7 +50,15 @@ pub fn variants(symbols: Symbols, axiom: &Axiom) -> Vec<Variant> {
         relation = Relation::Equation;
     }
     let (rhs, condition) = (axiom.rhs.clone(), axiom.condition.clone());
-    let mut rule = Variant { relation, lhs, rhs, condition, forbidden: Vec::new(), gathers: axiom.gathers() };
+    let mut rule = Variant {
+        relation,
+        lhs,
+        rhs,
+        condition,
+        forbidden: Vec::new(),
+        otherwise: axiom.otherwise,
+        gathers: axiom.gathers(),
+    };
     if !has_theory {
         return vec![rule];
     }

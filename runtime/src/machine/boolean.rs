@@ -5,7 +5,7 @@
 //! are those of `high xor low`, and the others those of `low`.
 
 use crate::code::Pattern;
-use crate::heap::{MOVABLE, NORMAL, OPEN, Term};
+use crate::heap::{INHERITED, LOOSE, NORMAL, Term};
 use crate::machine::{Machine, Terms};
 use crate::signature::{Op, Sort};
 
@@ -61,7 +61,7 @@ impl Machine<'_> {
                 let args = [atom, high, low];
                 self.heap.find(Op::DECISION, &args).unwrap_or_else(|| {
                     let flags = args.iter().fold(0, |flags, &arg| flags | self.heap.flags(arg));
-                    self.heap.insert(Op::DECISION, &args, Sort::BOOL, NORMAL | flags & (OPEN | MOVABLE))
+                    self.heap.insert(Op::DECISION, &args, Sort::BOOL, NORMAL | LOOSE | flags & INHERITED)
                 })
             }
         }

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::code::Route;
-use crate::heap::{MOVABLE, NORMAL, OPEN, Term};
+use crate::heap::{INHERITED, NORMAL, OPEN, Term};
 use crate::machine::{Machine, Terms};
 use crate::signature::{Op, Sort};
 use crate::tree::Tree;
@@ -32,7 +32,7 @@ impl Machine<'_> {
             (some, all) = (some | flags, all & flags);
         }
         let sort = if lowest { state.result } else { self.least_sort(op, args) };
-        let node = self.heap.insert(op, args, sort, some & (OPEN | MOVABLE) | all);
+        let node = self.heap.insert(op, args, sort, some & INHERITED | all);
         if args.is_empty() {
             self.ops[op.0 as usize].constant = node;
         }

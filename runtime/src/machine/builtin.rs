@@ -1,6 +1,6 @@
 //! The operations that the runtime computes: equalities, tests, characters and strings.
 
-use crate::heap::{OPEN, Term};
+use crate::heap::{LOOSE, OPEN, Term};
 use crate::machine::Machine;
 use crate::signature::{Builtin, Op, Sort};
 use crate::wire::wire_enum;
@@ -57,8 +57,16 @@ impl Machine<'_> {
     }
 
     /// Whether the term stands for all instances of its variables, so that "no" is not a safe answer.
-    fn is_schematic(&self, term: Term) -> bool {
+    pub(super) fn is_schematic(&self, term: Term) -> bool {
         self.equality != Equality::Syntactic && self.heap.is(term, OPEN)
+    }
+
+    /// Whether an `owise` equation may apply with these values for its variables. Like `==`, it takes
+    /// "no equation matched" for "none holds", which other values of a loose term could refute.
+    pub fn may_default(&mut self, values: &[Term]) -> bool {
+        let is_loose = values.iter().any(|&value| self.heap.is(value, LOOSE));
+        self.doubted |= is_loose;
+        !is_loose || (self.equality != Equality::Models && !values.iter().any(|&value| self.is_schematic(value)))
     }
 
     fn same(&mut self, left: Term, right: Term) -> Option<bool> {
@@ -89,16 +97,7 @@ impl Machine<'_> {
 
     /// Whether two normal forms differ at some position under rigid operators.
     fn are_apart(&self, left: Term, right: Term, in_models: bool) -> bool {
-        let is_value = |term: Term| {
-            let (mut seen, mut pending) = (rustc_hash::FxHashSet::default(), vec![term]);
-            while let Some(term) = pending.pop() {
-                if !self.is_rigid(term, in_models) {
-                    return false;
-                }
-                pending.extend(self.args(term).iter().filter(|&&arg| seen.insert(arg)));
-            }
-            true
-        };
+        let is_value = |term: Term| !self.heap.is(term, if in_models { LOOSE } else { OPEN });
         let (mut pending, mut seen) =
             (smallvec::SmallVec::<[(Term, Term); 8]>::from_elem((left, right), 1), rustc_hash::FxHashSet::default());
         while let Some((left, right)) = pending.pop() {

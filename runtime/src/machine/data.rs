@@ -4,7 +4,7 @@ use num_bigint::{BigInt, Sign};
 use num_rational::BigRational;
 use num_traits::{Signed, ToPrimitive};
 
-use crate::heap::{NORMAL, OPEN, Term};
+use crate::heap::{LOOSE, NORMAL, OPEN, Term};
 use crate::machine::{Machine, Terms};
 use crate::signature::{LiteralSort, Op, Sort};
 use crate::tree::{Class, Literal, Tree, Variable};
@@ -112,7 +112,7 @@ impl Machine<'_> {
             self.names.push(variable.name);
             self.names.len() - 1
         });
-        let flags = if variable.is_constant() { 0 } else { OPEN };
+        let flags = if variable.is_constant() { LOOSE } else { LOOSE | OPEN };
         self.datum(Op::VARIABLE, &[Term(index as u32), Term(variable.sort.0)], variable.sort, flags)
     }
 

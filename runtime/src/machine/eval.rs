@@ -67,6 +67,9 @@ impl Machine<'_> {
     fn passes(&mut self, guards: &[Guard], slots: &mut [Term], number: u32) -> bool {
         guards.iter().all(|guard| match guard {
             Guard::NotAllIdentity(set) => set.iter().any(|&(slot, op)| slots[slot] != self.identity(op)),
+            Guard::Otherwise(variables) => {
+                self.may_default(&variables.iter().map(|&slot| slots[slot]).collect::<Terms>())
+            }
             Guard::Holds(condition) => {
                 let value = self.eval(condition, slots);
                 self.holds(value, number)

@@ -22,7 +22,7 @@ use smallvec::SmallVec;
 
 use crate::code::overlay::Test;
 use crate::code::{Code, Overlay, Route};
-use crate::heap::{Heap, MOVABLE, Term};
+use crate::heap::{Heap, LOOSE, MOVABLE, Term};
 use crate::signature::{Op, Sort, Symbols};
 
 /// A list of terms that is usually short.
@@ -86,11 +86,12 @@ impl<'a> Machine<'a> {
         let symbols = overlay.symbols;
         let state = |(op, info): (Op, &'a crate::signature::OpInfo)| {
             let usage = &overlay.usage[op.0 as usize];
+            let is_rigid = info.tight && !usage.equations && info.builtin.is_none();
             OpState {
                 route: usage.route,
                 free: info.theory.is_free() && op != Op::DECISION,
                 is_cheap: usage.is_cheap,
-                flags: if usage.transitions { MOVABLE } else { 0 },
+                flags: if usage.transitions { MOVABLE } else { 0 } | if is_rigid { 0 } else { LOOSE },
                 credit: reduce::FIRST_CREDIT,
                 lazy: usage.lazy,
                 promoted: overlay.program.usage.get(op.0 as usize).map_or(0, |compiled| compiled.lazy & !usage.lazy),

@@ -191,7 +191,7 @@ impl Machine<'_> {
         }
     }
 
-    /// The value of a search predicate, unless a bound is not a number.
+    /// The value of a search predicate, unless a bound is not a number or the answer depends on a variable.
     pub(super) fn search(&mut self, op: Op, args: &[Term]) -> Option<bool> {
         let form = self.symbols.op(op).search.as_deref()?;
         let count = if form.first_only { 1 } else { self.bound(form.count, args)?.max(1) };
@@ -215,7 +215,9 @@ impl Machine<'_> {
             log.path.reverse();
             self.log = Some(log);
         }
-        Some(search.solutions > 0)
+        // An instance of a state with variables may have steps that the state lacks.
+        let found = search.solutions > 0;
+        (!self.is_schematic(start) || (found && form.arrow != Arrow::Final)).then_some(found)
     }
 
     fn explore(&mut self, search: &mut Search, count: u64, depth: u64) -> Ending {

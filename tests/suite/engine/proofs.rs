@@ -50,6 +50,10 @@ fn false_goals_are_not_proved() {
         // `==` and `=/=` cannot tell variables apart.
         ":goal { eq (X:Key == Y:Key) = false . } :apply (rd)",
         ":goal { eq fits(k) = true . } :init [others] by { K:Key <- K:Key ; } :apply (rd-)",
+        // Nor can `owise` or a search.
+        "mod O { pr(M) pred other : Key  eq other(k) = false .  eq other(K:Key) = true [owise] . }
+         select O . :goal { eq other(X:Key) = true . } :apply (rd)",
+        "mod T { pr(M) trans box(k) => left . } select T . :goal { eq (box(X:Key) ==> left) = false . } :apply (rd)",
         // The possible case of a trivial split is the one that stays.
         ":goal { eq p = true . } :ctf { eq true = false . } :apply (rd)",
         ":goal { eq p = true . } :ctf { eq p = p . } :apply (rd)",
@@ -61,6 +65,15 @@ fn false_goals_are_not_proved() {
     for script in scripts {
         assert_eq!(tree(script).0, "failed", "{script}");
     }
+}
+
+#[test]
+fn telling_arbitrary_constants_apart_is_only_assumed() {
+    let module = "mod! C { [C] ops x y : -> C {constr}  op any : -> C  pred other : C
+      eq other(x) = false .  eq other(V:C) = true [owise] . } select C .";
+    let is_assumed =
+        |term: &str| check(&format!("{module} red {term} .")).fields("audit", "status").contains(&"assumed".into());
+    assert_eq!(["x =/= y", "other(y)", "x =/= any", "other(any)"].map(is_assumed), [false, false, true, true]);
 }
 
 #[test]
