@@ -47,7 +47,9 @@ pub fn equality(
     misled.extend(failed.iter().map(|case| case.name.clone()));
     let verdict = match misled.is_empty() {
         true => Ok("the leaves also hold if `==` leaves undecided what some model may identify".into()),
-        false => Err(format!("`==` or `=/=` told apart terms that some model may identify, in {}", listing(misled))),
+        false => {
+            Err(format!("`==`, `=/=` or `owise` told apart terms that some model may identify, in {}", listing(misled)))
+        }
     };
     let span = failed.first().map_or(plan.cases[*cases.first()?].span, |case| case.span);
     Some(Check::new("equality", span, verdict))

@@ -15,6 +15,8 @@ const DEPTH: usize = 4;
 /// How many instances of a formula with up to three variables are tried. Each further variable halves it.
 const MOST_TRIALS: usize = 2048;
 const FEWEST_TRIALS: usize = 32;
+/// No further instance is tried after this many steps of the machine.
+const MOST_STEPS: u64 = 20_000;
 
 /// A reduction that gives `false`.
 pub struct Witness {
@@ -133,7 +135,10 @@ pub fn search(context: &Context, formula: &Tree, kept: &[Tree]) -> Option<Witnes
         let pairs: Vec<(Tree, Tree)> = variables.iter().copied().map(Tree::Var).zip(tuple).collect();
         forms.iter().map(move |form| form.substitute(&pairs))
     });
-    let term = context.ask(&apart, |machine| instances.find(|term| machine.reduce(term) == Term::FALSE))??;
+    let term = context.ask(&apart, |machine| {
+        let mut is_false = |term: &Tree| (machine.steps() < MOST_STEPS).then(|| machine.reduce(term) == Term::FALSE);
+        instances.by_ref().map_while(|term| Some((is_false(&term)?, term))).find(|tried| tried.0).map(|tried| tried.1)
+    })??;
     apart.retain(|axiom| axiom.lhs.args().iter().all(|sample| term.contains(sample)));
     let leaf = context.leaf(&apart, term.clone());
     let oldest_first: Vec<Axiom> = leaf.assumptions.iter().rev().cloned().collect();

@@ -14,6 +14,8 @@ use crate::signature::{Op, Sort};
 pub(super) struct Cache {
     entries: Vec<(Op, Term, Term, Term)>,
     misses: usize,
+    /// The last formula that a polynomial pattern was tried on, with its atoms.
+    support: Option<(Term, Terms)>,
 }
 
 impl Cache {
@@ -157,6 +159,16 @@ impl Machine<'_> {
         atoms.sort_unstable();
         atoms.dedup();
         atoms
+    }
+
+    /// [`Machine::atoms`]. Given back to [`Machine::keep_support`], it serves all the equations on one polynomial.
+    pub(super) fn support(&mut self, formula: Term) -> Terms {
+        let known = self.diagrams.support.take().filter(|known| known.0 == formula);
+        known.map_or_else(|| self.atoms(formula), |known| known.1)
+    }
+
+    pub(super) fn keep_support(&mut self, formula: Term, atoms: Terms) {
+        self.diagrams.support = Some((formula, atoms));
     }
 
     /// A formula with one atom set to a value.

@@ -142,6 +142,11 @@ impl<'a> Machine<'a> {
         self.meter.steps - self.meter.ticks
     }
 
+    /// The rewrites and the other steps that count against their limit.
+    pub fn steps(&self) -> u64 {
+        self.meter.steps
+    }
+
     /// Counts a rewrite by the axiom with this number.
     #[inline]
     pub fn fired(&mut self, number: u32) {

@@ -78,8 +78,14 @@ impl<'a> Machine<'a> {
                 self.each_match(inner, term, slots, next)
             }
             Pattern::Product { atoms, .. } | Pattern::Sum { atoms, .. } => {
-                let mut support = self.atoms(term);
-                support.len() >= atoms.len() && self.choose_atoms(pattern, atoms, term, &mut support, 0, slots, next)
+                self.tick();
+                // Most equations on polynomials fail because an operator is missing among the atoms.
+                let known = self.support(term);
+                let may_match = known.len() >= atoms.len()
+                    && atoms.iter().all(|atom| !known.iter().all(|&term| self.clashes(atom, term)));
+                let mut support = if may_match { known.clone() } else { Terms::new() };
+                self.keep_support(term, known);
+                may_match && self.choose_atoms(pattern, atoms, term, &mut support, 0, slots, next)
             }
             _ => self.exact(pattern, term, slots) && next(self, slots),
         }
@@ -151,7 +157,11 @@ impl<'a> Machine<'a> {
     /// Whether the top operator already rules out a match.
     #[inline]
     fn clashes(&self, pattern: &Pattern, term: Term) -> bool {
-        matches!(pattern, Pattern::Exact(op, _) | Pattern::Free(op, _) if self.op(term) != *op)
+        match pattern {
+            Pattern::Exact(op, _) | Pattern::Free(op, _) => self.op(term) != *op,
+            Pattern::Pair(op, _) => self.op(term) != *op && self.identity(*op) == Term::NONE,
+            _ => false,
+        }
     }
 
     fn bag(&mut self, whole: Whole, parts: &[Part], left: &mut Terms, slots: &mut [Term], next: Next<'_, 'a>) -> bool {

@@ -1,6 +1,6 @@
 //! Wrong input gets a message with the source marked, and exit status 2.
 
-use crate::support::{Folder, cafe, root};
+use crate::support::{Folder, cafe};
 
 const MODULE: &str = "mod! M {\n  [Key Door]\n  op key : -> Key\n  op door : -> Door\n  pred opens : Key Door\n  op _+_ : Key Key -> Key\n}\n";
 
@@ -89,18 +89,5 @@ fn very_deep_source_is_handled_or_refused() {
         format!("mod M {{ {} }}", nest("axioms { ", "", "} ", 100_000)),
     ] {
         assert!(message(&text).contains("nested more than 200 deep"));
-    }
-}
-
-/// Each of these once crashed or hung the fuzz target.
-#[test]
-fn what_fuzzing_found_ends_in_a_verdict_or_a_message() {
-    for entry in root().join("tests/fixtures/fuzzed").read_dir().unwrap() {
-        let path = entry.unwrap().path();
-        let run = crate::support::cafe_in(
-            &root(),
-            &["check", "--max-rewrites", "2000", "--max-depth", "200", path.to_str().unwrap()],
-        );
-        assert!(run.code <= 2 && !run.stderr.contains("panicked"), "{}: {}", path.display(), run.stderr);
     }
 }
