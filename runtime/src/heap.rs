@@ -36,7 +36,8 @@ impl Term {
 const SHAPE: usize = 1;
 const NEXT: usize = 2;
 const NORMAL_FORM: usize = 3;
-const HEADER: usize = 4;
+/// No node is smaller.
+pub(crate) const HEADER: usize = 4;
 const OP_BITS: u32 = Op::LIMIT.trailing_zeros();
 const LENGTH: u32 = (1 << 28) - 1;
 

@@ -82,7 +82,7 @@ fn bags(insertions: usize) -> String {
   op fill : Nat Set -> Set  pred _in_ : Nat Set
   var N : Nat  var S : Set
   eq N N = N .
-  eq fill(0, S) = S .  eq fill(M:NzNat, S) = fill(p M, (M * M rem 199) S) .
+  eq fill(0, S) = S .  eq fill(M:NzNat, S) = fill(p M, ((M * M) rem 199) S) .
   eq N in (N S) = true .
 }}
 red in SETS : 4 in fill({insertions}, empty) .\n"

@@ -174,6 +174,13 @@ impl<'a> Machine<'a> {
                 }
                 self.tick();
                 self.each_match(pattern, element, slots, &mut |m, slots| {
+                    // Moving the elements is linear, so first look whether the next part is there, as for `X X`.
+                    if let Some(&Part::Known(slot)) = rest.first()
+                        && slots[slot] == element
+                        && left.get(index + 1) != Some(&element)
+                    {
+                        return false;
+                    }
                     left.remove(index);
                     let done = m.bag(whole, rest, left, slots, next);
                     left.insert(index, element);

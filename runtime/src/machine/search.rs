@@ -1,9 +1,9 @@
 //! Transitions and the search predicates: breadth first, with states identified modulo the attributes.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 
 use crate::code::{Lowering, Pattern, UNNAMED};
-use crate::heap::{MOVABLE, Term};
+use crate::heap::{HEADER, MOVABLE, Term};
 use crate::machine::{Limit, Machine, Terms};
 use crate::signature::{Arrow, Op, SearchForm};
 use crate::tree::Relation;
@@ -81,12 +81,26 @@ struct State {
     axiom: u32,
 }
 
+/// A set of terms as a sparse bitmap of the heap. States that are found together lie together, so
+/// this stays in the processor's cache where a hash set of them would not.
+#[derive(Default)]
+struct Seen(FxHashMap<u32, u64>);
+
+impl Seen {
+    /// Tells whether the term is new.
+    fn insert(&mut self, term: Term) -> bool {
+        let place = term.0 / HEADER as u32;
+        let (bits, bit) = (self.0.entry(place / 64).or_default(), 1 << (place % 64));
+        std::mem::replace(bits, *bits | bit) & bit == 0
+    }
+}
+
 struct Search<'s> {
     form: &'s SearchForm,
     args: &'s [Term],
     target: Target,
     states: Vec<State>,
-    seen: FxHashSet<Term>,
+    seen: Seen,
     solutions: u64,
     log: Option<SearchLog>,
 }
@@ -200,7 +214,8 @@ impl Machine<'_> {
         let start = self.force(args[0]);
         let target = self.target(args[form.target], &self.variables(start));
         let states = vec![State { term: start, parent: 0, axiom: 0 }];
-        let mut search = Search { form, args, target, states, seen: FxHashSet::from_iter([start]), solutions: 0, log };
+        let mut search = Search { form, args, target, states, seen: Seen::default(), solutions: 0, log };
+        search.seen.insert(start);
         let outside = self.meter.extra_bytes;
         let ending = self.explore(&mut search, count, depth);
         self.meter.extra_bytes = outside;
