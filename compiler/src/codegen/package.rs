@@ -70,14 +70,9 @@ fn toml_string(text: &str) -> String {
     format!("\"{}\"", text.chars().map(escape).collect::<String>())
 }
 
-fn manifests(package: &Package, size: usize) -> [(String, String); 2] {
-    let (name, level) = (&package.name, if size > MOST_TO_OPTIMISE { 0 } else { 3 });
-    let runtime = match &package.runtime {
-        Runtime::Copied(_) => PathBuf::from("../runtime"),
-        Runtime::At(path) => PathBuf::from("..").join(path),
-    };
-    let runtime = toml_string(&runtime.to_string_lossy());
-    let root = format!(
+/// The manifest of a generated package, up to its first dependency.
+fn manifest_start(name: &str) -> String {
+    format!(
         r#"# {HEADER}
 [package]
 name = "{name}"
@@ -91,7 +86,20 @@ test = false
 doctest = false
 
 [dependencies]
-matchers = {{ package = "{name}-matchers", path = "matchers" }}
+"#
+    )
+}
+
+fn manifests(package: &Package, size: usize) -> [(String, String); 2] {
+    let (name, level) = (&package.name, if size > MOST_TO_OPTIMISE { 0 } else { 3 });
+    let runtime = match &package.runtime {
+        Runtime::Copied(_) => PathBuf::from("../runtime"),
+        Runtime::At(path) => PathBuf::from("..").join(path),
+    };
+    let runtime = toml_string(&runtime.to_string_lossy());
+    let start = manifest_start(name);
+    let root = format!(
+        r#"{start}matchers = {{ package = "{name}-matchers", path = "matchers" }}
 
 [workspace]
 
@@ -112,23 +120,7 @@ codegen-units = 1
 opt-level = {level}
 "#
     );
-    let matchers = format!(
-        r#"# {HEADER}
-[package]
-name = "{name}-matchers"
-version = "0.0.0"
-edition = "2024"
-publish = false
-
-[lib]
-path = "lib.rs"
-test = false
-doctest = false
-
-[dependencies]
-cafe-runtime = {{ path = {runtime} }}
-"#
-    );
+    let matchers = manifest_start(&format!("{name}-matchers")) + &format!("cafe-runtime = {{ path = {runtime} }}\n");
     [("Cargo.toml".into(), root), ("matchers/Cargo.toml".into(), matchers)]
 }
 
