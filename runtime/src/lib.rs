@@ -11,6 +11,7 @@ pub mod heap;
 pub mod leaf;
 #[doc(hidden)]
 pub mod machine;
+mod name;
 #[doc(hidden)]
 pub mod print;
 #[doc(hidden)]
@@ -37,7 +38,7 @@ pub mod prelude {
     pub use crate::leaf::Compiled;
     pub use crate::machine::Machine;
     pub use crate::signature::{Op, Sort};
-    pub use crate::tree::{Class, Literal, Relation, Tree, Variable};
+    pub use crate::tree::{Class, Literal, Name, Relation, Tree, Variable};
 }
 
 /// This crate's own files, as pairs of path and text.

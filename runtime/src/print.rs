@@ -79,21 +79,27 @@ fn render<N: Copy>(symbols: Symbols, root: N, bare: bool, mut shape: impl FnMut(
         match item {
             Item::Text(text) => out.push_str(text),
             Item::Node(node) => match shape(node) {
-                Shape::App(op, args) if args.is_empty() => out.push_str(symbols.op(op).name),
+                Shape::App(op, args) if args.is_empty() => out.push_str(symbols.op(op).name.as_str()),
                 Shape::App(op, args) => {
                     let (info, first) = (symbols.op(op), pending.len());
-                    lay_out(info.name, &args, info.arity(), bare && out.is_empty() && first == 0, &mut pending);
+                    lay_out(
+                        info.name.as_str(),
+                        &args,
+                        info.arity(),
+                        bare && out.is_empty() && first == 0,
+                        &mut pending,
+                    );
                     pending[first..].reverse();
                 }
                 Shape::Leaf(Tree::Var(variable)) => {
-                    out.push_str(variable.name);
+                    out.push_str(variable.name.as_str());
                     if !declared.contains(&variable) {
                         declared.push(variable);
                         let _ = write!(out, ":{}", symbols.sort(variable.sort).name);
                     }
                 }
                 Shape::Leaf(Tree::Literal(literal)) => write_literal(&literal, &mut out),
-                Shape::Leaf(Tree::SortName(sort)) => out.push_str(symbols.sort(sort).name),
+                Shape::Leaf(Tree::SortName(sort)) => out.push_str(symbols.sort(sort).name.as_str()),
                 Shape::Leaf(Tree::App(..)) => {}
             },
         }

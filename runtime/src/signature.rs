@@ -1,6 +1,6 @@
 //! Sorts and operators of one flattened module, as dense tables.
 
-use crate::tree::{Class, Literal, Tree};
+use crate::tree::{Class, Literal, Name, Tree};
 use crate::wire::{Reader, Wire, wire_enum, wire_struct};
 
 /// The index of a sort in a [`Signature`].
@@ -152,7 +152,7 @@ impl Theory {
 #[derive(Clone, Debug, PartialEq)]
 pub struct OpInfo {
     /// The words of the name with a space between them; `_` marks an argument.
-    pub name: &'static str,
+    pub name: Name,
     /// The declarations, lower ones first.
     pub ranks: Vec<Rank>,
     pub theory: Theory,
@@ -169,7 +169,7 @@ wire_struct!(OpInfo { name, ranks, theory, strategy, builtin, search, behavioura
 
 impl OpInfo {
     /// An operator with one declaration and no attributes.
-    pub fn plain(name: &'static str, args: Vec<Sort>, result: Sort) -> OpInfo {
+    pub fn plain(name: Name, args: Vec<Sort>, result: Sort) -> OpInfo {
         OpInfo {
             name,
             ranks: vec![Rank { args, result, constructor: false }],
@@ -215,7 +215,7 @@ impl OpInfo {
         ];
         let mut ops = Vec::new();
         for (name, args, builtin) in named {
-            let mut op = OpInfo::plain(name, args.to_vec(), if builtin == If { ANY } else { B });
+            let mut op = OpInfo::plain(Name::fixed(name), args.to_vec(), if builtin == If { ANY } else { B });
             op.ranks[0].constructor = args.is_empty();
             op.tight = true;
             op.builtin = (!args.is_empty()).then_some(builtin);
@@ -224,8 +224,8 @@ impl OpInfo {
             op.strategy = (builtin == If).then(|| vec![1, 0]);
             ops.push(op);
         }
-        ops.push(OpInfo::plain("decision", vec![B; 3], B));
-        ops.resize(Op::RESERVED as usize, OpInfo::plain("data", Vec::new(), ANY));
+        ops.push(OpInfo::plain(Name::fixed("decision"), vec![B; 3], B));
+        ops.resize(Op::RESERVED as usize, OpInfo::plain(Name::fixed("data"), Vec::new(), ANY));
         ops
     }
 }
@@ -233,7 +233,7 @@ impl OpInfo {
 /// One sort. Each kind (connected component) has an error sort above all its members.
 #[derive(Clone, Debug, PartialEq)]
 pub struct SortInfo {
-    pub name: &'static str,
+    pub name: Name,
     /// The error sort of this sort's kind.
     pub kind: Sort,
     /// The proper sorts strictly above this one.

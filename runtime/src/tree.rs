@@ -4,6 +4,7 @@
 
 use std::sync::Arc;
 
+pub use crate::name::Name;
 use crate::signature::{Op, Sort, Symbols};
 use crate::wire::{Reader, Wire, wire_enum, wire_struct, write_slice};
 
@@ -23,7 +24,7 @@ wire_struct!(Literal { class, text });
 /// A variable, or a backquote constant.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Variable<S = Sort> {
-    pub name: &'static str,
+    pub name: Name,
     pub sort: S,
 }
 wire_struct!(Variable { name, sort });
@@ -233,7 +234,7 @@ impl Wire for Tree {
 /// A line of a source file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Origin {
-    pub file: &'static str,
+    pub file: Name,
     pub line: u32,
 }
 wire_struct!(Origin { file, line });
@@ -260,7 +261,7 @@ pub struct Axiom<O = Op, S = Sort> {
     pub executable: bool,
     /// `[owise]`: tried after the operator's other equations.
     pub otherwise: bool,
-    pub labels: Vec<&'static str>,
+    pub labels: Vec<Name>,
     pub origin: Origin,
 }
 wire_struct!(Axiom { relation, lhs, rhs, condition, executable, otherwise, labels, origin });
@@ -304,7 +305,7 @@ impl<O: Copy + Eq, S: Copy + Eq> Axiom<O, S> {
 
     /// For an equation labelled `:m-and` or `:m-or`: the connective that joins the right sides of all its matches.
     pub fn gathers(&self) -> Option<Op> {
-        self.labels.iter().find_map(|label| match *label {
+        self.labels.iter().find_map(|label| match label.as_str() {
             ":m-and" | ":m-and-also" => Some(Op::AND),
             ":m-or" | ":m-or-else" => Some(Op::OR),
             _ => None,

@@ -7,15 +7,40 @@
 use std::fmt::Write;
 use std::sync::Arc;
 
-/// A position in encoded text.
-pub struct Reader(pub &'static str);
+use crate::tree::Name;
 
-impl Reader {
-    pub(crate) fn word(&mut self) -> Option<&'static str> {
-        let end = self.0.bytes().position(|byte| byte == b' ')?;
-        let word = &self.0[..end];
-        self.0 = &self.0[end + 1..];
+/// A position in encoded text.
+pub struct Reader<'t> {
+    pub rest: &'t str,
+    name: fn(&'t str) -> Name,
+}
+
+impl Reader<'static> {
+    /// Reads text that is part of the program.
+    pub fn embedded(text: &'static str) -> Self {
+        Reader { rest: text, name: Name::fixed }
+    }
+}
+
+impl<'t> Reader<'t> {
+    /// Reads text that the values may outlive.
+    #[cfg(feature = "intern")]
+    pub fn interning(text: &'t str) -> Self {
+        Reader { rest: text, name: Name::new }
+    }
+
+    pub(crate) fn word(&mut self) -> Option<&'t str> {
+        let end = self.rest.bytes().position(|byte| byte == b' ')?;
+        let word = &self.rest[..end];
+        self.rest = &self.rest[end + 1..];
         Some(word.trim_start_matches('\n'))
+    }
+
+    fn text(&mut self) -> Option<&'t str> {
+        let length = usize::read(self)?;
+        let text = self.rest.get(..length)?;
+        self.rest = self.rest.get(length + 1..)?;
+        Some(text)
     }
 }
 
@@ -97,15 +122,12 @@ fn write_text(text: &str, out: &mut String) {
     let _ = write!(out, "{} {text} ", text.len());
 }
 
-impl Wire for &'static str {
+impl Wire for Name {
     fn write(&self, out: &mut String) {
         write_text(self, out);
     }
     fn read(input: &mut Reader) -> Option<Self> {
-        let length = usize::read(input)?;
-        let text = input.0.get(..length)?;
-        input.0 = input.0.get(length + 1..)?;
-        Some(text)
+        input.text().map(input.name)
     }
 }
 
@@ -116,7 +138,7 @@ macro_rules! wire_text {
                 write_text(self, out);
             }
             fn read(input: &mut Reader) -> Option<Self> {
-                <&str>::read(input).map(Self::from)
+                input.text().map(Self::from)
             }
         }
     )*};

@@ -2,7 +2,7 @@
 
 use cafe_runtime::leaf::Method;
 use cafe_runtime::signature::Op;
-use cafe_runtime::tree::{Axiom, Tree, Variable};
+use cafe_runtime::tree::{Axiom, Name, Tree, Variable};
 
 use crate::audit::fact::{Fact, drop_repeats};
 use crate::audit::spec::{Context, Spec};
@@ -42,7 +42,7 @@ pub fn is_claim(reduction: &Reduction, case: &Case) -> bool {
 /// The name of a skeleton's variable.
 fn number(index: usize) -> &'static str {
     const DIGITS: &str = "0123456789abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ";
-    DIGITS.get(index..=index).unwrap_or_else(|| index.to_string().leak())
+    DIGITS.get(index..=index).unwrap_or_else(|| cafe_runtime::tree::Name::new(&index.to_string()).as_str())
 }
 
 impl<'p> Block<'p> {
@@ -80,13 +80,13 @@ impl<'p> Block<'p> {
             Some(op) => {
                 self.args = self.conclusion.args().to_vec();
                 let sorts = symbols.op(op).top().args.iter().enumerate();
-                Tree::app(op, sorts.map(|(index, &sort)| Tree::Var(Variable { name: number(index), sort })))
+                Tree::app(op, sorts.map(|(index, &sort)| Tree::Var(Variable { name: Name::new(number(index)), sort })))
             }
             None => self.conclusion.replace(&mut |part| {
                 (context.is_arbitrary(part) || part.variable().is_some()).then(|| {
                     let index = self.args.iter().position(|arg| arg == part).unwrap_or(self.args.len());
                     self.args.extend((index == self.args.len()).then(|| part.clone()));
-                    Tree::Var(Variable { name: number(index), sort: symbols.sort_of(part) })
+                    Tree::Var(Variable { name: Name::new(number(index)), sort: symbols.sort_of(part) })
                 })
             }),
         };

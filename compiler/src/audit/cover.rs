@@ -4,7 +4,7 @@
 //! is free to choose: a split on a term's constructor turns them into constants.
 
 use cafe_runtime::signature::Sort;
-use cafe_runtime::tree::{Tree, Variable};
+use cafe_runtime::tree::{Name, Tree, Variable};
 
 use crate::audit::fact::Fact;
 use crate::audit::spec::Context;
@@ -27,7 +27,7 @@ pub struct Cover<'p> {
     pub has_branched: bool,
     path: Vec<Fact>,
     /// The names of the constants on the path.
-    names: Vec<&'static str>,
+    names: Vec<Name>,
     splits_left: usize,
 }
 
@@ -185,8 +185,8 @@ impl<'p> Cover<'p> {
                 return None;
             }
             // No source has a space in a name, and the numbers tell this variable from the case's others.
-            let name = format!("_ {} {}", self.splits_left, case.len()).leak();
-            let variable = Tree::Var(Variable { name, sort: self.context.symbols().sort_of(part) });
+            let name = format!("_ {} {}", self.splits_left, case.len());
+            let variable = Tree::Var(Variable { name: Name::new(&name), sort: self.context.symbols().sort_of(part) });
             case.push(Fact::equal(variable.clone(), part.clone()));
             Some(variable)
         })
@@ -214,7 +214,7 @@ impl<'p> Cover<'p> {
             true => {
                 let stem = symbols.sort(sort).name.to_lowercase();
                 let mut names = (1..).map(|number: usize| format!("{stem}#{number}"));
-                names.find(|name| !self.names.contains(&&**name)).unwrap_or_default().leak()
+                Name::new(&names.find(|name| !self.names.contains(&Name::new(name))).unwrap_or_default())
             }
         };
         self.names.push(name);

@@ -1,7 +1,7 @@
 //! The assumptions of cases as plain facts, and when some of them cannot hold together.
 
 use cafe_runtime::signature::{Builtin, Op};
-use cafe_runtime::tree::{Axiom, Relation, Tree};
+use cafe_runtime::tree::{Axiom, Name, Relation, Tree};
 
 use crate::audit::shapes::Shape;
 use crate::audit::spec::{Context, NOWHERE, all_of};
@@ -177,8 +177,9 @@ impl Context<'_> {
         self.decides(&[], &at(self.identity(op)?).formula(), true).then_some(())?;
         let keeps = |shape: Shape| {
             let mut context = self.clone();
-            let rest = context.declare("rest", sort);
-            let other = shape.pattern().replace(&mut |part| Some(context.declare("part", part.variable()?.sort)));
+            let rest = context.declare(Name::fixed("rest"), sort);
+            let other =
+                shape.pattern().replace(&mut |part| Some(context.declare(Name::fixed("part"), part.variable()?.sort)));
             let grown = at(&Tree::app(op, [other.clone(), rest.clone()])).formula();
             let Some(differences) = context.differences(element, &other) else { return false };
             differences.iter().all(|differs| {

@@ -246,8 +246,10 @@ impl<'p> Reader<'p> {
         let origins: Vec<_> = assumed.chain(context.spec.equations(op).iter().copied()).map(|it| it.origin).collect();
         used.formulas = [&guard.rest, &instance.axiom].into_iter().filter_map(|axiom| context.formula(axiom)).collect();
         used.may_be_premise = verdict.is_err();
-        used.descent =
-            Descent::Guarded { smaller: guard.smaller, order: (name, guard.greater.is_flipped, origins.clone()) };
+        used.descent = Descent::Guarded {
+            smaller: guard.smaller,
+            order: (name.as_str(), guard.greater.is_flipped, origins.clone()),
+        };
         let name = name.replace(' ', "");
         let verdict = verdict.map(|how| format!("`{name}` {how}"));
         let verdict = verdict.map_err(|why| format!("`{name}` is not shown to be well-founded: {why}"));

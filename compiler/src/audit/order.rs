@@ -1,7 +1,7 @@
 //! Shows that the relation which guards an induction hypothesis has no infinite descent.
 
 use cafe_runtime::signature::{Builtin, Op, Sort};
-use cafe_runtime::tree::{Axiom, Tree, Variable};
+use cafe_runtime::tree::{Axiom, Name, Tree, Variable};
 
 use crate::audit::fact::Fact;
 use crate::audit::spec::Context;
@@ -42,7 +42,7 @@ struct Measure(Tree, Option<Greater>);
 
 /// In a measure, the whole value (0) or a component of a tuple.
 fn hole(index: usize) -> Tree {
-    Tree::Var(Variable { name: "", sort: Sort(index as u32) })
+    Tree::Var(Variable { name: Name::fixed(""), sort: Sort(index as u32) })
 }
 
 impl Measure {

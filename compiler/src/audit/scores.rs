@@ -2,7 +2,7 @@
 
 use cafe_runtime::leaf::Outcome;
 use cafe_runtime::signature::Op;
-use cafe_runtime::tree::{Axiom, Origin, Tree, Variable};
+use cafe_runtime::tree::{Axiom, Name, Origin, Tree, Variable};
 use rustc_hash::FxHashMap;
 
 use crate::audit::block::Block;
@@ -138,8 +138,8 @@ impl<'b, 'p> Score<'b, 'p> {
             let name = first.map(|it| it.name).filter(|name| context.added.iter().all(|info| info.name != *name));
             let stem = context.symbols().sort(sort).name.to_lowercase();
             let mut names = (0..).map(|primes| stem.clone() + &"'".repeat(primes));
-            let is_free = |name: &String| context.symbols().all_ops().all(|(_, info)| info.name != name);
-            let name = name.unwrap_or_else(|| names.find(is_free).unwrap_or_default().leak());
+            let is_free = |name: &String| context.symbols().all_ops().all(|(_, info)| info.name != *name);
+            let name = name.unwrap_or_else(|| Name::new(&names.find(is_free).unwrap_or_default()));
             pairs.push((Tree::Var(variable), context.declare(name, sort)));
         }
         let parameters: Vec<Tree> = pairs.iter().map(|pair| pair.1.clone()).collect();

@@ -1,7 +1,7 @@
 //! The forms that the values of a sort take, and those that a set of patterns leaves out.
 
 use cafe_runtime::signature::{Builtin, LiteralSort, Op, Rank, Sort};
-use cafe_runtime::tree::{Class, Literal, Tree, Variable};
+use cafe_runtime::tree::{Class, Literal, Name, Tree, Variable};
 
 use crate::audit::spec::Context;
 
@@ -31,7 +31,7 @@ struct Column {
 
 /// A variable that stands alone.
 pub fn wildcard(sort: Sort) -> Tree {
-    Tree::Var(Variable { name: "_", sort })
+    Tree::Var(Variable { name: Name::fixed("_"), sort })
 }
 
 pub fn numeral(text: &str) -> Tree {

@@ -6,7 +6,7 @@ use cafe_runtime::heap::Term;
 use cafe_runtime::leaf::Leaf;
 use cafe_runtime::machine::{Equality, Limits, Machine};
 use cafe_runtime::signature::{Builtin, LiteralSort, Op, OpInfo, Sort, Symbols};
-use cafe_runtime::tree::{Axiom, Origin, Relation, Tree, Variable};
+use cafe_runtime::tree::{Axiom, Name, Origin, Relation, Tree, Variable};
 use rustc_hash::FxHashSet;
 
 use crate::audit::fact::is_linear;
@@ -17,7 +17,7 @@ use crate::source::keep;
 use crate::syntax::ast::Denotation;
 
 /// The origin of axioms that the audit makes up.
-pub const NOWHERE: Origin = Origin { file: "", line: 0 };
+pub const NOWHERE: Origin = Origin { file: Name::fixed(""), line: 0 };
 
 /// A module with the role of each of its operators.
 #[derive(Clone)]
@@ -291,7 +291,7 @@ impl<'p> Context<'p> {
     }
 
     /// Declares a new constant.
-    pub fn declare(&mut self, name: &'static str, sort: Sort) -> Tree {
+    pub fn declare(&mut self, name: Name, sort: Sort) -> Tree {
         self.added.to_mut().push(OpInfo::plain(name, Vec::new(), sort));
         Tree::constant(Op((self.spec.equations.len() + self.added.len() - 1) as u32))
     }
@@ -331,7 +331,7 @@ impl<'p> Context<'p> {
 
     /// The parts of a formula between its `and`, `and-also` and `/\`.
     pub fn conjuncts<'t>(&self, formula: &'t Tree) -> Vec<&'t Tree> {
-        let joins = |op: Op| op == Op::AND || matches!(self.symbols().op(op).name, "_ /\\ _" | "_ and-also _");
+        let joins = |op: Op| op == Op::AND || matches!(self.symbols().op(op).name.as_str(), "_ /\\ _" | "_ and-also _");
         match formula.op() {
             Some(op) if joins(op) => formula.args().iter().flat_map(|part| self.conjuncts(part)).collect(),
             _ => vec![formula],

@@ -3,7 +3,7 @@
 use cafe_runtime::heap::Term;
 use cafe_runtime::leaf::Leaf;
 use cafe_runtime::signature::{Builtin, Op, Sort};
-use cafe_runtime::tree::{Axiom, Tree};
+use cafe_runtime::tree::{Axiom, Name, Tree};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::audit::fact::Fact;
@@ -67,7 +67,7 @@ impl Values<'_> {
         }
         let stem = self.context.symbols().sort(sort).name.to_lowercase();
         let pair = [1, 2].map(|number| {
-            let constant = self.context.declare(format!("{stem}#{number}").leak(), sort);
+            let constant = self.context.declare(Name::new(&format!("{stem}#{number}")), sort);
             // The model is ours to choose, so `==` may tell these from other values.
             self.context.added.to_mut().last_mut().into_iter().for_each(|info| info.tight = true);
             constant

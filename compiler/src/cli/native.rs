@@ -76,7 +76,8 @@ fn compile(folder: &Path, target: &Path, warden: &Warden) -> io::Result<Vec<Stri
 /// The test programs for a plan, built only if the sources or `cafe` itself have changed.
 fn programs(plan: &Plan, cache: &Path, name: &str, warden: &Warden) -> io::Result<Vec<String>> {
     let this = env::current_exe().and_then(fs::metadata).map(|file| (file.len(), file.modified().ok()))?;
-    let sources: Vec<(&str, &str)> = plan.files.iter().map(|file| (file.source.name, file.source.text)).collect();
+    let sources: Vec<(&str, &str)> =
+        plan.files.iter().map(|file| (file.source.name.as_str(), file.source.text)).collect();
     // A limit can stop a tactic, so the same sources may have other leaves.
     let leaves: Vec<(&str, u8)> = plan.cases.iter().map(|case| (case.name.as_str(), case.leaf.method as u8)).collect();
     let (stamp, folder) = (digest((this, sources, leaves)), cache.join(name));
@@ -121,9 +122,10 @@ pub fn test(plan: &Plan, input: &Input, stages: &mut Stages) -> io::Result<Vec<O
         Ok(String::from_utf8_lossy(&warden.guard(&mut command).output()?.stderr).into_owned())
     };
     let crashes: String = stages.run("test", 0, |_| programs.iter().map(&mut run).collect::<io::Result<_>>())?;
-    let records = &mut Reader(fs::read_to_string(&results)?.leak());
+    let recorded = fs::read_to_string(&results)?;
+    let records = &mut Reader::interning(&recorded);
     let mut outcomes: FxHashMap<&str, Outcome> =
-        std::iter::from_fn(|| Record::read(records)).map(|record| (record.name, record.outcome)).collect();
+        std::iter::from_fn(|| Record::read(records)).map(|record| (record.name.as_str(), record.outcome)).collect();
     let outcome = |name: &str| {
         outcomes
             .remove(name)

@@ -47,7 +47,11 @@ fn reduce(case: &Case, reduction: &Reduction, limits: Limits) -> String {
         _ => "reduce",
     };
     let symbols = case.symbols();
-    let term = case.leaf.term.iter().map(|term| sorted(&symbols.show(term), symbols.sort(symbols.sort_of(term)).name));
+    let term = case
+        .leaf
+        .term
+        .iter()
+        .map(|term| sorted(&symbols.show(term), symbols.sort(symbols.sort_of(term)).name.as_str()));
     let mut lines = vec![format!("-- {verb} in {} : {}", reduction.context, term.collect::<String>())];
     let (outcome, log) = case.leaf.with_machine(case.automata().engine(limits), |machine| {
         machine.log = Some(SearchLog::default());

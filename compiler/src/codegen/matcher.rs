@@ -51,7 +51,7 @@ impl Printer<'_> {
         let arms = arms.iter().map(|arm| {
             let (op, then) = (op_tokens(arm.op), self.nodes(&arm.then));
             let (slots, positions) = (arm.args.clone().map(local), (0..arm.args.len()).map(number));
-            let comment = format!("{COMMENT}{}", one_line(self.automata.symbols().op(arm.op).name));
+            let comment = format!("{COMMENT}{}", one_line(self.automata.symbols().op(arm.op).name.as_str()));
             quote!(#[doc = #comment] #op => { #(let #slots = m.arg(#subject, #positions);)* #then })
         });
         quote!(match m.op(#subject) { #(#arms)* _ => {} })

@@ -46,6 +46,8 @@ test = false
 doctest = false
 
 [features]
+intern = []
+serde = []
 sources = []
 
 [dependencies]

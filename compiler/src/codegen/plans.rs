@@ -21,8 +21,8 @@ pub(super) fn leaf(tree: &Tree) -> TokenStream {
             quote!(Tree::Literal(Literal { class: Class::#class, text: #text.into() }))
         }
         Tree::Var(variable) => {
-            let (name, sort) = (variable.name, sort(variable.sort));
-            quote!(Tree::Var(Variable { name: #name, sort: #sort }))
+            let (name, sort) = (variable.name.as_str(), sort(variable.sort));
+            quote!(Tree::Var(Variable { name: Name::fixed(#name), sort: #sort }))
         }
         Tree::SortName(named) => {
             let named = sort(*named);

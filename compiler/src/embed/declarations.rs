@@ -28,7 +28,7 @@ pub fn written(symbols: Symbols, op: Op) -> String {
 
 /// An operator with one of its ranks: `_+_ : Nat Nat -> Nat`.
 pub fn ranked(symbols: Symbols, op: Op, rank: &Rank) -> String {
-    let args: String = rank.args.iter().flat_map(|&arg| [symbols.sort(arg).name, " "]).collect();
+    let args: String = rank.args.iter().flat_map(|&arg| [symbols.sort(arg).name.as_str(), " "]).collect();
     format!("{} : {args}-> {}", written(symbols, op), symbols.sort(rank.result).name)
 }
 
@@ -48,6 +48,6 @@ pub fn operator(symbols: Symbols, op: Op, rank: &Rank) -> String {
 /// A sort with those above it: `[NzNat < Nat]`.
 pub fn sort(symbols: Symbols, sort: Sort) -> String {
     let info = symbols.sort(sort);
-    let above: String = info.above.iter().flat_map(|&above| [" ", symbols.sort(above).name]).collect();
+    let above: String = info.above.iter().flat_map(|&above| [" ", symbols.sort(above).name.as_str()]).collect();
     format!("[{}{}{above}]", info.name, if above.is_empty() { "" } else { " <" })
 }

@@ -74,11 +74,11 @@ impl<'f> Face<'f> {
                 if rank.args.iter().chain([&rank.result]).any(|&sort| is_internal(flat, sort)) {
                     continue;
                 }
-                let renamed = renames.find(&[&declarations::ranked(symbols, op, rank), info.name]);
+                let renamed = renames.find(&[&declarations::ranked(symbols, op, rank), info.name.as_str()]);
                 let standing = standing(renamed.is_some(), flat.declarations(op).iter().map(|it| it.span));
-                let plain = renamed.unwrap_or_else(|| function_name(info.name));
+                let plain = renamed.unwrap_or_else(|| function_name(info.name.as_str()));
                 let sorts = if rank.args.is_empty() { &[rank.result] } else { &rank.args[..] };
-                let sorts: Vec<&str> = sorts.iter().map(|&sort| symbols.sort(sort).name).collect();
+                let sorts: Vec<&str> = sorts.iter().map(|&sort| symbols.sort(sort).name.as_str()).collect();
                 let qualified = function_name(&format!("{plain} {}", sorts.join(" ")));
                 claims.push(Claim { plain, qualified, standing });
                 ranks.push((op, rank));
@@ -102,12 +102,12 @@ impl<'f> Face<'f> {
         let claim = |&sort: &Sort| {
             let (name, declaration) = (symbols.sort(sort).name, flat.global_sort(sort).sort);
             let owner = flat.modules.iter().find(|module| module.sorts.contains(&declaration));
-            let owner = owner.map_or("", |module| module.name);
-            let renamed = renames.find(&[&format!("{name}.{owner}"), name]);
+            let owner = owner.map_or("", |module| module.name.as_str());
+            let renamed = renames.find(&[&format!("{name}.{owner}"), name.as_str()]);
             let standing = standing(renamed.is_some(), std::iter::once(declaration.span));
             let plain = renamed.unwrap_or_else(|| match name.strip_prefix('?').filter(|_| symbols.is_error(sort)) {
                 Some(member) => type_name(&format!("Maybe {member}")),
-                None => type_name(name),
+                None => type_name(name.as_str()),
             });
             Claim { qualified: type_name(&format!("{plain} {}", owner.to_lowercase())), plain, standing }
         };
@@ -136,7 +136,7 @@ impl<'f> Face<'f> {
 
     fn sort_items(&self, sort: Sort, has_transitions: bool) -> TokenStream {
         let (name, number) = (&self.types[&sort], sort.0);
-        let sentence = format!("A term of sort {}.", code(self.symbols.sort(sort).name));
+        let sentence = format!("A term of sort {}.", code(self.symbols.sort(sort).name.as_str()));
         let doc = doc(&sentence, [declarations::sort(self.symbols, sort)]);
         let above = self.types.iter().filter(|&(&upper, _)| upper != sort && self.symbols.fits(sort, upper));
         let (above, natives) = (above.map(|(_, name)| name), self.natives(sort));

@@ -3,7 +3,7 @@
 use cafe_runtime::heap::Term;
 use cafe_runtime::machine::Machine;
 use cafe_runtime::signature::{Op, Symbols};
-use cafe_runtime::tree::{Axiom, Relation, Tree, Variable};
+use cafe_runtime::tree::{Axiom, Name, Relation, Tree, Variable};
 
 use crate::audit::fact::{Fact, axioms, drop_repeats};
 use crate::audit::spec::Context;
@@ -52,11 +52,12 @@ fn unify(symbols: Symbols, left: &Tree, right: &Tree, unifier: Unifier) -> Vec<U
 
 /// An axiom whose variables differ from those of `other`.
 fn renamed(axiom: &Axiom, other: &Axiom) -> Axiom {
-    let taken: Vec<&str> = other.variables().iter().chain(&axiom.variables()).map(|variable| variable.name).collect();
+    let taken: Vec<&str> =
+        other.variables().iter().chain(&axiom.variables()).map(|variable| variable.name.as_str()).collect();
     let primed = |variable: Variable| {
-        let mut names = (1..).map(|primes| variable.name.to_owned() + &"'".repeat(primes));
-        let name = names.find(|name| !taken.contains(&&**name)).unwrap_or_default().leak();
-        (Tree::Var(variable), Tree::Var(Variable { name, ..variable }))
+        let mut names = (1..).map(|primes| variable.name.to_string() + &"'".repeat(primes));
+        let name = names.find(|name| !taken.contains(&&**name)).unwrap_or_default();
+        (Tree::Var(variable), Tree::Var(Variable { name: Name::new(&name), ..variable }))
     };
     let pairs: Vec<(Tree, Tree)> = axiom.variables().into_iter().map(primed).collect();
     axiom.map(|tree| tree.substitute(&pairs))

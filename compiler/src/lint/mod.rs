@@ -7,7 +7,7 @@ mod sorts;
 mod termination;
 
 use cafe_runtime::machine::Limits;
-use cafe_runtime::tree::{Axiom, Origin, Relation};
+use cafe_runtime::tree::{Axiom, Name, Origin, Relation};
 use rustc_hash::FxHashSet;
 
 use crate::audit::spec::{Context, Spec};
@@ -65,7 +65,7 @@ impl Files<'_> {
     }
 
     /// Each name in an `@allow` comment, with the lines that it covers.
-    fn allowances(self) -> Vec<(&'static str, &'static str, std::ops::RangeInclusive<u32>)> {
+    fn allowances(self) -> Vec<(&'static str, Name, std::ops::RangeInclusive<u32>)> {
         let mut found = Vec::new();
         for file in self.0 {
             let mut pending: Vec<&'static str> = Vec::new();
@@ -128,9 +128,9 @@ pub fn check(plan: &mut Plan, limits: Limits) -> Vec<Lint> {
     lints.retain(|lint| {
         let mut places = std::iter::once(lint.span).chain(lint.related).map(Span::origin);
         !places.any(|place| {
-            allowances
-                .iter()
-                .any(|(name, file, lines)| (*name, *file) == (lint.name, place.file) && lines.contains(&place.line))
+            allowances.iter().any(|(name, file, lines)| {
+                (*name, *file) == (lint.name, Name::new(place.file.as_str())) && lines.contains(&place.line)
+            })
         })
     });
     let key = |it: &Lint| {

@@ -108,7 +108,7 @@ pub(super) fn of_operators(subject: &Subject) -> Vec<Lint> {
                 )
             } else {
                 let sorts = irregular(symbols, flat.numbering.ops[&own], &ours, &theirs)?;
-                let sorts: Vec<&str> = sorts.iter().map(|&sort| symbols.sort(sort).name).collect();
+                let sorts: Vec<&str> = sorts.iter().map(|&sort| symbols.sort(sort).name.as_str()).collect();
                 ("not-regular", format!("`{name}` has no least declaration for the arguments `({})`", sorts.join(", ")))
             };
             Some(Lint { name, span: own.span, message, related: Some(other.span) })

@@ -1,7 +1,7 @@
 //! Parses axioms, whose two sides help to choose each other's reading.
 
 use cafe_runtime::signature::{Builtin, Op, Sort};
-use cafe_runtime::tree::{Axiom, Relation, Tree, Variable};
+use cafe_runtime::tree::{Axiom, Name, Relation, Tree, Variable};
 use smallvec::SmallVec;
 
 use crate::mixfix::chart::Reading;
@@ -11,9 +11,9 @@ use crate::syntax::ast::AxiomText;
 
 /// The axiom that `idem` stands for.
 pub fn idempotence(op: Op, sort: Sort, declaration: Span) -> Axiom {
-    let variable = Tree::Var(Variable { name: "X", sort });
+    let variable = Tree::Var(Variable { name: Name::fixed("X"), sort });
     let lhs = Tree::app(op, [variable.clone(), variable.clone()]);
-    Axiom { labels: vec![":idem"], ..Axiom::equation(lhs, variable, declaration.origin()) }
+    Axiom { labels: vec![Name::fixed(":idem")], ..Axiom::equation(lhs, variable, declaration.origin()) }
 }
 
 impl Scope<'_> {

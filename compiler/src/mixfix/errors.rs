@@ -1,7 +1,7 @@
 //! Says why a term does not parse.
 
 use cafe_runtime::signature::{Op, Sort};
-use cafe_runtime::tree::Tree;
+use cafe_runtime::tree::{Name, Tree};
 
 use crate::mixfix::Scope;
 use crate::mixfix::chart::Chart;
@@ -14,7 +14,7 @@ const KEYWORDS: &[&str] = &[
 ];
 
 impl Scope<'_> {
-    fn sort_name(&self, sort: Sort) -> &'static str {
+    fn sort_name(&self, sort: Sort) -> Name {
         self.symbols().sort(sort).name
     }
 
@@ -60,7 +60,10 @@ impl Scope<'_> {
             text.char_indices().map(|(at, sign)| &text[at..at + sign.len_utf8()]).find(|sign| is_operator(sign));
         let variables =
             self.variables.iter().map(|variable| variable.name).chain(self.lets.iter().map(|(name, _)| *name));
-        let hint = did_you_mean(text, self.flat.grammar.words().chain(self.grammar.words()).chain(variables));
+        let hint = did_you_mean(
+            text,
+            self.flat.grammar.words().chain(self.grammar.words()).chain(variables.map(Name::as_str)),
+        );
         error.notes(
             hint.or(glued.map(|sign| format!("only white space and brackets end a word: put spaces around `{sign}`"))),
         )

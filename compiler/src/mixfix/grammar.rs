@@ -1,6 +1,7 @@
 //! The productions that operators give, indexed by word.
 
 use cafe_runtime::signature::Op;
+use cafe_runtime::tree::Name;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -41,8 +42,8 @@ pub struct Grammar {
     pub before_term: Option<i16>,
 }
 
-fn pieces(name: &'static str, arity: usize, attributes: &Attributes) -> (SmallVec<[Piece; 1]>, i16) {
-    let mut words: SmallVec<[&str; 8]> = name.split(' ').collect();
+fn pieces(name: Name, arity: usize, attributes: &Attributes) -> (SmallVec<[Piece; 1]>, i16) {
+    let mut words: SmallVec<[&str; 8]> = name.as_str().split(' ').collect();
     if arity > 0 && !words.contains(&"_") {
         words.push("(");
         words.extend((0..arity).flat_map(|place| ["_", if place + 1 < arity { "," } else { ")" }]));
@@ -84,7 +85,7 @@ impl Grammar {
         self.words.entry(word).or_insert_with(|| WordInfo { starts: SmallVec::new(), follows: Vec::new(), after: -1 })
     }
 
-    pub fn add(&mut self, op: Op, name: &'static str, arity: usize, attributes: &Attributes) {
+    pub fn add(&mut self, op: Op, name: Name, arity: usize, attributes: &Attributes) {
         let (pieces, precedence) = pieces(name, arity, attributes);
         for pair in pieces.windows(2) {
             match *pair {

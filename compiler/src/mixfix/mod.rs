@@ -11,7 +11,7 @@ pub use grammar::Grammar;
 pub use tokens::literals;
 
 use cafe_runtime::signature::{Op, OpInfo, Sort, Symbols};
-use cafe_runtime::tree::{Tree, Variable};
+use cafe_runtime::tree::{Name, Tree, Variable};
 
 use crate::modules::Flat;
 use crate::source::{Diagnostic, Fallible, Span};
@@ -28,7 +28,7 @@ pub struct Scope<'f> {
     grammar: Grammar,
     pub variables: Vec<Variable>,
     /// Later ones hide earlier ones.
-    pub lets: Vec<(&'static str, Tree)>,
+    pub lets: Vec<(Name, Tree)>,
     macros: Vec<(Tree, Tree)>,
 }
 
@@ -74,7 +74,7 @@ impl<'f> Scope<'f> {
                     diagnostics.push(Diagnostic::warning(*name, message));
                 }
                 Some(_) => {}
-                None => self.variables.push(Variable { name: name.text(), sort }),
+                None => self.variables.push(Variable { name: name.name(), sort }),
             }
         }
         Ok(())
@@ -82,7 +82,7 @@ impl<'f> Scope<'f> {
 
     pub fn declare_let(&mut self, name: Span, term: Span) -> Fallible<()> {
         let tree = self.term(term, None)?;
-        self.lets.push((name.text(), tree));
+        self.lets.push((name.name(), tree));
         Ok(())
     }
 

@@ -1,7 +1,7 @@
 //! Works out what each word of a term can be: part of an operator, a variable, a literal, a `let`.
 
 use cafe_runtime::signature::{LiteralSort, Sort, Symbols};
-use cafe_runtime::tree::{Class, Literal, Tree, Variable};
+use cafe_runtime::tree::{Class, Literal, Name, Tree, Variable};
 use num_rational::BigRational;
 use smallvec::SmallVec;
 
@@ -125,7 +125,7 @@ impl Scope<'_> {
             token.atoms.extend(literals(self.symbols(), word).into_iter().map(Tree::Literal));
         }
         if let Some(variable) =
-            variables.iter().chain(&self.variables).find(|variable| is_same_word(variable.name, word))
+            variables.iter().chain(&self.variables).find(|variable| is_same_word(variable.name.as_str(), word))
         {
             token.atoms.push(Tree::Var(*variable));
         } else if let Some((_, tree)) = self.lets.iter().rfind(|(name, _)| *name == word) {
@@ -141,9 +141,9 @@ impl Scope<'_> {
                     return Err(Diagnostic::error(token.span, message));
                 }
                 Some(_) => {}
-                None => variables.push(Variable { name, sort }),
+                None => variables.push(Variable { name: Name::new(name), sort }),
             }
-            token.atoms.push(Tree::Var(Variable { name, sort }));
+            token.atoms.push(Tree::Var(Variable { name: Name::new(name), sort }));
         }
         Ok(())
     }

@@ -3,7 +3,7 @@
 use cafe_runtime::leaf::Leaf;
 use cafe_runtime::machine::Limits;
 use cafe_runtime::signature::{Op, OpInfo, Rank, Sort};
-use cafe_runtime::tree::{Axiom, Origin, Tree, Variable};
+use cafe_runtime::tree::{Axiom, Name, Origin, Tree, Variable};
 
 use crate::automata::Automata;
 use crate::modules::Flat;
@@ -13,8 +13,9 @@ type Context<'f> = (Op, &'f Rank, usize);
 
 /// `context` around `hidden`, with a variable whose name starts with `stem` for each other argument.
 fn around(&(op, rank, position): &Context, hidden: &Tree, stem: &str) -> Tree {
-    let variable =
-        |(index, &sort): (usize, &Sort)| Tree::Var(Variable { name: format!("{stem}{index}-{}", sort.0).leak(), sort });
+    let variable = |(index, &sort): (usize, &Sort)| {
+        Tree::Var(Variable { name: Name::new(&format!("{stem}{index}-{}", sort.0)), sort })
+    };
     Tree::app(
         op,
         rank.args.iter().enumerate().map(|arg| if arg.0 == position { hidden.clone() } else { variable(arg) }),
@@ -43,7 +44,7 @@ pub(super) fn axiom(flat: &Flat, axioms: &[Axiom], sort: Sort, origin: Origin) -
     let hypothesis =
         |attribute: &Context| Axiom::equation(around(attribute, &first, "A"), around(attribute, &second, "A"), origin);
     let (assumptions, added): (Vec<Axiom>, _) =
-        (attributes.iter().map(hypothesis).collect(), vec![OpInfo::plain("hidden", Vec::new(), sort); 2]);
+        (attributes.iter().map(hypothesis).collect(), vec![OpInfo::plain(Name::fixed("hidden"), Vec::new(), sort); 2]);
     let automata = Automata::new(symbols, axioms, false);
     let engine = automata.engine(Limits { rewrites: 1_000_000, ..Limits::default() });
     let keeps_agreement = |method: &Context| {
@@ -56,7 +57,7 @@ pub(super) fn axiom(flat: &Flat, axioms: &[Axiom], sort: Sort, origin: Origin) -
                 == "true"
         })
     };
-    let sides = ["H1", "H2"].map(|name| Tree::Var(Variable { name, sort }));
+    let sides = ["H1", "H2"].map(|name| Tree::Var(Variable { name: Name::new(name), sort }));
     let condition = agree(&sides[0], &sides[1]).filter(|_| methods.iter().all(keeps_agreement))?;
     Some(Axiom {
         condition: Some(condition),

@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use cafe_runtime::signature::{Op, Sort};
-use cafe_runtime::tree::{Relation, Variable};
+use cafe_runtime::tree::{Name, Relation, Variable};
 
 use crate::mixfix::Scope;
 use crate::modules::flat::{is_universal, unknown_sort};
@@ -23,7 +23,7 @@ pub struct Draft {
 pub fn operator_declarations<'t>(
     text: &'t OperatorsText,
     diagnostics: &'t mut Vec<Diagnostic>,
-) -> impl Iterator<Item = &'static str> + 't {
+) -> impl Iterator<Item = Name> + 't {
     text.names.iter().copied().filter(|name| {
         let places = name.bytes().filter(|&byte| byte == b'_').count();
         let fits = (places == 0 || places == text.args.len()) && *name != "_";
@@ -47,11 +47,11 @@ impl Draft {
 
     fn candidates(&self, name: &str) -> Vec<Id<SortDeclaration>> {
         for import in &self.module.imports {
-            if let Some(bare) = import.alias.and_then(|alias| name.strip_suffix(alias)?.strip_suffix('.')) {
+            if let Some(bare) = import.alias.and_then(|alias| name.strip_suffix(&*alias)?.strip_suffix('.')) {
                 return sorts_named(&import.module.closure(), bare);
             }
         }
-        let bare = name.strip_suffix(self.module.name).and_then(|rest| rest.strip_suffix('.')).unwrap_or(name);
+        let bare = name.strip_suffix(&*self.module.name).and_then(|rest| rest.strip_suffix('.')).unwrap_or(name);
         match self.module.sorts.iter().find(|sort| sort.name == name || sort.name == bare) {
             Some(&own) => vec![own],
             None => Some(sorts_named(&self.visible, name))
@@ -79,7 +79,7 @@ impl Draft {
             [] => {}
             _ => return Err(unknown_sort(&self.visible, &[], name)),
         }
-        let mut sort = SortDeclaration { name: name.text(), span: name, hidden, reserved: None, literals: None };
+        let mut sort = SortDeclaration { name: name.name(), span: name, hidden, reserved: None, literals: None };
         if self.module.is_builtin {
             prelude::mark(&mut sort);
         }

@@ -3,7 +3,7 @@
 use std::sync::{Mutex, OnceLock};
 
 use cafe_runtime::signature::{Op, Sort, Symbols};
-use cafe_runtime::tree::{Axiom, Tree, Variable};
+use cafe_runtime::tree::{Axiom, Name, Tree, Variable};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::automata::Automata;
@@ -19,7 +19,7 @@ pub struct Flat {
     pub numbering: Numbering,
     pub grammar: Grammar,
     /// The sorts whose plain name means only them.
-    sort_names: FxHashMap<&'static str, Sort>,
+    sort_names: FxHashMap<Name, Sort>,
     axioms: OnceLock<Vec<Axiom>>,
     /// Without and with lazy connectives.
     automata: [OnceLock<Automata>; 2],
@@ -51,7 +51,7 @@ impl Flat {
                 grammar.add(op, other.name, info.arity(), &other.attributes);
             }
         }
-        let mut named: FxHashMap<&str, Vec<Sort>> = FxHashMap::default();
+        let mut named: FxHashMap<Name, Vec<Sort>> = FxHashMap::default();
         for &sort in modules.iter().flat_map(|module| &module.sorts) {
             named.entry(sort.name).or_default().push(numbering.sort(sort.into()));
         }
@@ -194,13 +194,13 @@ pub(super) fn unknown_sort(modules: &[Id<Module>], own: &[Id<SortDeclaration>], 
     if candidates.len() > 1 {
         let error = Diagnostic::error(name, format!("the sort name `{}` is ambiguous", name.text()));
         let owner = |sort: &Id<SortDeclaration>| {
-            modules.iter().find(|module| module.sorts.contains(sort)).map_or("", |module| module.name)
+            modules.iter().find(|module| module.sorts.contains(sort)).map_or("", |module| module.name.as_str())
         };
         let error = candidates
             .iter()
             .fold(error, |error, sort| error.label(sort.span, format!("`{}.{}`", sort.name, owner(sort))));
         return error.note("qualify it with its module; each instantiation makes new sorts, so import a shared one");
     }
-    let names = modules.iter().flat_map(|module| &module.sorts).chain(own).map(|sort| sort.name);
+    let names = modules.iter().flat_map(|module| &module.sorts).chain(own).map(|sort| sort.name.as_str());
     Diagnostic::error(name, format!("unknown sort `{}`", name.text())).notes(did_you_mean(name.text(), names))
 }

@@ -1,5 +1,7 @@
 //! The named modules and views, and the meaning of module expressions.
 
+use cafe_runtime::tree::Name;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::modules::draft::{contents, has_transitions};
@@ -30,24 +32,24 @@ struct Entry {
     text: Option<&'static ModuleText>,
     switches: Switches,
     /// The named modules that it was made from.
-    uses: Vec<(&'static str, Id<Module>)>,
+    uses: Vec<(Name, Id<Module>)>,
     /// The value of [`Library::redefinitions`] when `uses` was last found current.
     checked: usize,
 }
 
 #[derive(Default)]
 pub struct Library {
-    modules: FxHashMap<&'static str, Entry>,
+    modules: FxHashMap<Name, Entry>,
     /// Every module that has ever had a name.
     named: FxHashSet<Id<Module>>,
-    views: FxHashMap<&'static str, &'static ViewText>,
+    views: FxHashMap<Name, &'static ViewText>,
     /// What expressions outside modules have meant, so that blocks that open the same one share it.
-    expressions: FxHashMap<&'static str, Id<Module>>,
+    expressions: FxHashMap<Name, Id<Module>>,
     redefinitions: usize,
     /// The named modules that the module being defined has asked for.
-    uses: Vec<(&'static str, Id<Module>)>,
+    uses: Vec<(Name, Id<Module>)>,
     /// The views being evaluated, which must not mention themselves.
-    active_views: Vec<&'static str>,
+    active_views: Vec<Name>,
     pub switches: Switches,
     pub diagnostics: Vec<Diagnostic>,
 }
@@ -63,15 +65,15 @@ impl Library {
             return module;
         }
         let entry = self.entry(text, self.switches);
-        self.insert(name, entry)
+        self.insert(Name::new(name), entry)
     }
 
     /// Gives a name to a module that has no text.
-    pub fn name(&mut self, name: &'static str, module: Id<Module>) {
+    pub fn name(&mut self, name: Name, module: Id<Module>) {
         self.insert(name, Entry { module, text: None, switches: self.switches, uses: Vec::new(), checked: 0 });
     }
 
-    fn insert(&mut self, name: &'static str, entry: Entry) -> Id<Module> {
+    fn insert(&mut self, name: Name, entry: Entry) -> Id<Module> {
         let module = entry.module;
         self.named.insert(module);
         if self.modules.insert(name, entry).is_some() || prelude::names().any(|builtin| builtin == name) {
@@ -85,11 +87,11 @@ impl Library {
         self.expressions.clear();
         let checked = self.expression(&text.from, &[]).and_then(|theory| {
             let (target, parameter) =
-                (self.expression(&text.to, &[])?, Morphism::default().parameter(theory, "X", &[]));
+                (self.expression(&text.to, &[])?, Morphism::default().parameter(theory, Name::fixed("X"), &[]));
             view::bind(&mut Morphism::default(), parameter, parameter, target, &text.maps, text.name)
         });
         self.diagnostics.extend(checked.err());
-        self.views.insert(text.name.text(), text);
+        self.views.insert(text.name.name(), text);
     }
 
     fn entry(&mut self, text: &'static ModuleText, switches: Switches) -> Entry {
@@ -115,7 +117,7 @@ impl Library {
         let is_stale = entry
             .uses
             .iter()
-            .any(|&(used, module)| used != name && self.current(used).is_some_and(|now| now != module));
+            .any(|&(used, module)| used != name && self.current(used.as_str()).is_some_and(|now| now != module));
         if let Some(text) = entry.text.filter(|_| is_stale) {
             entry = self.entry(text, entry.switches);
         }
@@ -128,7 +130,7 @@ impl Library {
     /// A selected module, or what its name has come to mean since.
     pub fn latest(&mut self, module: Id<Module>) -> Id<Module> {
         let was_named = self.named.contains(&module);
-        was_named.then(|| self.current(module.name)).flatten().unwrap_or(module)
+        was_named.then(|| self.current(module.name.as_str())).flatten().unwrap_or(module)
     }
 
     fn lookup(&mut self, name: Span, visible: &[Id<Module>]) -> Fallible<Id<Module>> {
@@ -137,10 +139,13 @@ impl Library {
             Some(parameter) => parameter,
             None => {
                 let module = self.current(name.text()).or_else(|| builtin(name.text())).ok_or_else(|| {
-                    let hint = did_you_mean(name.text(), self.modules.keys().copied().chain(prelude::names()));
+                    let hint = did_you_mean(
+                        name.text(),
+                        self.modules.keys().map(|name| name.as_str()).chain(prelude::names()),
+                    );
                     Diagnostic::error(name, format!("unknown module `{}`", name.text())).notes(hint)
                 })?;
-                self.uses.push((name.text(), module));
+                self.uses.push((name.name(), module));
                 module
             }
         };
@@ -154,7 +159,7 @@ impl Library {
         }
         let module = self.expression(expression, &[])?;
         self.uses.clear();
-        self.expressions.insert(expression.span.text(), module);
+        self.expressions.insert(expression.span.name(), module);
         Ok(module)
     }
 
@@ -166,7 +171,7 @@ impl Library {
                 let mut modules =
                     summands.iter().map(|summand| self.expression(summand, visible)).collect::<Fallible<Vec<_>>>()?;
                 modules.sort_by_key(|module| std::cmp::Reverse(module.name));
-                Ok(Module::joining(expression.span.text(), modules))
+                Ok(Module::joining(expression.span.name(), modules))
             }
             Form::Renaming(inner, maps) => {
                 let module = self.expression(inner, visible)?;
@@ -194,7 +199,7 @@ impl Library {
                     parameters.iter().rposition(|parameter| named.contains(parameter))
                 }
             };
-            let names: Vec<&str> = parameters.iter().map(|parameter| parameter.name).collect();
+            let names: Vec<&str> = parameters.iter().map(|parameter| parameter.name.as_str()).collect();
             let error = || {
                 Diagnostic::error(
                     argument.parameter.unwrap_or(argument.target.span),
@@ -211,9 +216,9 @@ impl Library {
         let mut morphism = Morphism::default();
         for (index, argument) in bound {
             let span = argument.target.span;
-            let view = self.views.get(span.text()).copied().filter(|_| !self.active_views.contains(&span.text()));
+            let view = self.views.get(span.text()).copied().filter(|_| !self.active_views.contains(&span.name()));
             let view = view.filter(|_| !visible.iter().any(|module| module.is_parameter && module.name == span.text()));
-            self.active_views.extend(view.map(|view| view.name.text()));
+            self.active_views.extend(view.map(|view| view.name.name()));
             let target = match view {
                 Some(view) => self.expression(&view.to, &[]),
                 None => self.expression(&argument.target, visible),
@@ -235,7 +240,7 @@ impl Library {
         Ok(Import {
             module: self.expression(&text.module, visible)?,
             copies: text.copies,
-            alias: text.alias.map(Span::text),
+            alias: text.alias.map(Span::name),
         })
     }
 
@@ -243,7 +248,8 @@ impl Library {
     pub(super) fn elaborate(&mut self, text: &'static ModuleText, switches: Switches) -> Id<Module> {
         let name = text.name.text();
         let is_builtin = text.name.source.name == prelude::PRELUDE;
-        let mut draft = Draft::new(Module { denotation: Some(text.denotation), is_builtin, ..Module::named(name) });
+        let mut draft =
+            Draft::new(Module { denotation: Some(text.denotation), is_builtin, ..Module::named(Name::new(name)) });
         let base = if switches.include_bool { "BOOL" } else { "TRUTH" };
         if !is_builtin {
             draft.import(prelude::required(base).into());
@@ -255,7 +261,7 @@ impl Library {
         for (name, theory) in &text.parameters {
             match self.expression(theory, &draft.visible) {
                 Ok(theory) => {
-                    let parameter = Morphism::default().parameter(theory, name.text(), &draft.visible);
+                    let parameter = Morphism::default().parameter(theory, name.name(), &draft.visible);
                     draft.module.parameters.push(parameter);
                     draft.import(parameter.into());
                 }
@@ -285,7 +291,7 @@ impl Library {
         let is_sound = errors.is_empty() && !text.is_broken;
         let module = is_sound.then(|| draft.seal().map_err(|error| errors.push(error)).ok()).flatten();
         self.diagnostics.extend(errors);
-        let Some(module) = module else { return Id::new(Module { is_broken: true, ..Module::named(name) }) };
+        let Some(module) = module else { return Id::new(Module { is_broken: true, ..Module::named(Name::new(name)) }) };
         let is_signature =
             |it: &Declaration| matches!(it, Declaration::Import(_) | Declaration::Sorts(_) | Declaration::Operators(_));
         if !text.body.iter().all(is_signature) {

@@ -18,7 +18,7 @@ pub use signature::operator_info;
 use std::sync::OnceLock;
 
 use cafe_runtime::signature::{LiteralSort, Sort};
-use cafe_runtime::tree::{Axiom, Tree, Variable};
+use cafe_runtime::tree::{Axiom, Name, Tree, Variable};
 use rustc_hash::FxHashSet;
 
 use crate::source::{Span, keep};
@@ -66,7 +66,7 @@ impl<T> std::ops::Deref for Id<T> {
 
 #[derive(Clone)]
 pub struct SortDeclaration {
-    pub name: &'static str,
+    pub name: Name,
     /// Where it was written; copies made by instantiation keep this.
     pub span: Span,
     pub hidden: bool,
@@ -90,7 +90,7 @@ impl From<Id<SortDeclaration>> for SortRef {
 
 #[derive(Clone)]
 pub struct OpDeclaration {
-    pub name: &'static str,
+    pub name: Name,
     pub span: Span,
     pub args: Vec<SortRef>,
     pub result: SortRef,
@@ -109,7 +109,7 @@ pub struct Import {
     pub module: Id<Module>,
     /// `us`: its axioms come before the importer's.
     pub copies: bool,
-    pub alias: Option<&'static str>,
+    pub alias: Option<Name>,
 }
 
 impl From<Id<Module>> for Import {
@@ -122,7 +122,7 @@ impl From<Id<Module>> for Import {
 #[derive(Default)]
 pub struct Module {
     /// The name that qualifies its sorts and operators.
-    pub name: &'static str,
+    pub name: Name,
     pub denotation: Option<Denotation>,
     /// It is the copy of a theory that stands for the parameter of this name.
     pub is_parameter: bool,
@@ -146,17 +146,17 @@ pub struct Module {
 pub struct Contents {
     pub axioms: Vec<Axiom<Id<OpDeclaration>, SortRef>>,
     pub variables: Vec<Variable<SortRef>>,
-    pub lets: Vec<(&'static str, Term)>,
+    pub lets: Vec<(Name, Term)>,
     pub macros: Vec<(Term, Term)>,
 }
 
 impl Module {
-    pub fn named(name: &'static str) -> Module {
+    pub fn named(name: Name) -> Module {
         Module { name, ..Module::default() }
     }
 
     /// A module that only imports.
-    pub fn joining(name: &'static str, modules: impl IntoIterator<Item = Id<Module>>) -> Id<Module> {
+    pub fn joining(name: Name, modules: impl IntoIterator<Item = Id<Module>>) -> Id<Module> {
         Id::new(Module { imports: modules.into_iter().map(Import::from).collect(), ..Module::named(name) })
     }
 
@@ -211,8 +211,10 @@ impl Id<Module> {
 
 /// The modules among `modules` that a qualifier such as `X` or `X.LIST` names.
 pub fn qualified(modules: &[Id<Module>], qualifier: &str) -> Vec<Id<Module>> {
-    let aliased =
-        modules.iter().flat_map(|module| &module.get().imports).filter(|import| import.alias == Some(qualifier));
+    let aliased = modules
+        .iter()
+        .flat_map(|module| &module.get().imports)
+        .filter(|import| import.alias == Some(Name::new(qualifier)));
     let mut found: Vec<Id<Module>> = modules.iter().copied().filter(|module| module.name == qualifier).collect();
     found.extend(aliased.map(|import| import.module));
     if found.is_empty()

@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use cafe_runtime::signature::{Op, Sort};
-use cafe_runtime::tree::{Tree, Variable};
+use cafe_runtime::tree::{Name, Tree, Variable};
 use rustc_hash::FxHashMap;
 
 use crate::modules::{Contents, Flat, Id, Import, Module, OpDeclaration, SortDeclaration, SortRef, Term};
@@ -13,7 +13,7 @@ use crate::modules::{Contents, Flat, Id, Import, Module, OpDeclaration, SortDecl
 pub(super) enum Image {
     Operator(Id<OpDeclaration>),
     /// A term over these variables, one for each argument.
-    Term(Vec<&'static str>, Term),
+    Term(Vec<Name>, Term),
 }
 
 #[derive(Default)]
@@ -22,8 +22,8 @@ pub(super) struct Morphism {
     pub ops: FxHashMap<Id<OpDeclaration>, Image>,
     /// The images of operators that take any sort, for arguments of one kind of the source.
     pub polymorphic: Vec<(&'static Flat, Op, Sort, Image)>,
-    pub sort_names: FxHashMap<Id<SortDeclaration>, &'static str>,
-    pub op_names: FxHashMap<Id<OpDeclaration>, &'static str>,
+    pub sort_names: FxHashMap<Id<SortDeclaration>, Name>,
+    pub op_names: FxHashMap<Id<OpDeclaration>, Name>,
     /// What each module has become: an argument, a copy, or itself.
     pub modules: FxHashMap<Id<Module>, Id<Module>>,
     /// The sorts that the arguments bring along.
@@ -35,7 +35,7 @@ pub(super) struct Morphism {
 impl Morphism {
     /// A copy of a theory to stand for a parameter. Its imports stay shared, but for its own open
     /// parameters that are not among `visible`: those become a part of it.
-    pub fn parameter(mut self, theory: Id<Module>, name: &'static str, visible: &[Id<Module>]) -> Id<Module> {
+    pub fn parameter(mut self, theory: Id<Module>, name: Name, visible: &[Id<Module>]) -> Id<Module> {
         for inner in theory.imported().into_iter().filter(|module| module.is_parameter && !visible.contains(module)) {
             let imports = self.imports(inner);
             let copy = self.copy(inner, Module { imports, ..Module::named(inner.name) });

@@ -83,7 +83,7 @@ pub(super) fn mark(sort: &mut SortDeclaration) {
         .iter()
         .find(|it| it.0 == sort.name)
         .map(|it| it.1);
-    sort.literals = match sort.name {
+    sort.literals = match sort.name.as_str() {
         "NzNat" => Some(LiteralSort::Positive),
         "NzInt" => Some(LiteralSort::Negative),
         "NzRat" => Some(LiteralSort::Fraction),

@@ -3,6 +3,7 @@
 use cafe_runtime::signature::{
     Arrow, Builtin, LiteralSort, Op, OpInfo, Rank, SearchForm, Signature, Sort, SortInfo, Theory,
 };
+use cafe_runtime::tree::Name;
 use rustc_hash::FxHashMap;
 
 use crate::modules::{Id, Module, OpDeclaration, SortDeclaration, SortRef};
@@ -18,11 +19,11 @@ pub struct Numbering {
     sorts: FxHashMap<Id<SortDeclaration>, Sort>,
     pub ops: FxHashMap<Id<OpDeclaration>, Op>,
     /// Declarations with the same name and the same kinds are one operator.
-    families: FxHashMap<(&'static str, Vec<Sort>), Op>,
+    families: FxHashMap<(Name, Vec<Sort>), Op>,
 }
 
 /// An operator with one declaration. Its identity, if any, is for the caller to fill in.
-pub fn operator_info(name: &'static str, args: Vec<Sort>, result: Sort, attributes: &Attributes) -> OpInfo {
+pub fn operator_info(name: Name, args: Vec<Sort>, result: Sort, attributes: &Attributes) -> OpInfo {
     let is_binary = args.len() == 2;
     let in_range = |strategy: &&Vec<i32>| strategy.iter().all(|entry| entry.unsigned_abs() as usize <= args.len());
     OpInfo {
@@ -42,7 +43,7 @@ pub fn operator_info(name: &'static str, args: Vec<Sort>, result: Sort, attribut
 }
 
 /// Reads the parts of a search operator off its name, by the word before each argument.
-fn search_form(name: &'static str) -> SearchForm {
+fn search_form(name: Name) -> SearchForm {
     let words: Vec<&str> = name.split(' ').collect();
     let arrow_word = words.iter().copied().find(|word| word.contains("=>")).unwrap_or_default();
     let before: Vec<&str> = words.windows(2).filter(|pair| pair[1] == "_").map(|pair| pair[0]).collect();
@@ -103,8 +104,12 @@ impl Numbering {
     }
 
     fn of_sorts(modules: &[Id<Module>]) -> Numbering {
-        let info = |name: &'static str, hidden: bool| SortInfo { name, kind: Sort::ANY, above: Vec::new(), hidden };
-        let mut infos = vec![info("*Cosmos*", false), info("Bool", false), info("SortId", false)];
+        let info = |name: Name, hidden: bool| SortInfo { name, kind: Sort::ANY, above: Vec::new(), hidden };
+        let mut infos = vec![
+            info(Name::fixed("*Cosmos*"), false),
+            info(Name::fixed("Bool"), false),
+            info(Name::fixed("SortId"), false),
+        ];
         let (mut declarations, mut sorts) = (vec![None; infos.len()], FxHashMap::default());
         let mut literals = vec![Sort::ANY; LiteralSort::COUNT];
         for &declaration in modules.iter().flat_map(|module| &module.sorts) {
@@ -135,8 +140,8 @@ impl Numbering {
                 let (kind, members) = (Sort(infos.len() as u32), reachable(&beside, Sort(index as u32)));
                 members.iter().for_each(|member| infos[member.0 as usize].kind = kind);
                 let tops = members.iter().filter(|member| up[member.0 as usize].is_empty());
-                let tops: Vec<&str> = tops.map(|top| infos[top.0 as usize].name).collect();
-                infos.push(SortInfo { kind, ..info(format!("?{}", tops.join("+")).leak(), infos[index].hidden) });
+                let tops: Vec<&str> = tops.map(|top| infos[top.0 as usize].name.as_str()).collect();
+                infos.push(SortInfo { kind, ..info(Name::new(&format!("?{}", tops.join("+"))), infos[index].hidden) });
                 declarations.push(declarations[index]);
             }
         }
@@ -166,7 +171,7 @@ impl Numbering {
     }
 
     /// The operator that a declaration with this name and rank would overload.
-    pub fn family(&self, name: &'static str, args: &[Sort], result: Sort) -> Option<Op> {
+    pub fn family(&self, name: Name, args: &[Sort], result: Sort) -> Option<Op> {
         self.families.get(&(name, self.kinds(args, result))).copied()
     }
 

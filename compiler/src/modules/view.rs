@@ -1,7 +1,7 @@
 //! Reads views and renamings into morphisms, and completes what a view leaves unsaid.
 
 use cafe_runtime::signature::{Op, Sort};
-use cafe_runtime::tree::{Tree, Variable};
+use cafe_runtime::tree::{Name, Tree, Variable};
 
 use crate::mixfix::Scope;
 use crate::modules::morphism::{Image, Morphism};
@@ -24,9 +24,9 @@ fn ops_named(modules: &[Id<Module>], name: &str) -> Vec<Id<OpDeclaration>> {
 }
 
 fn unknown_operator(modules: &[Id<Module>], name: Span) -> Diagnostic {
-    let names = modules.iter().flat_map(|module| &module.ops).map(|op| op.name);
+    let names = modules.iter().flat_map(|module| &module.ops).map(|op| op.name.as_str());
     Diagnostic::error(name, format!("unknown operator `{}`", name.text()))
-        .notes(did_you_mean(operator_name(name), names))
+        .notes(did_you_mean(operator_name(name).as_str(), names))
 }
 
 pub(super) fn renaming(module: Id<Module>, maps: &[Map]) -> Fallible<Morphism> {
@@ -38,10 +38,10 @@ pub(super) fn renaming(module: Id<Module>, maps: &[Map]) -> Fallible<Morphism> {
                 let own = sorts.iter().find(|sort| sorts.len() == 1 || module.sorts.contains(sort));
                 morphism
                     .sort_names
-                    .insert(*own.ok_or_else(|| super::flat::unknown_sort(&modules, &[], from))?, to.text());
+                    .insert(*own.ok_or_else(|| super::flat::unknown_sort(&modules, &[], from))?, to.name());
             }
             Map::Operator(from, to) => {
-                let (mut ops, name) = (ops_named(&modules, operator_name(from)), operator_name(to));
+                let (mut ops, name) = (ops_named(&modules, operator_name(from).as_str()), operator_name(to));
                 // The user's own operator is meant, not a built-in one that happens to share its name.
                 if ops.iter().any(|op| op.span.source.name != super::PRELUDE) {
                     ops.retain(|op| op.span.source.name != super::PRELUDE);
@@ -110,7 +110,8 @@ pub(super) fn bind(
             !morphism.modules.contains_key(module) && module.open_parameters().is_empty() && !module.is_parameter
         })
         .collect();
-    let image = if kept.is_empty() { target } else { Module::joining("", kept.into_iter().chain([target])) };
+    let image =
+        if kept.is_empty() { target } else { Module::joining(Name::fixed(""), kept.into_iter().chain([target])) };
     morphism.modules.extend(replaced.into_iter().map(|module| (module, image)));
     morphism.offered.extend(flat.modules.iter().flat_map(|module| &module.sorts));
     Ok(())
@@ -136,7 +137,7 @@ impl View<'_> {
             let mut missing = None;
             let mut found = Vec::new();
             for &sort in module.sorts.iter().filter(|sort| images.iter().all(|(from, _)| from != *sort)) {
-                let mut named = sorts_named(&self.target.modules, sort.name);
+                let mut named = sorts_named(&self.target.modules, sort.name.as_str());
                 named.sort_by_key(|other| (!self.target.module.sorts.contains(other), other.span != sort.span));
                 match principals.filter(|pair| pair.0 == sort).map(|pair| pair.1).or(named.first().copied()) {
                     Some(image) => found.push((sort, image)),
@@ -190,18 +191,19 @@ impl View<'_> {
                 let sort = self.theory.sort(*sort)?;
                 let image = self.target.numbering.sort(self.morphism.sort(self.theory.global_sort(sort)));
                 for (scope, sort) in scopes.iter_mut().zip([sort, image]) {
-                    scope.variables.extend(names.iter().map(|name| Variable { name: name.text(), sort }));
+                    scope.variables.extend(names.iter().map(|name| Variable { name: name.name(), sort }));
                 }
             }
         }
         for map in maps {
             let Map::Operator(from, to) = *map else { continue };
-            let mut sources = ops_named(&self.theory.modules, operator_name(from));
+            let mut sources = ops_named(&self.theory.modules, operator_name(from).as_str());
             if sources.iter().any(|op| declared.contains(op)) {
                 sources.retain(|op| declared.contains(op));
             }
-            let by_name =
-                sources.iter().filter_map(|&op| Some((op, Image::Operator(self.counterpart(op, operator_name(to))?))));
+            let by_name = sources
+                .iter()
+                .filter_map(|&op| Some((op, Image::Operator(self.counterpart(op, operator_name(to).as_str())?))));
             let by_name: Vec<(Id<OpDeclaration>, Image)> = by_name.collect();
             if !by_name.is_empty() {
                 images.extend(by_name);
@@ -225,8 +227,9 @@ impl View<'_> {
                 *other == op || (self.theory.numbering.ops[other] == family && family != Op::EQUALS)
             };
             let image = images.iter().find(|(other, _)| is_sibling(other)).map(|found| found.1.clone());
-            let image =
-                image.or_else(|| self.counterpart(op, op.name).map(Image::Operator)).or_else(|| self.literal(op));
+            let image = image
+                .or_else(|| self.counterpart(op, op.name.as_str()).map(Image::Operator))
+                .or_else(|| self.literal(op));
             let image =
                 image.or_else(|| (family == Op::EQUALS).then(|| Image::Operator(super::prelude::reserved_op(family))));
             // Like the reference, ask for an image only of what the parameterised module uses.
@@ -261,7 +264,8 @@ impl View<'_> {
 
     /// A constant such as `0` goes to the literal that is written alike.
     fn literal(&self, op: Id<OpDeclaration>) -> Option<Image> {
-        let literal = crate::mixfix::literals(self.target.symbols(), op.name).pop().filter(|_| op.args.is_empty())?;
+        let literal =
+            crate::mixfix::literals(self.target.symbols(), op.name.as_str()).pop().filter(|_| op.args.is_empty())?;
         Some(Image::Term(Vec::new(), Tree::Literal(literal)))
     }
 
@@ -273,7 +277,7 @@ impl View<'_> {
         to: Span,
     ) -> Fallible<Option<(Id<OpDeclaration>, Image)>> {
         let (lhs, symbols) = (scopes[0].term(from, None)?, self.theory.symbols());
-        let names: Option<Vec<&str>> = lhs.args().iter().map(|arg| Some(arg.variable()?.name)).collect();
+        let names: Option<Vec<Name>> = lhs.args().iter().map(|arg| Some(arg.variable()?.name)).collect();
         let (op, names) = lhs
             .op()
             .zip(names)

@@ -6,7 +6,7 @@
 
 use cafe_runtime::leaf::Leaf;
 use cafe_runtime::signature::{Op, Sort};
-use cafe_runtime::tree::{Axiom, Relation, Tree};
+use cafe_runtime::tree::{Axiom, Name, Relation, Tree};
 
 use crate::mixfix::{OnTheFly, Scope, idempotence};
 use crate::modules::{Draft, Id, Import, Module, Term, builtin, operator_declarations, operator_info};
@@ -20,7 +20,7 @@ pub struct Block {
     pub scope: Scope<'static>,
     /// The axioms parsed so far; the first is tried first.
     pub assumptions: Vec<Axiom>,
-    lets: Vec<(&'static str, Term)>,
+    lets: Vec<(Name, Term)>,
     imports: Vec<Import>,
     /// The declarations so far but imports and axioms, each with whether it changes the signature.
     declarations: Vec<(&'static Declaration, bool)>,
@@ -30,7 +30,7 @@ pub struct Block {
 
 impl Block {
     /// `lets` are those that commands have given to the module.
-    pub fn new(base: Id<Module>, lets: Vec<(&'static str, Term)>) -> Block {
+    pub fn new(base: Id<Module>, lets: Vec<(Name, Term)>) -> Block {
         let (assumptions, imports, declarations) = Default::default();
         Block {
             base,
@@ -225,7 +225,7 @@ impl Block {
 }
 
 /// The scope of `module`, which is or extends `base`, with the variables and lets of `base`.
-fn first_scope(module: Id<Module>, base: Id<Module>, lets: &[(&'static str, Term)]) -> Scope<'static> {
+fn first_scope(module: Id<Module>, base: Id<Module>, lets: &[(Name, Term)]) -> Scope<'static> {
     let (flat, mut scope) = (module.flat(), Scope::new(module.flat()));
     scope.variables = flat.variables(&base);
     let own = base.contents.get().into_iter().flat_map(|contents| &contents.lets);

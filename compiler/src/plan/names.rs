@@ -21,7 +21,7 @@ fn subject(symbols: Symbols, tree: &Tree) -> String {
         Some(op) if op.is_connective() => subject(symbols, &tree.args()[tree.args().len() - 1]),
         Some(op) if op == Op::EQUALS || symbols.op(op).name == "_ == _" => subject(symbols, &tree.args()[0]),
         Some(op) if symbols.op(op).search.is_some() => "search".into(),
-        Some(op) => identifier(symbols.op(op).name),
+        Some(op) => identifier(symbols.op(op).name.as_str()),
         None => String::new(),
     }
 }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use cafe_runtime::leaf::Leaf;
-use cafe_runtime::tree::Tree;
+use cafe_runtime::tree::{Name, Tree};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::modules::{Flat, Id, Library, Module, Term};
@@ -28,7 +28,7 @@ struct Parsed {
 /// The commands of a block that has been set aside, from its `open` on.
 struct Deferred {
     module: Id<Module>,
-    lets: Vec<(&'static str, Term)>,
+    lets: Vec<(Name, Term)>,
     commands: Commands,
     most_rewrites: Option<u64>,
 }
@@ -51,7 +51,7 @@ pub(super) struct Session<'o> {
     /// The files being run, outermost first.
     active: Vec<&'static File>,
     read: Vec<&'static File>,
-    provided: FxHashSet<&'static str>,
+    provided: FxHashSet<Name>,
     library: Library,
     prover: Prover,
     selected: Option<Id<Module>>,
@@ -59,7 +59,7 @@ pub(super) struct Session<'o> {
     open: Option<(Span, Option<Block>)>,
     /// An error has lost the selection, so commands that need one add nothing.
     is_lost: bool,
-    lets: FxHashMap<Id<Module>, Vec<(&'static str, Term)>>,
+    lets: FxHashMap<Id<Module>, Vec<(Name, Term)>>,
     selects_definitions: bool,
     most_rewrites: Option<u64>,
     entries: Vec<Entry>,
@@ -204,7 +204,7 @@ impl<'o> Session<'o> {
                     other => other?,
                 }
             }
-            Command::Provide(feature) => drop(self.provided.insert(feature.text())),
+            Command::Provide(feature) => drop(self.provided.insert(feature.name())),
             Command::Directory(name) => self.files.directory.push(written(*name)),
             Command::Set(switch) => self.set(switch),
             Command::Reset => (self.library, self.selected, self.open, self.provided) = Default::default(),
@@ -237,7 +237,7 @@ impl<'o> Session<'o> {
             None => self.run(file),
             Some(first) => {
                 let cycle: Vec<&str> =
-                    self.active[first..].iter().chain([&file]).map(|file| file.source.name).collect();
+                    self.active[first..].iter().chain([&file]).map(|file| file.source.name.as_str()).collect();
                 self.warn(span, &format!("this include is skipped, as it forms a cycle: {}", cycle.join(" -> ")));
             }
         }
@@ -280,7 +280,7 @@ impl<'o> Session<'o> {
             (None, Declaration::Let(name, term)) => {
                 let block = self.context(None, span)?;
                 let term = block.scope.flat.global(&block.scope.term(*term, None)?);
-                self.lets.entry(block.base).or_default().push((name.text(), term));
+                self.lets.entry(block.base).or_default().push((name.name(), term));
             }
             (None, _) => self.warn(span, "this declaration is ignored, as no module is open"),
         }
@@ -315,7 +315,7 @@ impl<'o> Session<'o> {
         let mut block = self.settled_context(reduction.module.as_ref(), span)?;
         if reduction.term.text().contains(LAST_RESULT) {
             let result = self.last_result(&block, span)?;
-            block.scope.lets.push((LAST_RESULT, result));
+            block.scope.lets.push((Name::new(LAST_RESULT), result));
         }
         let open = self.open.as_ref().filter(|_| reduction.module.is_none()).map(|open| open.0);
         let entry =
@@ -341,7 +341,7 @@ impl<'o> Session<'o> {
                     true => self.context(None, span)?.base,
                     false => self.library.evaluate(&Expression { span: name, form: ast::Form::Name })?,
                 };
-                self.library.name(name.text(), self.prover.embed(base, labels, attribute, name)?);
+                self.library.name(name.name(), self.prover.embed(base, labels, attribute, name)?);
             }
             _ => {
                 let text = self.prover.command(span, command, self.options.display, &mut self.library.diagnostics)?;

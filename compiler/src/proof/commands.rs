@@ -2,7 +2,7 @@
 
 use cafe_runtime::leaf::Leaf;
 use cafe_runtime::machine::Limits;
-use cafe_runtime::tree::{Axiom, Variable};
+use cafe_runtime::tree::{Axiom, Name, Variable};
 
 use crate::modules::{Flat, builtin};
 use crate::plan::{Block, reduction_leaf};
@@ -131,15 +131,23 @@ impl Proof {
         command: &'static ProofCommand,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Fallible<()> {
-        let builtin = |names: &[&'static str]| {
-            names.iter().filter_map(|name| Tactic::builtin(name, span)).collect::<Vec<Tactic>>()
-        };
+        let builtin =
+            |names: &[Name]| names.iter().filter_map(|name| Tactic::builtin(name, span)).collect::<Vec<Tactic>>();
         let (goal, tactics) = match command {
             ProofCommand::Define(name, text) => return self.define(*name, text, span, diagnostics),
             ProofCommand::Apply { goal, tactics } => {
                 (goal.map(|name| self.find(name)).transpose()?.or(self.default), self.resolve(tactics)?)
             }
-            ProofCommand::Auto => (self.default, builtin(&["si", "ca", "tc", "ip", "rd"])),
+            ProofCommand::Auto => (
+                self.default,
+                builtin(&[
+                    Name::fixed("si"),
+                    Name::fixed("ca"),
+                    Name::fixed("tc"),
+                    Name::fixed("ip"),
+                    Name::fixed("rd"),
+                ]),
+            ),
             ProofCommand::Direct(text) => (self.default, self.tactics(None, text, span, diagnostics)?),
             ProofCommand::Induction { variables, scheme } => {
                 let (goal, mut on_the_fly) = (self.open_goals().first().copied(), Vec::new());
@@ -153,7 +161,7 @@ impl Proof {
                     .iter()
                     .map(|&term| self.scope.term_with(term, None, &mut on_the_fly.clone()))
                     .collect::<Fallible<_>>()?;
-                (goal, vec![Tactic { name: "ind", span, action: Action::Induct(Some(terms)) }])
+                (goal, vec![Tactic { name: Name::fixed("ind"), span, action: Action::Induct(Some(terms)) }])
             }
             ProofCommand::Select(Some(name)) => {
                 let node = self.find(*name)?;
@@ -224,7 +232,7 @@ impl Proof {
                 format!("`{}` is defined already in this proof; the first definition stays", name.text()),
             ));
         } else {
-            let tactics = self.tactics(Some(name.text()), text, span, diagnostics)?;
+            let tactics = self.tactics(Some(name.name()), text, span, diagnostics)?;
             self.definitions.insert(key, tactics);
         }
         Ok(())

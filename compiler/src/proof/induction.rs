@@ -1,7 +1,7 @@
 //! Structural induction: `si`, and `:ind` with a scheme of the user's.
 
 use cafe_runtime::signature::{Op, Rank, Sort};
-use cafe_runtime::tree::{Axiom, Tree, Variable};
+use cafe_runtime::tree::{Axiom, Name, Tree, Variable};
 
 use crate::proof::{Halt, Inference, NodeId, Proof};
 use crate::source::{Diagnostic, Fallible, Span};
@@ -106,7 +106,7 @@ impl Proof {
     pub(super) fn induct(
         &mut self,
         node: NodeId,
-        name: &'static str,
+        name: Name,
         scheme: Option<&[Tree]>,
         span: Span,
     ) -> Result<Inference, Halt> {

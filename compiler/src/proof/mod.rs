@@ -14,7 +14,7 @@ use std::ops::Range;
 use cafe_runtime::leaf::{Leaf, Method, Outcome, Status};
 use cafe_runtime::machine::{Equality, Limits, Machine, Stop};
 use cafe_runtime::signature::{Op, OpInfo, Sort};
-use cafe_runtime::tree::{Axiom, Tree, Variable};
+use cafe_runtime::tree::{Axiom, Name, Tree, Variable};
 use rustc_hash::FxHashMap;
 
 use crate::mixfix::Scope;
@@ -64,7 +64,7 @@ pub struct Instance {
 pub struct Node {
     pub name: String,
     /// The tactic that made it.
-    pub tactic: &'static str,
+    pub tactic: Name,
     pub parent: Option<NodeId>,
     pub children: Vec<NodeId>,
     /// What made the children, and where it is written.
@@ -128,7 +128,7 @@ pub struct Proof {
     /// By their names in lower case.
     definitions: FxHashMap<String, Vec<Tactic>>,
     /// The constructors that `:order` puts first.
-    order: Vec<&'static str>,
+    order: Vec<Name>,
     spoiler: bool,
     limits: Limits,
 }
@@ -206,7 +206,7 @@ impl Proof {
         Ok(reduced)
     }
 
-    fn add_child(&mut self, parent: NodeId, tactic: &'static str, sentences: Vec<Axiom>) -> NodeId {
+    fn add_child(&mut self, parent: NodeId, tactic: Name, sentences: Vec<Axiom>) -> NodeId {
         let (child, above) = (self.nodes.len(), &mut self.nodes[parent]);
         above.children.push(child);
         let name = if parent == ROOT {
@@ -251,7 +251,7 @@ impl Proof {
                 None if self.scope.knows(&name) => {}
                 None => {
                     break self.scope.add_operator(
-                        OpInfo::plain(name.leak(), Vec::new(), sort),
+                        OpInfo::plain(Name::new(&name), Vec::new(), sort),
                         &Default::default(),
                         self.span,
                     );

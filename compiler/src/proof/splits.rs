@@ -1,7 +1,7 @@
 //! Case splits, and instances of axioms.
 
 use cafe_runtime::signature::{Op, Sort};
-use cafe_runtime::tree::{Axiom, Relation, Tree};
+use cafe_runtime::tree::{Axiom, Name, Relation, Tree};
 
 use crate::proof::induction::combinations;
 use crate::proof::tactics::Action;
@@ -21,7 +21,7 @@ fn require_ground(tree: &Tree, span: Span) -> Fallible<()> {
 }
 
 impl Proof {
-    pub(super) fn add_case(&mut self, node: NodeId, name: &'static str, keeps: bool) -> NodeId {
+    pub(super) fn add_case(&mut self, node: NodeId, name: Name, keeps: bool) -> NodeId {
         let child = self.add_child(node, name, self.nodes[node].sentences.clone());
         self.nodes[child].keeps = keeps;
         child
@@ -60,7 +60,7 @@ impl Proof {
     pub(super) fn split_constructors(
         &mut self,
         node: NodeId,
-        name: &'static str,
+        name: Name,
         term: &Tree,
         keeps: bool,
         span: Span,
@@ -120,10 +120,10 @@ impl Proof {
         let choices: Vec<Vec<Tree>> =
             matched.iter().filter(|(term, _)| is_innermost(term)).map(|found| found.1.clone()).collect();
         if choices.is_empty() {
-            return self.normalise(node, "ca").map(|()| Inference::Restatement);
+            return self.normalise(node, Name::fixed("ca")).map(|()| Inference::Restatement);
         }
         for conditions in combinations(&choices, span)? {
-            let child = self.add_child(node, "ca", sentences.clone());
+            let child = self.add_child(node, Name::fixed("ca"), sentences.clone());
             conditions.into_iter().for_each(|condition| self.assume_condition(child, condition, &rules[0]));
         }
         Ok(Inference::Conditions(choices))
@@ -135,7 +135,7 @@ impl Proof {
             AxiomReference::Inline(axiom) => return self.scope.sentence(axiom, diagnostics),
             AxiomReference::Label(label) => *label,
         };
-        let has_label = |axiom: &&Axiom| axiom.labels.contains(&label.text());
+        let has_label = |axiom: &&Axiom| axiom.labels.contains(&label.name());
         let stated: Vec<&Axiom> = self.block.iter().chain(self.scope.flat.axioms()).filter(has_label).collect();
         if let Some(other) = stated.iter().find(|other| !other.terms().eq(stated[0].terms())) {
             let error = Diagnostic::error(label, format!("several axioms have the label `{}`", label.text()));
@@ -149,7 +149,7 @@ impl Proof {
                 .chain(self.scope.flat.axioms())
                 .flat_map(|axiom| axiom.labels.iter().copied());
             Diagnostic::error(label, format!("no axiom has the label `{}`", label.text()))
-                .notes(did_you_mean(label.text(), labels))
+                .notes(did_you_mean(label.text(), labels.map(Name::as_str)))
         })
     }
 
@@ -165,7 +165,7 @@ impl Proof {
             let is_named = |name: &str| variables.iter().find(|variable| variable.name == name);
             let variable =
                 *is_named(name.text()).or_else(|| is_named(name.text().rsplit_once(':')?.0)).ok_or_else(|| {
-                    let names: Vec<&str> = variables.iter().map(|variable| variable.name).collect();
+                    let names: Vec<&str> = variables.iter().map(|variable| variable.name.as_str()).collect();
                     Diagnostic::error(name, format!("the axiom has no variable `{}`", name.text()))
                         .note(format!("its variables are: {}", names.join(", ")))
                 })?;
@@ -195,7 +195,7 @@ impl Proof {
     pub(super) fn init(
         &mut self,
         node: NodeId,
-        name: &'static str,
+        name: Name,
         axiom: &Axiom,
         text: &InstanceText,
     ) -> Result<Inference, Halt> {
@@ -206,7 +206,7 @@ impl Proof {
         }
         let is_void = instance.lhs == instance.rhs
             || instance.condition.as_ref().is_some_and(|condition| condition.as_boolean() == Some(false));
-        let labels = text.name.map_or(instance.labels, |name| vec![name.text()]);
+        let labels = text.name.map_or(instance.labels, |name| vec![name.name()]);
         let child = self.add_case(node, name, false);
         self.assume(child, Axiom { executable: !is_void, labels, origin: text.span.origin(), ..instance });
         Ok(Inference::Instance(Box::new(used)))

@@ -5,7 +5,7 @@ use std::time::Instant;
 use cafe_runtime::heap::Term;
 use cafe_runtime::leaf::{Outcome, Status};
 use cafe_runtime::signature::{Op, Sort};
-use cafe_runtime::tree::{Axiom, Relation, Tree};
+use cafe_runtime::tree::{Axiom, Name, Relation, Tree};
 
 use crate::proof::{Halt, Inference, NodeId, Proof};
 use crate::source::{Diagnostic, Fallible, Span, did_you_mean};
@@ -47,7 +47,7 @@ pub(super) enum Action {
 #[derive(Clone)]
 pub(super) struct Tactic {
     /// As the tree shows it.
-    pub name: &'static str,
+    pub name: Name,
     pub span: Span,
     pub action: Action,
 }
@@ -71,7 +71,7 @@ const MOST_TACTICS: usize = 2_000;
 impl Tactic {
     pub fn builtin(name: &str, span: Span) -> Option<Tactic> {
         let (name, action) = BUILTIN.into_iter().find(|(known, _)| known.eq_ignore_ascii_case(name))?;
-        Some(Tactic { name: name.trim_end_matches('+'), span, action })
+        Some(Tactic { name: Name::new(name.trim_end_matches('+')), span, action })
     }
 }
 
@@ -99,7 +99,7 @@ impl Proof {
     /// The tactics that a text stands for. `name` is that of its `:def`.
     pub(super) fn tactics(
         &self,
-        name: Option<&'static str>,
+        name: Option<Name>,
         text: &'static TacticText,
         span: Span,
         diagnostics: &mut Vec<Diagnostic>,
@@ -125,7 +125,7 @@ impl Proof {
                 ("imp", Action::Imp(self.instantiated_axiom(instance, diagnostics)?, instance))
             }
         };
-        Ok(vec![Tactic { name: name.unwrap_or(command), span, action }])
+        Ok(vec![Tactic { name: name.unwrap_or(Name::new(command)), span, action }])
     }
 
     /// Applies the first tactic to a goal, and the others to each goal that it leaves.
@@ -239,7 +239,7 @@ impl Proof {
     }
 
     /// Makes one child with the reduced sentences, if reduction changes any or so much as tests a condition.
-    pub(super) fn normalise(&mut self, node: NodeId, name: &'static str) -> Result<(), Halt> {
+    pub(super) fn normalise(&mut self, node: NodeId, name: Name) -> Result<(), Halt> {
         let sentences = self.nodes[node].sentences.clone();
         let is_reducible = self.with_machine(node, |machine| {
             machine.watch(0);
@@ -262,7 +262,7 @@ impl Proof {
             return Ok(());
         }
         for sentence in sentences {
-            let (child, mut pairs) = (self.add_child(node, "tc", Vec::new()), Vec::new());
+            let (child, mut pairs) = (self.add_child(node, Name::fixed("tc"), Vec::new()), Vec::new());
             for variable in sentence.variables() {
                 let name =
                     format!("{}@{}", variable.name.to_uppercase(), self.scope.symbols().sort(variable.sort).name);
@@ -284,7 +284,7 @@ impl Proof {
             return Ok(());
         }
         for mut sentence in sentences {
-            let child = self.add_child(node, "ip", Vec::new());
+            let child = self.add_child(node, Name::fixed("ip"), Vec::new());
             match sentence.condition.take_if(is_usable) {
                 Some(condition) if assumes || sentence.relation != Relation::Equation => {
                     self.assume_condition(child, &condition, &sentence)

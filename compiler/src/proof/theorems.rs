@@ -1,7 +1,7 @@
 //! `:use` and `:embed`, which take up what earlier proofs have proved.
 
 use cafe_runtime::signature::Op;
-use cafe_runtime::tree::{Axiom, Tree};
+use cafe_runtime::tree::{Axiom, Name, Tree};
 
 use crate::mixfix::matches_as_written;
 use crate::modules::{Contents, Id, Module, OpDeclaration, SortRef};
@@ -14,8 +14,9 @@ fn states(proof: &Proof, sentence: &Axiom, attribute: &str) -> bool {
         return false;
     };
     let symbols = proof.scope.symbols();
-    let [x, y, z] = ["X", "Y", "Z"]
-        .map(|name| Tree::Var(cafe_runtime::tree::Variable { name, sort: symbols.op(op).top().args[0] }));
+    let [x, y, z] = ["X", "Y", "Z"].map(|name| {
+        Tree::Var(cafe_runtime::tree::Variable { name: Name::new(name), sort: symbols.op(op).top().args[0] })
+    });
     let pair = |left: &Tree, right: &Tree| Tree::app(op, [left.clone(), right.clone()]);
     let law = match attribute {
         "comm" => [pair(&x, &y), pair(&y, &x)],
@@ -44,7 +45,7 @@ impl Prover {
             .rev()
             .filter(applies)
             .flat_map(|proof| proof.goal.iter().map(move |sentence| (proof, sentence)));
-        sentences.find(|(_, sentence)| sentence.labels.contains(&label.text())).ok_or_else(|| {
+        sentences.find(|(_, sentence)| sentence.labels.contains(&label.name())).ok_or_else(|| {
             Diagnostic::error(
                 label,
                 format!("no goal with the label `{}` has been proved in `{}`", label.text(), module.name),
@@ -75,7 +76,7 @@ impl Prover {
         name: Span,
     ) -> Fallible<Id<Module>> {
         let mut module =
-            Module { imports: vec![base.into()], denotation: base.denotation, ..Module::named(name.text()) };
+            Module { imports: vec![base.into()], denotation: base.denotation, ..Module::named(name.name()) };
         let mut axioms: Vec<Axiom<Id<OpDeclaration>, SortRef>> = Vec::new();
         for &label in labels {
             let (proof, sentence) = self.theorem(base, label)?;

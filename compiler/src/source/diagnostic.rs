@@ -70,7 +70,11 @@ impl Diagnostic {
             let kind = if index == 0 { AnnotationKind::Primary } else { AnnotationKind::Context };
             let mark = kind.span(range).label((!text.is_empty()).then_some(text));
             group = group.element(
-                Snippet::source(lines.text()).line_start(first as usize).path(source.name).fold(false).annotation(mark),
+                Snippet::source(lines.text())
+                    .line_start(first as usize)
+                    .path(source.name.as_str())
+                    .fold(false)
+                    .annotation(mark),
             );
         }
         let guess = self.span().filter(|span| !span.text().is_ascii()).and_then(|span| span.source.guessed);

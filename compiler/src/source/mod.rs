@@ -11,7 +11,7 @@ pub use diagnostic::{Diagnostic, Fallible, did_you_mean};
 
 use std::path::{Path, PathBuf};
 
-use cafe_runtime::tree::Origin;
+use cafe_runtime::tree::{Name, Origin};
 
 /// Keeps a value for the rest of the process.
 pub fn keep<T>(value: T) -> &'static T {
@@ -22,7 +22,7 @@ pub fn keep<T>(value: T) -> &'static T {
 #[derive(Debug)]
 pub struct Source {
     /// The path as messages show it.
-    pub name: &'static str,
+    pub name: Name,
     pub path: PathBuf,
     /// With line ends as LF.
     pub text: &'static str,
@@ -49,7 +49,7 @@ impl Source {
             text = text.replace("\r\n", "\n").replace('\r', "\n");
         }
         let line_starts = std::iter::once(0).chain(text.match_indices('\n').map(|(at, _)| at as u32 + 1)).collect();
-        let name = path.to_string_lossy().into_owned().leak();
+        let name = Name::new(&path.to_string_lossy());
         keep(Source {
             name,
             path: path.into(),
@@ -87,6 +87,11 @@ impl Span {
     #[inline]
     pub fn text(self) -> &'static str {
         &self.source.text[self.start as usize..self.end as usize]
+    }
+
+    /// The text, interned.
+    pub fn name(self) -> Name {
+        Name::new(self.text())
     }
 
     /// From the start of this span to the end of `last`.

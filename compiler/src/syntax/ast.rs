@@ -2,7 +2,7 @@
 
 use cafe_runtime::leaf::Method;
 use cafe_runtime::signature::Builtin;
-use cafe_runtime::tree::Relation;
+use cafe_runtime::tree::{Name, Relation};
 
 use crate::source::{Diagnostic, Source, Span};
 
@@ -117,7 +117,7 @@ pub struct SortsText {
 pub struct OperatorsText {
     pub span: Span,
     /// As in `OpInfo::name`.
-    pub names: smallvec::SmallVec<[&'static str; 1]>,
+    pub names: smallvec::SmallVec<[Name; 1]>,
     pub args: Vec<Span>,
     /// `None` for a predicate.
     pub result: Option<Span>,
@@ -152,7 +152,7 @@ pub struct Attributes {
 pub struct AxiomText {
     pub span: Span,
     pub relation: Relation,
-    pub labels: Vec<&'static str>,
+    pub labels: Vec<Name>,
     pub executable: bool,
     pub otherwise: bool,
     pub lhs: Span,
@@ -223,7 +223,7 @@ pub enum ProofCommand {
         name: Span,
         is_new: bool,
     },
-    Order(Vec<&'static str>),
+    Order(Vec<Name>),
     Show(Shown),
 }
 

@@ -1,7 +1,7 @@
 //! Declarations, which stand in module bodies and in `open` blocks.
 
 use cafe_runtime::signature::Builtin;
-use cafe_runtime::tree::Relation;
+use cafe_runtime::tree::{Name, Relation};
 
 use crate::source::{Diagnostic, Fallible, Span, did_you_mean};
 use crate::syntax::ast::{Attributes, AxiomText, Declaration, Grouping, ImportText, OperatorsText, SortsText};
@@ -59,9 +59,9 @@ fn axiom_keyword(word: &str) -> Option<(Relation, bool)> {
 }
 
 /// The name of an operator in its one spelling: words and underscores with a space between them.
-pub fn operator_name(span: Span) -> &'static str {
+pub fn operator_name(span: Span) -> Name {
     if span.text().bytes().all(|byte| byte.is_ascii_graphic() && !b"_()[]{},;".contains(&byte)) {
-        return span.text();
+        return span.name();
     }
     let mut words: Vec<&str> = Words::new(span).map(Span::text).collect();
     let mut depth = 0;
@@ -72,7 +72,7 @@ pub fn operator_name(span: Span) -> &'static str {
     if words.len() > 2 && outer_end == Some(words.len() - 1) && words[0] == "(" {
         words = words[1..words.len() - 1].to_vec();
     }
-    words.join(" ").replace('_', " _ ").split_whitespace().collect::<Vec<&str>>().join(" ").leak()
+    Name::new(&words.join(" ").replace('_', " _ ").split_whitespace().collect::<Vec<&str>>().join(" "))
 }
 
 impl Parser {
@@ -140,7 +140,7 @@ impl Parser {
         Ok(Declaration::Sorts(Box::new(SortsText { span: self.since(first), hidden, chains })))
     }
 
-    fn operator_names(&mut self, keyword: Span) -> Fallible<smallvec::SmallVec<[&'static str; 1]>> {
+    fn operator_names(&mut self, keyword: Span) -> Fallible<smallvec::SmallVec<[Name; 1]>> {
         let several = keyword.text().ends_with('s');
         let (mut groups, mut depth) = (smallvec::SmallVec::<[Span; 2]>::new(), 0);
         loop {
@@ -263,7 +263,7 @@ impl Parser {
     }
 
     /// The `[a b]:` before an axiom. Without the colon, the brackets are part of the left side.
-    fn labels(&mut self) -> Vec<&'static str> {
+    fn labels(&mut self) -> Vec<Name> {
         let mut ahead = self.words.clone();
         if ahead.next().is_none_or(|word| word.text() != "[") {
             return Vec::new();
@@ -273,6 +273,7 @@ impl Parser {
             .map(Span::text)
             .take_while(|word| *word != "]" && *word != ".")
             .filter(|word| *word != ",")
+            .map(Name::new)
             .collect();
         if ahead.next().is_none_or(|word| word.text() != ":") {
             return Vec::new();
@@ -326,15 +327,15 @@ impl Parser {
             part(middle.end, split.map_or(whole.end, |word| word.start), "right side")?,
         );
         let condition = split.map(|word| part(word.end, whole.end, "condition")).transpose()?;
-        let executable = !labels.iter().any(|label| matches!(*label, ":nonexec" | ":non-exec"));
-        let otherwise = labels.contains(&":owise");
+        let executable = !labels.iter().any(|label| matches!(label.as_str(), ":nonexec" | ":non-exec"));
+        let otherwise = labels.contains(&Name::fixed(":owise"));
         labels.retain(|label| !label.starts_with(':') || label.starts_with(":m-"));
         Ok(AxiomText { span, relation, labels, executable, otherwise, lhs, rhs, condition })
     }
 }
 
 /// Reads `[owise nonexec metadata "..." label l]` into `labels`, if `words` starts with that.
-fn trailing_attributes(words: &mut Words, labels: &mut Vec<&'static str>, must_end: bool) -> bool {
+fn trailing_attributes(words: &mut Words, labels: &mut Vec<Name>, must_end: bool) -> bool {
     let mut words = words.map(Span::text);
     if !matches!(words.next(), Some("[" | "{")) {
         return false;
@@ -351,6 +352,6 @@ fn trailing_attributes(words: &mut Words, labels: &mut Vec<&'static str>, must_e
         }
         count += 1;
     }
-    labels.extend(found);
+    labels.extend(found.into_iter().map(Name::fixed));
     true
 }

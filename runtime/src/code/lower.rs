@@ -3,10 +3,10 @@
 use crate::code::variants::{COFACTOR, REST};
 use crate::code::{Body, Expr, Guard, Part, Pattern, Route, Slot, Usage, Variant, shortcut};
 use crate::signature::{Builtin, Op, Sort, Symbols};
-use crate::tree::{Tree, Variable};
+use crate::tree::{Name, Tree, Variable};
 
 /// Stands for a slot that holds no variable's value.
-pub const UNNAMED: Variable = Variable { name: "", sort: Sort::ANY };
+pub const UNNAMED: Variable = Variable { name: Name::fixed(""), sort: Sort::ANY };
 
 /// The state of lowering one rule: which variables are bound so far, and in which slots.
 pub struct Lowering<'a> {
@@ -249,9 +249,9 @@ impl<'a> Lowering<'a> {
 
     /// Splits a condition at the conjunctions above its `:=` tests.
     fn conjuncts<'t>(&self, tree: &'t Tree, found: &mut Vec<&'t Tree>) {
-        let joins = tree
-            .op()
-            .is_some_and(|op| op == Op::AND || ["_ /\\ _", "_ and-also _"].contains(&self.symbols.op(op).name));
+        let joins = tree.op().is_some_and(|op| {
+            op == Op::AND || ["_ /\\ _", "_ and-also _"].contains(&self.symbols.op(op).name.as_str())
+        });
         match joins && tree.any(&mut |part| self.is_match(part)) {
             true => tree.args().iter().for_each(|arg| self.conjuncts(arg, found)),
             false => found.push(tree),

@@ -16,7 +16,7 @@ pub use variants::{Variant, variants};
 use crate::heap::Term;
 use crate::machine::Machine;
 use crate::signature::{Op, Signature, Sort};
-use crate::tree::{Origin, Relation, Tree};
+use crate::tree::{Name, Origin, Relation, Tree};
 use crate::wire::wire_struct;
 
 /// The place of a variable's value while a rule runs.
@@ -176,6 +176,6 @@ pub struct Program {
     /// Where each axiom stands, by the number that its rules give to [`Machine::fired`].
     pub origins: Vec<Origin>,
     /// Each axiom's first label, or the empty string.
-    pub labels: Vec<&'static str>,
+    pub labels: Vec<Name>,
 }
 wire_struct!(Program { signature, usage, origins, labels });

@@ -2,7 +2,7 @@
 
 use crate::code::{Body, Lowering, Pattern, Program, Route, Usage, Variant, variants};
 use crate::signature::{Op, OpInfo, Symbols};
-use crate::tree::{Axiom, Origin, Relation, Tree};
+use crate::tree::{Axiom, Name, Origin, Relation, Tree};
 
 /// How the left side of an assumption is recognised.
 pub(crate) enum Test {
@@ -81,7 +81,7 @@ impl<'a> Overlay<'a> {
     }
 
     /// The first label of the axiom with this number, or the empty string.
-    pub fn label(&self, number: u32) -> &'static str {
+    pub fn label(&self, number: u32) -> Name {
         let labels = &self.program.labels;
         let assumed = || self.assumptions[number as usize - labels.len()].labels.first();
         labels.get(number as usize).or_else(assumed).copied().unwrap_or_default()

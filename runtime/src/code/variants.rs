@@ -1,12 +1,12 @@
 //! Turns an axiom into the rules that together give it its meaning modulo the attributes.
 
 use crate::signature::{Op, Sort, Symbols};
-use crate::tree::{Axiom, Relation, Tree, Variable};
+use crate::tree::{Axiom, Name, Relation, Tree, Variable};
 
 /// Stand for what an extended rule does not touch. No source variable has a space in its name.
-pub(crate) const REST: Variable = Variable { name: "the rest", sort: Sort::ANY };
-const BEFORE: Variable = Variable { name: "the start", sort: Sort::ANY };
-pub(crate) const COFACTOR: Variable = Variable { name: "the cofactor", sort: Sort::ANY };
+pub(crate) const REST: Variable = Variable { name: Name::fixed("the rest"), sort: Sort::ANY };
+const BEFORE: Variable = Variable { name: Name::fixed("the start"), sort: Sort::ANY };
+pub(crate) const COFACTOR: Variable = Variable { name: Name::fixed("the cofactor"), sort: Sort::ANY };
 
 /// One rewrite rule. Its left side is a flattened application.
 #[derive(Clone, Debug)]
@@ -69,7 +69,7 @@ pub fn variants(symbols: Symbols, axiom: &Axiom) -> Vec<Variant> {
         return vec![polynomial];
     }
     let mut rules = vec![rule.clone()];
-    if symbols.theory(op, rule.lhs.args()).assoc && !axiom.labels.contains(&":idem") {
+    if symbols.theory(op, rule.lhs.args()).assoc && !axiom.labels.contains(&Name::fixed(":idem")) {
         rules.extend(extensions(symbols, &rule));
     }
     if let Some(collapsed) = collapsed(symbols, &rule) {

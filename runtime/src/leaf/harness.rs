@@ -8,7 +8,7 @@ use crate::heap::Term;
 use crate::leaf::{Engine, Leaf, Outcome};
 use crate::machine::{Limits, Machine};
 use crate::signature::Op;
-use crate::tree::Relation;
+use crate::tree::{Name, Relation};
 use crate::wire::{Reader, Wire, wire_struct};
 
 /// Names a file to which each test appends its [`Record`]. `cafe test` sets it.
@@ -20,7 +20,7 @@ pub type Rules = fn(&mut Machine, Relation, Op, &mut [Term]) -> Step;
 /// What a test reports to `cafe test`.
 pub struct Record {
     /// The name of the test.
-    pub name: &'static str,
+    pub name: Name,
     pub outcome: Outcome,
 }
 wire_struct!(Record { name, outcome });
@@ -48,7 +48,7 @@ impl Compiled {
 
     pub fn engine(&self) -> Engine<'_> {
         let (program, limits) = self.decoded.get_or_init(|| {
-            let input = &mut Reader(self.encoded);
+            let input = &mut Reader::embedded(self.encoded);
             let read = |input: &mut Reader| Some((Program::read(input)?, Limits::read(input)?.with_environment()));
             crate::stack::with_room(|| read(input)).expect(DAMAGED)
         });
@@ -63,8 +63,8 @@ impl Compiled {
     pub fn check(&self, leaves: &'static str, offset: usize) {
         let results = std::env::var_os(RESULTS_VARIABLE);
         let failure = crate::stack::with_room(|| {
-            let (engine, input) = (self.engine(), &mut Reader(&leaves[offset..]));
-            let (name, leaf) = <&str>::read(input).zip(Leaf::read(input)).expect(DAMAGED);
+            let (engine, input) = (self.engine(), &mut Reader::embedded(&leaves[offset..]));
+            let (name, leaf) = Name::read(input).zip(Leaf::read(input)).expect(DAMAGED);
             let record = Record { name, outcome: leaf.run(engine) };
             results
                 .iter()

@@ -11,7 +11,7 @@ use crate::code::{Code, Overlay, Program};
 use crate::heap::Term;
 use crate::machine::{Equality, Limits, Machine};
 use crate::signature::{Builtin, Op, OpInfo};
-use crate::tree::{Axiom, Origin, Relation, Tree};
+use crate::tree::{Axiom, Name, Origin, Relation, Tree};
 use crate::wire::{wire_enum, wire_struct};
 
 wire_enum! {
@@ -231,7 +231,7 @@ impl Leaf {
             let result = self.evaluate(machine);
             (self.status(machine, result), machine.show(result), machine.symbols.sort(machine.sort(result)).name)
         });
-        let (status, result, sort) = judged.unwrap_or_else(|stop| (Status::Error, stop.to_string(), ""));
+        let (status, result, sort) = judged.unwrap_or_else(|stop| (Status::Error, stop.to_string(), Name::fixed("")));
         let result =
             if (self.method, status) == (Method::Audit, Status::Failed) { self.findings.clone() } else { result };
         let microseconds = started.elapsed().as_micros() as u64;

@@ -24,6 +24,7 @@ use crate::code::overlay::Test;
 use crate::code::{Code, Overlay, Route};
 use crate::heap::{Heap, LOOSE, MOVABLE, Term};
 use crate::signature::{Op, Sort, Symbols};
+use crate::tree::Name;
 
 /// A list of terms that is usually short.
 pub type Terms = SmallVec<[Term; 12]>;
@@ -62,7 +63,7 @@ pub struct Machine<'a> {
     /// The left side of each ground rule of the overlay.
     ground: Vec<Term>,
     /// The names of the variables in the heap.
-    names: Vec<&'static str>,
+    names: Vec<Name>,
     /// The call that [`Machine::tail`] was given.
     pending: (Op, Terms),
     /// The heap size above which a finishing call collects its garbage.

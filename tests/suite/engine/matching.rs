@@ -41,7 +41,9 @@ fn compare(pattern: &Term, subject: &Term) -> usize {
         };
         machine.each_match(&plan, subject, &mut vec![Node::NONE; lowering.bound.len()], &mut |_, slots| {
             let pairs = lowering.bound.iter().map(|variable| variable.name).zip(slots.iter().map(value));
-            found.insert(pairs.filter(|pair| !pair.0.is_empty()).collect::<Bindings>());
+            found.insert(
+                pairs.filter(|pair| !pair.0.is_empty()).map(|(name, term)| (name.as_str(), term)).collect::<Bindings>(),
+            );
             false
         });
         found

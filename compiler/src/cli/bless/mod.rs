@@ -60,7 +60,9 @@ fn choose(verdicts: &Verdicts) -> io::Result<Files> {
     let mut runs: BTreeMap<(&str, u32), Vec<(&Reduction, &Outcome)>> = BTreeMap::new();
     for reduction in verdicts.plan.reductions() {
         let span = verdicts.plan.cases[reduction.case].span;
-        runs.entry((span.source.name, span.start)).or_default().push((reduction, &verdicts.outcomes[reduction.case]));
+        runs.entry((span.source.name.as_str(), span.start))
+            .or_default()
+            .push((reduction, &verdicts.outcomes[reduction.case]));
     }
     let mut files = Files::new();
     for runs in runs.values() {

@@ -6,7 +6,7 @@ use crate::heap::Term;
 use crate::leaf::{Engine, Leaf, Method};
 use crate::machine::{Machine, Watch};
 use crate::signature::{Op, OpInfo, Sort};
-use crate::tree::{Axiom, Tree};
+use crate::tree::{Axiom, Name, Tree};
 
 /// How many splits of each [`Source`] are tried.
 const MOST_TRIED: usize = 10;
@@ -111,10 +111,10 @@ impl Leaf {
                 for &sort in &rank.args {
                     let stem = symbols.sort(sort).name.to_lowercase();
                     let is_free = |name: &String| {
-                        symbols.all_ops().all(|known| known.1.name != name) && fresh.iter().all(|it| it.name != name)
+                        symbols.all_ops().all(|known| known.1.name != *name) && fresh.iter().all(|it| it.name != *name)
                     };
                     let name = (1..).map(|count: u32| format!("{stem}{count}")).find(is_free)?;
-                    fresh.push(OpInfo::plain(name.leak(), Vec::new(), sort));
+                    fresh.push(OpInfo::plain(Name::fixed(name.leak()), Vec::new(), sort));
                 }
                 let args = (first..first + fresh.len() as u32).map(|index| Tree::constant(Op(index)));
                 cases.push(Case { fresh, ..self.case(tree.clone(), Tree::app(op, args)) });
