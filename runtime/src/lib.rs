@@ -6,6 +6,8 @@
 #[doc(hidden)]
 pub mod code;
 #[doc(hidden)]
+pub mod context;
+#[doc(hidden)]
 pub mod heap;
 #[doc(hidden)]
 pub mod leaf;
