@@ -20,6 +20,8 @@ fn main() -> io::Result<()> {
     println!("cargo::rerun-if-changed=src");
     let mut files = vec![PathBuf::from("README.md")];
     list(Path::new("src"), &mut files)?;
+    // A crate of tests has no typed face.
+    files.retain(|file| !file.starts_with("src/value"));
     files.sort();
     let mut text = String::from("&[");
     for file in files {

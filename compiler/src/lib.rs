@@ -31,6 +31,9 @@ pub mod audit;
 pub mod lint;
 
 #[doc(hidden)]
+pub mod hints;
+
+#[doc(hidden)]
 pub mod automata;
 
 #[doc(hidden)]

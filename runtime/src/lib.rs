@@ -22,11 +22,13 @@ pub mod signature;
 pub mod stack;
 #[doc(hidden)]
 pub mod tree;
+#[cfg(feature = "value")]
 #[doc(hidden)]
 pub mod value;
 #[doc(hidden)]
 pub mod wire;
 
+#[cfg(feature = "value")]
 #[doc(inline)]
 pub use value::Error;
 

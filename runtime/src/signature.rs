@@ -75,10 +75,16 @@ wire_enum! {
         Code, FromCode, Upcase, Downcase, Capitalize, IsGraphic, IsAlphabetic, IsUpper, IsLower,
         IsCased, IsDigit, IsAlphanumeric,
         Concatenate, Length, CharacterAt, Substring, Prefix, Find, FindLast, ToString, ToQid,
+        AndAlso, Conjoin, Unbounded, NotFound,
     }
 }
 
 impl Builtin {
+    /// Whether it only marks an operator that has no operation of the runtime; see [`OpInfo::tag`].
+    pub fn is_tag(self) -> bool {
+        matches!(self, Builtin::AndAlso | Builtin::Conjoin | Builtin::Unbounded | Builtin::NotFound)
+    }
+
     /// The fixed operator that stands for this operation in every signature, if there is one.
     pub fn reserved(self) -> Option<Op> {
         (self <= Builtin::Polynomial).then_some(Op(self as u32))
@@ -159,13 +165,16 @@ pub struct OpInfo {
     /// An explicit `strat:`.
     pub strategy: Option<Vec<i32>>,
     pub builtin: Option<Builtin>,
+    /// Which built-in operator it is, for those that must be recognised but are not computed: the
+    /// sequential conjunctions, the bound of an unbounded search, and the result of a vain `find`.
+    pub tag: Option<Builtin>,
     pub search: Option<Box<SearchForm>>,
     /// A `bop` or `coherent`: behavioural equations apply below it.
     pub behavioural: bool,
     /// Declared where the module denotes its initial model, in which only equations identify terms.
     pub tight: bool,
 }
-wire_struct!(OpInfo { name, ranks, theory, strategy, builtin, search, behavioural, tight });
+wire_struct!(OpInfo { name, ranks, theory, strategy, builtin, tag, search, behavioural, tight });
 
 impl OpInfo {
     /// An operator with one declaration and no attributes.
@@ -176,6 +185,7 @@ impl OpInfo {
             theory: Theory::default(),
             strategy: None,
             builtin: None,
+            tag: None,
             search: None,
             behavioural: false,
             tight: false,
@@ -367,6 +377,16 @@ impl<'a> Symbols<'a> {
             [Sort::ANY, domain].contains(&self.sort_of(arg)) || self.fits(self.sort_of(arg), domain)
         };
         if theory.domain.is_none_or(|domain| args.iter().all(|arg| inside(domain, arg))) { theory } else { &FREE }
+    }
+
+    /// Whether this is the built-in `and` or one of its sequential forms, whatever its name is here.
+    pub fn is_conjunction(&self, op: Op) -> bool {
+        op == Op::AND || matches!(self.op(op).tag, Some(Builtin::AndAlso | Builtin::Conjoin))
+    }
+
+    /// How many operators there are, with the added ones.
+    pub fn op_count(&self) -> usize {
+        self.signature.ops.len() + self.added.len()
     }
 
     /// Every operator, the module's first.

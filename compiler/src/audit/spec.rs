@@ -331,7 +331,7 @@ impl<'p> Context<'p> {
 
     /// The parts of a formula between its `and`, `and-also` and `/\`.
     pub fn conjuncts<'t>(&self, formula: &'t Tree) -> Vec<&'t Tree> {
-        let joins = |op: Op| op == Op::AND || matches!(self.symbols().op(op).name.as_str(), "_ /\\ _" | "_ and-also _");
+        let joins = |op: Op| self.symbols().is_conjunction(op);
         match formula.op() {
             Some(op) if joins(op) => formula.args().iter().flat_map(|part| self.conjuncts(part)).collect(),
             _ => vec![formula],

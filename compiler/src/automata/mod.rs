@@ -66,6 +66,8 @@ struct Pending {
 pub struct Automata {
     pub program: Program,
     by_op: Vec<Vec<Pending>>,
+    /// For each operator, those whose rules call it. Only a context asks.
+    callers: OnceLock<Vec<Vec<Op>>>,
 }
 
 impl Automata {
@@ -90,21 +92,35 @@ impl Automata {
                     axiom.lhs.op() == Some(op) && symbols.op(op).ranks.len() > 1 && relation != Relation::Transition;
                 let rank = is_overloaded
                     .then(|| symbols.least_rank(op, &symbols.sorts_of(axiom.lhs.args())).unwrap_or(usize::MAX));
-                (
-                    axiom.otherwise,
-                    op == Op::POLYNOMIAL && rule.lhs.args()[0].op() == Some(Op::XOR),
-                    rank.unwrap_or(usize::MAX),
-                )
+                (axiom.otherwise, rule.is_on_sums(), rank.unwrap_or(usize::MAX))
             });
             by_op[op.0 as usize].push(Pending { relation, rules, matcher: OnceLock::new() });
         }
         let origins = axioms.iter().rev().map(|axiom| axiom.origin).collect();
         let labels = axioms.iter().rev().map(|axiom| axiom.labels.first().copied().unwrap_or_default()).collect();
-        Automata { program: Program { signature: symbols.signature.clone(), usage, origins, labels }, by_op }
+        Automata {
+            program: Program { signature: symbols.signature.clone(), usage, origins, labels },
+            by_op,
+            callers: OnceLock::new(),
+        }
     }
 
     pub fn symbols(&self) -> Symbols<'_> {
         Symbols { signature: &self.program.signature, added: &[] }
+    }
+
+    fn find_callers(&self) -> Vec<Vec<Op>> {
+        let mut callers: Vec<Vec<Op>> = vec![Vec::new(); self.by_op.len()];
+        for (_, rule) in self.by_op.iter().flatten().flat_map(|pending| &pending.rules) {
+            rule.may_call(|called| {
+                let known = &mut callers[called.0 as usize];
+                if known.last() != Some(&rule.op()) {
+                    known.push(rule.op());
+                }
+                false
+            });
+        }
+        callers
     }
 
     #[inline]

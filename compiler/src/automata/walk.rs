@@ -19,6 +19,11 @@ impl Code for Automata {
         slots.iter_mut().zip(args.iter()).for_each(|(slot, arg)| *slot = *arg);
         walk(machine, relation, &matcher.nodes, slots)
     }
+
+    fn callers(&self, op: Op) -> Option<&[Op]> {
+        let callers = self.callers.get_or_init(|| self.find_callers());
+        Some(callers.get(op.0 as usize).map_or(&[], Vec::as_slice))
+    }
 }
 
 fn walk(machine: &mut Machine, relation: Relation, mut nodes: &[Node], slots: &mut [Term]) -> Step {

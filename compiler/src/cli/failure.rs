@@ -1,23 +1,17 @@
-//! The explanation of a failed leaf: what its test prints, and then what only the source can add.
+//! The explanation of a failed leaf: the hints, and then what only the source can add.
 
-use cafe_runtime::leaf::{Outcome, Status};
-use cafe_runtime::machine::Limits;
+use cafe_runtime::leaf::Outcome;
+use cafe_runtime::machine::{Limits, Stop};
 
 use crate::cli::text::{axiom_at, indent};
-use crate::plan::{Case, Plan, Reduction};
+use crate::plan::{Plan, Reduction};
 
 /// Blocks to paste that are longer than this in all are left to `cafe explain`.
 pub const FEW_LINES: usize = 24;
 
-/// The source of the axioms that the message of a limit names.
-fn repeating_axioms(plan: &Plan, case: &Case, message: &str) -> String {
-    let mut origins = case.automata().program.origins.clone();
-    origins.extend(case.leaf.assumptions.iter().map(|axiom| axiom.origin));
-    origins.sort_unstable();
-    origins.dedup();
-    let listed = format!("{message},");
-    origins.retain(|origin| listed.contains(&format!(" {origin},")));
-    origins.into_iter().map(|origin| format!("  {origin}  {}\n", axiom_at(plan, origin))).collect()
+/// The source of the axioms that repeated until a limit stopped them.
+fn repeating_axioms(plan: &Plan, stop: &Stop) -> String {
+    stop.repeating.iter().map(|&origin| format!("  {origin}  {}\n", axiom_at(plan, origin))).collect()
 }
 
 /// A copy of a reduction's block for each of `cases`, without the block's other reductions.
@@ -58,10 +52,10 @@ fn later_goal(plan: &Plan, index: usize) -> Option<&str> {
 /// Why the case with this index failed. Blocks to paste are shown if they fit in `most_lines`.
 pub fn explain(plan: &Plan, index: usize, outcome: &Outcome, limits: Limits, most_lines: usize) -> String {
     let case = &plan.cases[index];
-    let explanation = case.leaf.explanation(case.automata().engine(limits), outcome);
+    let explanation = crate::hints::explanation(&case.leaf, case.automata().engine(limits), outcome);
     let mut text = explanation.text;
-    if outcome.status == Status::Error {
-        text += &repeating_axioms(plan, case, &outcome.result);
+    if let Some(stop) = &outcome.stop {
+        text += &repeating_axioms(plan, stop);
     } else if !explanation.cases.is_empty() {
         let reduction = plan.reductions().find(|reduction| reduction.case == index);
         match reduction.and_then(|reduction| blocks(plan, reduction, &explanation.cases)) {

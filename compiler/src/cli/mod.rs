@@ -48,7 +48,7 @@ pub fn main() -> ExitCode {
     children::Warden::serve_if_asked();
     let arguments = Arguments::parse();
     let pool = rayon::ThreadPoolBuilder::new().num_threads(arguments.jobs.unwrap_or(0)).stack_size(stack::SIZE);
-    let pool = pool.start_handler(|_| stack::declare(stack::SIZE)).build().map_err(io::Error::other);
+    let pool = pool.build().map_err(io::Error::other);
     match pool.and_then(|pool| pool.install(|| execute(&arguments.command))) {
         Ok(exit) => ExitCode::from(exit as u8),
         // The reader has gone, and a verdict that nobody saw is no success.

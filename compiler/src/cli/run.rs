@@ -6,7 +6,7 @@ use cafe_runtime::leaf::{Method, Status};
 use cafe_runtime::machine::{Ending, Limits, SearchLog, Solution};
 
 use crate::cli::Exit;
-use crate::cli::text::axiom_at;
+use crate::cli::text::{axiom_at, name_the_flag};
 use crate::plan::{Case, Item, Plan, Reduction};
 
 /// The bindings of a solution. The interpreter names variables without their sorts.
@@ -55,7 +55,7 @@ fn reduce(case: &Case, reduction: &Reduction, limits: Limits) -> String {
     let mut lines = vec![format!("-- {verb} in {} : {}", reduction.context, term.collect::<String>())];
     let (outcome, log) = case.leaf.with_machine(case.automata().engine(limits), |machine| {
         machine.log = Some(SearchLog::default());
-        (case.leaf.judge(machine), machine.log.take().unwrap_or_default())
+        (name_the_flag(case.leaf.judge(machine)), machine.log.take().unwrap_or_default())
     });
     solutions(&log, &mut lines);
     lines.push(match outcome.status {

@@ -2,6 +2,8 @@
 
 use std::fmt::Display;
 
+use cafe_runtime::leaf::Outcome;
+use cafe_runtime::machine::Limit;
 use cafe_runtime::tree::Origin;
 use clap::builder::styling::{AnsiColor, Style};
 
@@ -46,4 +48,18 @@ pub fn axiom_at(plan: &Plan, origin: Origin) -> String {
         }
     }
     clip(&words.join(" "), 140)
+}
+
+/// If a limit caused the outcome, adds the flag that sets that limit to its message.
+pub fn name_the_flag(outcome: Outcome) -> Outcome {
+    let Some(stop) = &outcome.stop else { return outcome };
+    let flag = match stop.limit {
+        Limit::Rewrites => Some("--max-rewrites"),
+        Limit::Depth => Some("--max-depth"),
+        Limit::States => Some("--max-states"),
+        Limit::Memory => Some("--max-memory"),
+        Limit::Time => Some("--timeout"),
+        Limit::Cancelled => None,
+    };
+    Outcome { result: stop.describe(flag), ..outcome }
 }

@@ -6,8 +6,9 @@ use cafe_runtime::heap::Term;
 use cafe_runtime::leaf::Outcome;
 use cafe_runtime::machine::{Limits, Machine, SearchLog, Watch};
 
-use crate::cli::text::{BAD, FAINT, GOOD, STRONG, axiom_at, clip, count, indent, paint};
+use crate::cli::text::{BAD, FAINT, GOOD, STRONG, axiom_at, clip, count, indent, name_the_flag, paint};
 use crate::cli::{Exit, failure, json};
+use crate::hints::Briefly;
 use crate::plan::{Case, Plan};
 use crate::source::did_you_mean;
 
@@ -49,9 +50,9 @@ fn find(plan: &Plan, name: &str) -> io::Result<usize> {
 
 /// The place and the text of the axiom with this number.
 fn cite(plan: &Plan, machine: &Machine, axiom: u32) -> String {
-    let (overlay, origin) = (machine.overlay, machine.overlay.origin(axiom));
-    let text = match (axiom as usize).checked_sub(overlay.program.origins.len()) {
-        Some(index) => format!("{} (assumed)", clip(&machine.symbols.show_axiom(&overlay.assumptions[index]), 140)),
+    let origin = machine.overlay.origin(axiom);
+    let text = match machine.overlay.assumption(axiom) {
+        Some(assumption) => format!("{} (assumed)", clip(&machine.symbols.show_axiom(assumption), 140)),
         None => axiom_at(plan, origin),
     };
     paint(FAINT, format!("by {origin}  {text}").trim_end())
@@ -93,7 +94,7 @@ fn judge(plan: &Plan, case: &Case, limits: Limits) -> (Outcome, String) {
             text.extend(axiom.map(|axiom| format!("    {}\n", cite(plan, machine, axiom))));
             text += &format!("  state {index}: {}\n", clip(&state, MOST_CHARACTERS));
         }
-        (case.known.clone().unwrap_or(outcome), text)
+        (name_the_flag(case.known.clone().unwrap_or(outcome)), text)
     })
 }
 

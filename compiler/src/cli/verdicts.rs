@@ -5,6 +5,7 @@ use cafe_runtime::machine::Limits;
 
 use crate::audit::Audit;
 use crate::cli::stages::Stages;
+use crate::cli::text::name_the_flag;
 use crate::plan::{Plan, Reduction};
 use crate::proof::{NodeId, Proof, ROOT};
 
@@ -19,6 +20,7 @@ pub struct Verdicts {
 impl Verdicts {
     /// Audits the outcomes of a plan.
     pub fn new(plan: &'static Plan, limits: Limits, outcomes: Vec<Outcome>, stages: &mut Stages) -> Verdicts {
+        let outcomes: Vec<Outcome> = outcomes.into_iter().map(name_the_flag).collect();
         let audit = stages.run("audit", 0, |_| Audit::new(plan, &outcomes, limits));
         Verdicts { plan, limits, outcomes, audit }
     }

@@ -49,6 +49,8 @@ doctest = false
 intern = []
 serde = []
 sources = []
+stacker = []
+value = []
 
 [dependencies]
 num-bigint = "0.4"
@@ -122,7 +124,8 @@ codegen-units = 1
 opt-level = {level}
 "#
     );
-    let matchers = manifest_start(&format!("{name}-matchers")) + &format!("cafe-runtime = {{ path = {runtime} }}\n");
+    let matchers = manifest_start(&format!("{name}-matchers"))
+        + &format!("cafe-runtime = {{ path = {runtime}, default-features = false }}\n");
     [("Cargo.toml".into(), root), ("matchers/Cargo.toml".into(), matchers)]
 }
 

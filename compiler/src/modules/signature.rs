@@ -34,7 +34,8 @@ pub fn operator_info(name: Name, args: Vec<Sort>, result: Sort, attributes: &Att
             ..Theory::default()
         },
         strategy: attributes.strategy.as_ref().filter(in_range).cloned(),
-        builtin: attributes.builtin,
+        builtin: attributes.builtin.filter(|builtin| !builtin.is_tag()),
+        tag: attributes.builtin.filter(|builtin| builtin.is_tag()),
         search: (attributes.builtin == Some(Builtin::Search)).then(|| Box::new(search_form(name))),
         behavioural: attributes.behavioural || attributes.coherent,
         tight: false,
@@ -205,6 +206,7 @@ fn merge(signature: &Signature, family: &mut OpInfo, mut other: OpInfo) {
     family.tight |= other.tight;
     family.strategy = other.strategy.or(family.strategy.take());
     family.builtin = family.builtin.or(other.builtin);
+    family.tag = family.tag.or(other.tag);
 }
 
 /// `start`, then every sort that `edges` lead to from it.

@@ -85,7 +85,7 @@ pub fn automata_for<'f>(flat: &'f Flat, leaf: &Leaf) -> &'f Automata {
 impl Automata {
     /// The engine that walks these trees in process.
     pub fn engine(&self, limits: Limits) -> Engine<'_> {
-        Engine { program: &self.program, code: self, limits }
+        Engine::new(&self.program, self, limits)
     }
 }
 

@@ -11,7 +11,7 @@ pub use commands::Prover;
 
 use std::ops::Range;
 
-use cafe_runtime::leaf::{Leaf, Method, Outcome, Status};
+use cafe_runtime::leaf::{Leaf, Method, Outcome};
 use cafe_runtime::machine::{Equality, Limits, Machine, Stop};
 use cafe_runtime::signature::{Op, OpInfo, Sort};
 use cafe_runtime::tree::{Axiom, Name, Tree, Variable};
@@ -275,17 +275,9 @@ impl Proof {
                 self.nodes[id].closed.drain(..).map(|(leaf, outcome)| (leaf, Some(outcome))).collect();
             let node = &self.nodes[id];
             if node.children.is_empty() && !node.is_discharged {
-                let stopped = |stop: &Stop| Outcome {
-                    status: Status::Error,
-                    result: stop.to_string(),
-                    sort: String::new(),
-                    rewrites: 0,
-                    microseconds: 0,
-                    doubted: false,
-                };
                 leaves.push((
                     Leaf { method: Method::Open, ..self.leaf(id, node.sentences.clone()) },
-                    node.stopped.as_ref().map(stopped),
+                    node.stopped.clone().map(Outcome::stopped),
                 ));
             }
             let (first, count) = (cases.len(), leaves.len());

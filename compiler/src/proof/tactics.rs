@@ -4,6 +4,7 @@ use std::time::Instant;
 
 use cafe_runtime::heap::Term;
 use cafe_runtime::leaf::{Outcome, Status};
+use cafe_runtime::signature::Builtin;
 use cafe_runtime::signature::{Op, Sort};
 use cafe_runtime::tree::{Axiom, Name, Relation, Tree};
 
@@ -228,6 +229,7 @@ impl Proof {
                 rewrites,
                 microseconds,
                 doubted,
+                stop: None,
             };
             let (leaf, left) = (self.leaf(node, those(true)), those(false));
             let node = &mut self.nodes[node];
@@ -306,7 +308,7 @@ impl Proof {
     /// Assumes each part of a condition between its `/\`, which comes from `source`.
     pub(super) fn assume_condition(&mut self, node: NodeId, condition: &Tree, source: &Axiom) {
         let (lhs, rhs) = match (condition.op(), condition.args()) {
-            (Some(op), parts) if self.scope.symbols().op(op).name == "_ /\\ _" => {
+            (Some(op), parts) if self.scope.symbols().op(op).tag == Some(Builtin::Conjoin) => {
                 return parts.iter().for_each(|part| self.assume_condition(node, part, source));
             }
             (Some(Op::EQUALS), [left, right])

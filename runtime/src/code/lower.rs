@@ -249,9 +249,7 @@ impl<'a> Lowering<'a> {
 
     /// Splits a condition at the conjunctions above its `:=` tests.
     fn conjuncts<'t>(&self, tree: &'t Tree, found: &mut Vec<&'t Tree>) {
-        let joins = tree.op().is_some_and(|op| {
-            op == Op::AND || ["_ /\\ _", "_ and-also _"].contains(&self.symbols.op(op).name.as_str())
-        });
+        let joins = tree.op().is_some_and(|op| self.symbols.is_conjunction(op));
         match joins && tree.any(&mut |part| self.is_match(part)) {
             true => tree.args().iter().for_each(|arg| self.conjuncts(arg, found)),
             false => found.push(tree),

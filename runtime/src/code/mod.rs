@@ -165,6 +165,11 @@ pub trait Code: Sync {
     /// Tries the rules that `op` heads, in order. Equations stop at the first that applies and may
     /// loop by changing `args`; transitions report each match through [`Machine::offer`].
     fn apply(&self, machine: &mut Machine, relation: Relation, op: Op, args: &mut [Term]) -> Step;
+
+    /// The operators that have `op` in a condition or a right side of their rules, if those are known.
+    fn callers(&self, _op: Op) -> Option<&[Op]> {
+        None
+    }
 }
 
 /// What the machine must know of a module beside its [`Code`].

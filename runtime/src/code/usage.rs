@@ -123,7 +123,7 @@ impl Usage {
             0
         };
         self.route = match (self.equations, info.builtin) {
-            _ if info.strategy.is_some() || observes => Route::General,
+            _ if info.strategy.is_some() || observes || op == Op::DECISION => Route::General,
             (false, None) => Route::Inert,
             (false, Some(_)) if self.lazy == 0 => Route::Primitive,
             (true, None) if info.theory.is_free() && (info.ranks.len() == 1 || self.lazy == 0) => Route::Plain,

@@ -28,6 +28,17 @@ impl Variant {
         self.lhs.op().expect("a rule's left side is an application")
     }
 
+    /// Whether it rewrites several monomials of a polynomial at once.
+    pub fn is_on_sums(&self) -> bool {
+        self.op() == Op::POLYNOMIAL && self.lhs.args()[0].op() == Some(Op::XOR)
+    }
+
+    /// Whether the condition or the right side has an operator that passes the test.
+    pub fn may_call(&self, mut test: impl FnMut(Op) -> bool) -> bool {
+        let mut bodies = self.condition.iter().chain([&self.rhs]);
+        bodies.any(|body| body.any(&mut |part| part.op().is_some_and(&mut test))) || self.gathers.is_some_and(test)
+    }
+
     /// Whether the first match settles it, so that the others need not be found.
     pub fn is_decisive(&self) -> bool {
         self.condition.is_none() && self.forbidden.is_empty() && self.relation != Relation::Transition

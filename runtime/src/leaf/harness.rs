@@ -7,7 +7,7 @@ use crate::code::{Code, Program, Step};
 use crate::heap::Term;
 use crate::leaf::{Engine, Leaf, Outcome};
 use crate::machine::{Limits, Machine};
-use crate::signature::Op;
+use crate::signature::{Op, Symbols};
 use crate::tree::{Name, Relation};
 use crate::wire::{Reader, Wire, wire_struct};
 
@@ -52,7 +52,7 @@ impl Compiled {
             let read = |input: &mut Reader| Some((Program::read(input)?, Limits::read(input)?.with_environment()));
             crate::stack::with_room(|| read(input)).expect(DAMAGED)
         });
-        Engine { program, code: self, limits: *limits }
+        Engine::new(program, self, *limits)
     }
 
     /// Runs the leaf that is encoded, after its name, at `offset` in `leaves`.
@@ -70,8 +70,11 @@ impl Compiled {
                 .iter()
                 .for_each(|path| record.append_to(path.as_ref()).expect("the results file cannot be written"));
             // `cafe test` explains the failures that it shows itself.
-            let explain = || if results.is_some() { String::new() } else { leaf.explain(engine, &record.outcome) };
-            (!record.outcome.status.holds()).then(explain)
+            let symbols = Symbols { signature: &engine.program.signature, added: &leaf.added };
+            (!record.outcome.status.holds()).then(|| match results {
+                Some(_) => String::new(),
+                None => leaf.describe_failure(symbols, &record.name, &record.outcome),
+            })
         });
         if let Some(explanation) = failure {
             panic!("{explanation}");

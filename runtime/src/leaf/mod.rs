@@ -1,17 +1,19 @@
 //! A leaf is one obligation: a leaf of a proof tree, or one `red`.
 
-mod explain;
+mod failure;
+mod goal;
 mod harness;
 
 pub use harness::{Compiled, RESULTS_VARIABLE, Record, Rules};
 
 use std::time::Instant;
 
+use crate::code::overlay::Assumptions;
 use crate::code::{Code, Overlay, Program};
 use crate::heap::Term;
-use crate::machine::{Equality, Limits, Machine};
-use crate::signature::{Builtin, Op, OpInfo};
-use crate::tree::{Axiom, Name, Origin, Relation, Tree};
+use crate::machine::{Cancel, Equality, Limits, Machine, Stop};
+use crate::signature::{OpInfo, Symbols};
+use crate::tree::{Axiom, Origin, Tree};
 use crate::wire::{wire_enum, wire_struct};
 
 wire_enum! {
@@ -79,8 +81,18 @@ pub struct Outcome {
     pub microseconds: u64,
     /// `==` separated terms that some model may identify.
     pub doubted: bool,
+    /// The cause of a [`Status::Error`].
+    pub stop: Option<Stop>,
 }
-wire_struct!(Outcome { status, result, sort, rewrites, microseconds, doubted });
+wire_struct!(Outcome { status, result, sort, rewrites, microseconds, doubted, stop });
+
+impl Outcome {
+    /// The outcome of a leaf that hit a limit.
+    pub fn stopped(stop: Stop) -> Outcome {
+        let (result, sort) = (stop.to_string(), String::new());
+        Outcome { status: Status::Error, result, sort, rewrites: 0, microseconds: 0, doubted: false, stop: Some(stop) }
+    }
+}
 
 impl Status {
     pub fn holds(self) -> bool {
@@ -94,64 +106,17 @@ pub struct Engine<'a> {
     pub program: &'a Program,
     pub code: &'a dyn Code,
     pub limits: Limits,
+    pub cancel: Option<&'a Cancel>,
 }
 
-impl Machine<'_> {
-    /// Whether the assumptions make `true` equal to `false`, in one of the ways that `rd` notices.
-    pub fn is_contradictory(&mut self) -> bool {
-        let clashes = |axiom: &Axiom| {
-            let sides = axiom.lhs.as_boolean().zip(axiom.rhs.as_boolean());
-            axiom.condition.is_none()
-                && axiom.executable
-                && axiom.relation == Relation::Equation
-                && sides.is_some_and(|(left, right)| left != right)
-        };
-        self.overlay.assumptions.iter().any(clashes)
-            || self.call(Op::EQUALS, &mut [Term::TRUE, Term::FALSE]) == Term::TRUE
-            || self.has_empty_range()
+impl<'a> Engine<'a> {
+    pub fn new(program: &'a Program, code: &'a dyn Code, limits: Limits) -> Engine<'a> {
+        Engine { program, code, limits, cancel: None }
     }
 
-    /// Whether the assumptions include `m <= t` and `t <= n` for numerals with `m > n`.
-    fn has_empty_range(&self) -> bool {
-        let (symbols, assumptions) = (self.symbols, self.overlay.assumptions);
-        let bounds = assumptions.iter().filter(|axiom| {
-            let is_order = axiom.lhs.op().is_some_and(|op| symbols.op(op).builtin == Some(Builtin::LessOrEqual));
-            is_order
-                && axiom.rhs.as_boolean() == Some(true)
-                && axiom.condition.is_none()
-                && axiom.executable
-                && axiom.relation == Relation::Equation
-        });
-        let numeral =
-            |tree: &Tree| if let Tree::Literal(literal) = tree { literal.text.parse::<i128>().ok() } else { None };
-        let mut pairs =
-            bounds.clone().flat_map(|lower| bounds.clone().map(|upper| (lower.lhs.args(), upper.lhs.args())));
-        pairs.any(|(lower, upper)| {
-            lower[1] == upper[0] && numeral(&lower[0]).zip(numeral(&upper[1])).is_some_and(|(m, n)| m > n)
-        })
-    }
-
-    /// What is left of a sentence after reduction: `true` if that discharges it.
-    pub fn residue(&mut self, sentence: &Axiom) -> Term {
-        let condition = sentence.condition.as_ref().map_or(Term::TRUE, |condition| self.reduce(condition));
-        let reduce =
-            if sentence.relation == Relation::Behavioural { Machine::reduce_behaviourally } else { Machine::reduce };
-        let (left, right) = (reduce(self, &sentence.lhs), reduce(self, &sentence.rhs));
-        let claim =
-            if left == right || (sentence.relation == Relation::Transition && self.execute(&sentence.lhs) == right) {
-                Term::TRUE
-            } else if sentence.relation == Relation::Transition {
-                self.build(Op::EQUALS, &[left, right])
-            } else {
-                match (self.call(Op::EQUALS, &mut [left, right]), right) {
-                    (Term::TRUE, _) => Term::TRUE,
-                    (_, Term::TRUE) => left,
-                    (_, Term::FALSE) => self.combine(Op::XOR, left, Term::TRUE),
-                    (equation, _) => equation,
-                }
-            };
-        // Like the reference, `rd` leaves a conditional sentence to `ip` unless its condition is true.
-        if condition == Term::TRUE { claim } else { self.build(Op::IMPLIES, &[condition, claim]) }
+    /// The same engine, but its reductions end when the flag is set.
+    pub fn with_cancel(self, flag: &'a Cancel) -> Engine<'a> {
+        Engine { cancel: Some(flag), ..self }
     }
 }
 
@@ -180,9 +145,16 @@ impl Leaf {
     /// Gives `work` a new machine in this leaf's context.
     pub fn with_machine<R: Send>(&self, engine: Engine, work: impl FnOnce(&mut Machine) -> R + Send) -> R {
         crate::stack::with_room(|| {
-            let overlay = Overlay::new(engine.program, &self.added, &self.assumptions);
+            let symbols = Symbols { signature: &engine.program.signature, added: &self.added };
+            let first_number = engine.program.origins.len();
+            let numbered = self.assumptions.iter().enumerate().map(|(at, axiom)| ((first_number + at) as u32, axiom));
+            let mut lowered = Assumptions::new(engine.program);
+            lowered.extend(symbols, numbered.rev());
+            let overlay = Overlay::new(engine.program, symbols, &self.assumptions, &lowered);
+
             let rewrites = engine.limits.rewrites.min(self.most_rewrites.unwrap_or(u64::MAX));
-            let mut machine = Machine::new(&overlay, engine.code, Limits { rewrites, ..engine.limits });
+            let limits = Limits { rewrites, ..engine.limits };
+            let mut machine = Machine::fresh(overlay, Engine { limits, ..engine });
             machine.equality = if self.is_goal() { Equality::Instances } else { Equality::Syntactic };
             work(&mut machine)
         })
@@ -228,20 +200,18 @@ impl Leaf {
     pub fn judge(&self, machine: &mut Machine) -> Outcome {
         let started = Instant::now();
         let judged = machine.guarded(|machine| {
-            let result = self.evaluate(machine);
-            (self.status(machine, result), machine.show(result), machine.symbols.sort(machine.sort(result)).name)
+            let term = self.evaluate(machine);
+            let status = self.status(machine, term);
+            let has_findings = (self.method, status) == (Method::Audit, Status::Failed);
+            let result = if has_findings { self.findings.clone() } else { machine.show(term) };
+            let sort = machine.symbols.sort(machine.sort(term)).name.into();
+            Outcome { status, result, sort, rewrites: 0, microseconds: 0, doubted: false, stop: None }
         });
-        let (status, result, sort) = judged.unwrap_or_else(|stop| (Status::Error, stop.to_string(), Name::fixed("")));
-        let result =
-            if (self.method, status) == (Method::Audit, Status::Failed) { self.findings.clone() } else { result };
-        let microseconds = started.elapsed().as_micros() as u64;
         Outcome {
-            status,
-            result,
-            sort: sort.into(),
             rewrites: machine.rewrites(),
-            microseconds,
+            microseconds: started.elapsed().as_micros() as u64,
             doubted: machine.doubted,
+            ..judged.unwrap_or_else(Outcome::stopped)
         }
     }
 

@@ -39,6 +39,7 @@ impl Machine<'_> {
 
     /// The result of `bred`.
     pub fn reduce_behaviourally(&mut self, tree: &Tree) -> Term {
+        self.start_afresh();
         self.behaving = true;
         let mut result = [self.reduce(tree)];
         self.observe(&mut result);

@@ -61,10 +61,15 @@ impl Machine<'_> {
             (Term::TRUE, Term::FALSE) => atom,
             _ => {
                 let args = [atom, high, low];
-                self.heap.find(Op::DECISION, &args).unwrap_or_else(|| {
-                    let flags = args.iter().fold(0, |flags, &arg| flags | self.heap.flags(arg));
-                    self.heap.insert(Op::DECISION, &args, Sort::BOOL, NORMAL | LOOSE | flags & INHERITED)
-                })
+                let [first, second, third] = args.map(|arg| self.heap.flags(arg));
+                let node = self.heap.find(Op::DECISION, &args).unwrap_or_else(|| {
+                    self.heap.insert(Op::DECISION, &args, Sort::BOOL, LOOSE | (first | second | third) & INHERITED)
+                });
+                // A part is not normal if an assumption has been added since it was reduced.
+                if first & second & third & NORMAL != 0 {
+                    self.heap.mark_normal(node);
+                }
+                node
             }
         }
     }

@@ -23,8 +23,9 @@ impl Machine<'_> {
     fn add_node(&mut self, op: Op, args: &[Term]) -> Term {
         let state = &self.ops[op.0 as usize];
         let (mut some, mut all) = (state.flags, if state.route == Route::Inert { NORMAL } else { 0 });
-        let mut lowest = args.len() == state.wanted.len() && op != Op::IF;
-        for (&arg, &wanted) in args.iter().zip(state.wanted) {
+        let declared = &self.symbols.op(op).ranks[0].args;
+        let mut lowest = args.len() == declared.len() && op != Op::IF;
+        for (&arg, &wanted) in args.iter().zip(declared) {
             lowest &= self.fits(arg, wanted);
         }
         for &arg in args {

@@ -156,8 +156,7 @@ impl Machine<'_> {
                 let mut found = (from..=within.len()).filter(|&at| within[at..].starts_with(wanted));
                 let position = if builtin == Find { found.next() } else { found.next_back() };
                 let Some(position) = position else {
-                    let missing =
-                        self.symbols.all_ops().find(|(_, info)| info.name == "notFound" && info.arity() == 0)?;
+                    let missing = self.symbols.all_ops().find(|(_, info)| info.tag == Some(NotFound))?;
                     return Some(self.call(missing.0, &mut []));
                 };
                 return Some(self.integer(position as i64));

@@ -1,92 +1,11 @@
 //! Ends runaway reductions. A limit unwinds to [`Machine::guarded`], so that rules need no error path.
 
-use std::fmt;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::time::{Duration, Instant};
 
-use crate::machine::Machine;
+use crate::machine::{Limit, Limits, Machine, Stop};
 use crate::stack;
 use crate::tree::Origin;
-use crate::wire::wire_struct;
-
-/// What one leaf may use.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Limits {
-    pub rewrites: u64,
-    /// Calls in progress at once.
-    pub depth: u64,
-    /// States of one search.
-    pub states: u64,
-    pub megabytes: u64,
-    /// Zero for no limit.
-    pub milliseconds: u64,
-}
-wire_struct!(Limits { rewrites, depth, states, megabytes, milliseconds });
-
-impl Default for Limits {
-    fn default() -> Limits {
-        Limits { rewrites: 500_000_000, depth: 4_000_000, states: 10_000_000, megabytes: 2048, milliseconds: 0 }
-    }
-}
-
-impl Limits {
-    /// Each limit with the environment variable that sets it for a generated test.
-    pub fn variables(&mut self) -> [(&'static str, &mut u64); 5] {
-        [
-            ("CAFE_MAX_REWRITES", &mut self.rewrites),
-            ("CAFE_MAX_DEPTH", &mut self.depth),
-            ("CAFE_MAX_STATES", &mut self.states),
-            ("CAFE_MAX_MEMORY", &mut self.megabytes),
-            ("CAFE_TIMEOUT_MS", &mut self.milliseconds),
-        ]
-    }
-
-    /// These limits, overridden by those that the environment sets.
-    pub fn with_environment(mut self) -> Limits {
-        for (name, limit) in self.variables() {
-            *limit = std::env::var(name).ok().and_then(|value| value.parse().ok()).unwrap_or(*limit);
-        }
-        self
-    }
-}
-
-/// One of the [`Limits`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Limit {
-    Rewrites,
-    Depth,
-    States,
-    Memory,
-    Time,
-}
-
-/// Why a reduction was given up.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Stop {
-    pub limit: Limit,
-    pub value: u64,
-    /// The axioms that fired more than once in the last steps.
-    pub repeating: Vec<Origin>,
-}
-
-impl fmt::Display for Stop {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (unit, flag) = match self.limit {
-            Limit::Rewrites => ("rewrites", "--max-rewrites"),
-            Limit::Depth => ("nested calls", "--max-depth"),
-            Limit::States => ("search states", "--max-states"),
-            Limit::Memory => ("MB of memory", "--max-memory"),
-            Limit::Time => ("ms", "--timeout"),
-        };
-        write!(f, "stopped at the limit of {} {unit} ({flag})", self.value)?;
-        for (index, origin) in self.repeating.iter().enumerate() {
-            write!(f, "{} {origin}", if index == 0 { "; the axioms that repeat are at" } else { "," })?;
-        }
-        Ok(())
-    }
-}
-
-impl std::error::Error for Stop {}
 
 /// How many steps pass between looks at the clock and the memory.
 const STRIDE: u64 = 1 << 12;
@@ -107,12 +26,12 @@ pub(super) struct Meter {
     /// Memory outside the heap: further stacks and the tables of searches.
     pub extra_bytes: usize,
     recent: [u32; RECENT],
-    started: Instant,
+    deadline: Option<Instant>,
 }
 
 impl Meter {
     pub fn new(limits: Limits) -> Meter {
-        let (recent, started) = ([NO_RULE; RECENT], Instant::now());
+        let timeout = (limits.milliseconds != 0).then(|| Duration::from_millis(limits.milliseconds));
         Meter {
             limits,
             steps: 0,
@@ -121,19 +40,23 @@ impl Meter {
             depth: 0,
             floor: usize::MAX,
             extra_bytes: 0,
-            recent,
-            started,
+            recent: [NO_RULE; RECENT],
+            deadline: timeout.and_then(|timeout| Instant::now().checked_add(timeout)),
         }
     }
 }
 
 impl<'a> Machine<'a> {
     /// Runs `work`, which may reduce, within the limits. After a [`Stop`] the machine is spent.
-    pub fn guarded<R: Send>(&mut self, work: impl FnOnce(&mut Self) -> R + Send) -> Result<R, Stop> {
-        stack::with_room(|| {
-            self.meter.floor = stack::floor();
-            catch_unwind(AssertUnwindSafe(|| work(self)))
-                .map_err(|payload| *payload.downcast::<Stop>().unwrap_or_else(|other| resume_unwind(other)))
+    pub fn guarded<R>(&mut self, work: impl FnOnce(&mut Self) -> R) -> Result<R, Stop> {
+        self.meter.floor = stack::floor();
+        let start = || {
+            self.check_cancel();
+            work(self)
+        };
+        catch_unwind(AssertUnwindSafe(start)).map_err(|payload| match payload.downcast::<Stop>() {
+            Ok(stop) => *stop,
+            Err(panic) => resume_unwind(panic),
         })
     }
 
@@ -178,8 +101,15 @@ impl<'a> Machine<'a> {
             self.stop(Limit::Rewrites);
         }
         self.check_memory(0);
-        if limits.milliseconds != 0 && self.meter.started.elapsed() > Duration::from_millis(limits.milliseconds) {
+        if self.meter.deadline.is_some_and(|deadline| Instant::now() > deadline) {
             self.stop(Limit::Time);
+        }
+        self.check_cancel();
+    }
+
+    fn check_cancel(&mut self) {
+        if self.cancel.is_some_and(|flag| flag.is_cancelled()) {
+            self.stop(Limit::Cancelled);
         }
     }
 
@@ -206,6 +136,7 @@ impl<'a> Machine<'a> {
             Limit::States => limits.states,
             Limit::Memory => limits.megabytes,
             Limit::Time => limits.milliseconds,
+            Limit::Cancelled => 0,
         };
         resume_unwind(Box::new(Stop { limit, value, repeating }))
     }
@@ -229,12 +160,12 @@ impl<'a> Machine<'a> {
         self.check_memory(stack::SIZE);
         let floor = self.meter.floor;
         self.meter.extra_bytes += stack::SIZE;
-        let result = stack::on_new(stack::SIZE, || {
+        let result = stack::on_new(|| {
             self.meter.floor = stack::floor();
             work(self)
         });
         self.meter.extra_bytes -= stack::SIZE;
         self.meter.floor = floor;
-        result.unwrap_or_else(|_| self.stop(Limit::Memory))
+        result.unwrap_or_else(|| self.stop(Limit::Memory))
     }
 }

@@ -1,8 +1,8 @@
 //! The evaluation loop: strategies, remembered results, tail calls and garbage collection.
 
-use crate::code::overlay::Test;
 use crate::code::{Route, Step, shortcut};
 use crate::heap::{NORMAL, Term};
+use crate::machine::store::forget_terms;
 use crate::machine::{Machine, Terms};
 use crate::signature::{Op, Sort};
 use crate::tree::Relation;
@@ -35,10 +35,16 @@ impl Machine<'_> {
     /// Builds an application of an operator with no equations.
     #[inline(always)]
     fn construct(&mut self, op: Op, args: &[Term]) -> Term {
-        match self.ops[op.0 as usize].constant {
-            Term::NONE => self.build(op, args),
-            constant => constant,
+        let constant = self.ops[op.0 as usize].constant;
+        if constant != Term::NONE {
+            return constant;
         }
+        let node = self.build(op, args);
+        // The node may be older than the knowledge that its arguments are normal.
+        if !self.heap.is(node, NORMAL) && args.iter().all(|&arg| self.heap.is(arg, NORMAL)) && self.op(node) == op {
+            self.heap.mark_normal(node);
+        }
+        node
     }
 
     /// No guard is needed: any recursion passes through an operator that is not cheap.
@@ -165,11 +171,7 @@ impl Machine<'_> {
     fn collect(&mut self, mark: usize, roots: &mut [Term]) {
         if (self.heap.len() - mark) * 4 >= self.heap.len() {
             self.heap.collect(mark, roots);
-            self.diagrams.clear();
-            self.ops
-                .iter_mut()
-                .filter(|state| state.constant.0 as usize >= mark)
-                .for_each(|state| state.constant = Term::NONE);
+            forget_terms(&mut self.ops, &mut self.diagrams, mark);
             self.threshold = FIRST_THRESHOLD.max(self.heap.len() * 2);
         }
     }
@@ -293,17 +295,16 @@ impl Machine<'_> {
             return Step::STUCK;
         }
         self.watch.iter_mut().for_each(|watch| watch.redexes.push(node));
-        let (first, end) = self.ops[op.0 as usize].assumed;
         let mut step = Step::STUCK;
-        for index in first as usize..end as usize {
-            if self.ground[index] != node && self.ground[index] != Term::NONE {
+        for &index in overlay.lowered.of(op) {
+            let only_term = self.ground[index as usize];
+            if only_term != node && only_term != Term::NONE {
                 continue;
             }
-            let rule = &overlay.rules[index];
-            if rule.relation == relation {
-                let plans = if let Test::Plan(plan) = &rule.test { std::slice::from_ref(plan) } else { &[] };
+            let rule = &overlay.lowered.rules[index as usize];
+            if rule.source.relation == relation {
                 let mut slots = Terms::from_elem(Term::NONE, rule.body.slots);
-                step = self.try_rule(relation, plans, &[node], &rule.body, &mut slots, rule.number);
+                step = self.try_rule(relation, rule.plan.as_slice(), &[node], &rule.body, &mut slots, rule.number);
                 if step != Step::STUCK {
                     break;
                 }

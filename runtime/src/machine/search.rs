@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use crate::code::{Lowering, Pattern, UNNAMED};
 use crate::heap::{HEADER, MOVABLE, Term};
 use crate::machine::{Limit, Machine, Terms};
-use crate::signature::{Arrow, Op, SearchForm};
+use crate::signature::{Arrow, Builtin, Op, SearchForm};
 use crate::tree::Relation;
 
 /// One match of a transition.
@@ -170,7 +170,7 @@ impl Machine<'_> {
 
     fn target(&mut self, term: Term, constants: &[Term]) -> Target {
         let tree = self.tree(term).flattened(self.symbols, false);
-        let mut lowering = Lowering::new(self.symbols, &self.overlay.usage, None);
+        let mut lowering = Lowering::new(self.symbols, self.overlay.usage, None);
         for constant in constants.iter().filter_map(|&constant| self.leaf_tree(constant)?.variable()) {
             lowering.bind(constant);
         }
@@ -201,7 +201,10 @@ impl Machine<'_> {
         let term = self.force(args[position]);
         match self.small(term) {
             Some(number) => u64::try_from(number).ok(),
-            None => (self.op(term) == Op::INTEGER || self.symbols.op(self.op(term)).name == "*").then_some(u64::MAX),
+            None => {
+                let is_star = self.symbols.op(self.op(term)).tag == Some(Builtin::Unbounded);
+                (is_star || self.op(term) == Op::INTEGER).then_some(u64::MAX)
+            }
         }
     }
 
@@ -210,6 +213,7 @@ impl Machine<'_> {
         let form = self.symbols.op(op).search.as_deref()?;
         let count = if form.first_only { 1 } else { self.bound(form.count, args)?.max(1) };
         let depth = self.bound(form.depth, args)?;
+        self.has_searched = true;
         let log = self.log.take();
         let start = self.force(args[0]);
         let target = self.target(args[form.target], &self.variables(start));

@@ -66,16 +66,17 @@ impl Watch {
 impl Machine<'_> {
     /// Starts counting the uses of each axiom, and records the first `steps` rewrites.
     pub fn watch(&mut self, steps: usize) {
+        self.start_afresh();
         let counts = vec![Count::default(); self.overlay.program.origins.len() + self.overlay.assumptions.len()];
         self.watch = Some(Box::new(Watch { counts, capacity: steps, ..Watch::default() }));
         self.meter.next_check = 0;
         if steps > 0 {
             // Recorded terms must stay where they are, and only the general route builds each redex.
             self.threshold = usize::MAX;
-            self.ops
-                .iter_mut()
-                .filter(|state| state.route == Route::Plain)
-                .for_each(|state| state.route = Route::General);
+            self.has_traced = true;
+            for state in self.ops.iter_mut().filter(|state| state.route == Route::Plain) {
+                state.route = Route::General;
+            }
         }
     }
 

@@ -24,7 +24,7 @@ impl Error {
     }
 
     pub(super) fn limit(stop: Stop) -> Error {
-        Error { is_limit: true, message: stop.to_string() }
+        Error { is_limit: true, message: stop.describe(stop.limit.variable()) }
     }
 
     /// `wanted` completes "is not".

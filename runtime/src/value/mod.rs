@@ -1,7 +1,7 @@
 //! The terms behind the typed Rust face of a module.
 //!
 //! A [`Value`] belongs to no machine, so it can be kept, compared and sent like any other data.
-//! Each reduction copies it into a new machine and copies the result out.
+//! Each reduction copies it into an empty machine and copies the result out.
 
 mod error;
 mod native;
@@ -16,9 +16,9 @@ use std::borrow::Borrow;
 use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::panic::RefUnwindSafe;
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, PoisonError};
 
-use crate::code::Overlay;
+use crate::context::Context;
 use crate::heap::Term;
 use crate::leaf::Compiled;
 use crate::machine::Machine;
@@ -28,12 +28,17 @@ use nodes::{Head, Node};
 /// A module that has a typed face.
 pub struct Specification {
     compiled: &'static Compiled,
-    overlay: OnceLock<Overlay<'static>>,
+    /// Contexts that no thread is using. A call takes one, so that it need not set up a machine.
+    #[allow(clippy::vec_box, reason = "a context is too large to move twice in each call")]
+    idle: Mutex<Vec<Box<Context<'static>>>>,
 }
+
+/// The largest heap that an idle context holds on to.
+const MOST_BYTES_KEPT: usize = 1 << 20;
 
 impl Specification {
     pub const fn new(compiled: &'static Compiled) -> Specification {
-        Specification { compiled, overlay: OnceLock::new() }
+        Specification { compiled, idle: Mutex::new(Vec::new()) }
     }
 
     fn symbols(&self) -> Symbols<'static> {
@@ -53,7 +58,7 @@ impl Specification {
 /// A term in the one form that stands for its class modulo the attributes.
 #[derive(Clone)]
 pub struct Value {
-    /// Opaque, or clippy would see its `OnceLock`s and warn users who keep terms in a set.
+    /// Opaque, or clippy would see its locks and warn users who keep terms in a set.
     specification: &'static (dyn Borrow<Specification> + Sync + RefUnwindSafe),
     nodes: Arc<[Node]>,
 }
@@ -63,17 +68,23 @@ impl Value {
         (*self.specification).borrow()
     }
 
-    /// Gives `work` this term in a new machine.
-    fn in_machine<R: Send>(&self, work: impl FnOnce(&mut Machine, Term) -> R + Send) -> Result<R, Error> {
-        let engine = self.specification().compiled.engine();
-        crate::stack::with_room(|| {
-            let overlay = self.specification().overlay.get_or_init(|| Overlay::new(engine.program, &[], &[]));
-            let result = Machine::new(overlay, engine.code, engine.limits).guarded(|machine| {
-                let term = nodes::to_term(machine, &self.nodes);
-                work(machine, term)
-            });
-            result.map_err(Error::limit)
-        })
+    /// Gives `work` this term in an empty machine.
+    fn in_machine<R>(&self, work: impl FnOnce(&mut Machine, Term) -> R) -> Result<R, Error> {
+        let specification = self.specification();
+        let idle = || specification.idle.lock().unwrap_or_else(PoisonError::into_inner);
+        let reused = idle().pop();
+        let mut context = reused.unwrap_or_else(|| Box::new(Context::new(specification.compiled.engine())));
+        context.push();
+        let result = context.ask(|machine| {
+            let term = nodes::to_term(machine, &self.nodes);
+            (work(machine, term), machine.heap_bytes())
+        });
+        // A context that has grown, or has hit a limit, gives its memory back.
+        if result.as_ref().is_ok_and(|&(_, bytes)| bytes <= MOST_BYTES_KEPT) {
+            context.pop();
+            idle().push(context);
+        }
+        result.map(|(answer, _)| answer).map_err(Error::limit)
     }
 
     /// A term of `machine` as a value of this one's module.

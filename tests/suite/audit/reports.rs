@@ -59,7 +59,8 @@ fn tests_of(text: String, strict: bool) -> Vec<(String, Option<String>)> {
     let plan = Plan::of_source(Source::new("a.cafe".as_ref(), text), &Options::default());
     let run = |case: cafe_compiler::plan::Case| {
         let outcome = case.run(Limits::default());
-        let explain = || case.leaf.explain(case.automata().engine(Limits::default()), &outcome);
+        let explain =
+            || cafe_compiler::hints::explanation(&case.leaf, case.automata().engine(Limits::default()), &outcome).text;
         (case.name.clone(), (!outcome.status.holds()).then(explain))
     };
     cafe_compiler::audit::tests(&plan, Limits::default(), strict).into_iter().map(run).collect()

@@ -175,7 +175,7 @@ fn a_thousand_failures_print_a_page() {
 }
 
 #[test]
-fn the_failing_generated_test_prints_the_same() {
+fn a_failing_generated_test_says_what_is_left() {
     let folder = Folder::with(&[("a.cafe", &format!("{SHOP}:goal {{ eq cheap(y) or listed(x) = true . }}\n"))]);
     let (checked, tested) = (folder.cafe(&["check", "a.cafe"]), folder.cafe(&["test", "a.cafe"]));
     assert_eq!((tested.code, &tested.stdout), (1, &checked.stdout), "{}", tested.stderr);
@@ -188,13 +188,8 @@ fn the_failing_generated_test_prints_the_same() {
     let newest = lists.max_by_key(|list| list.metadata().and_then(|list| list.modified()).ok()).unwrap();
     let list = std::fs::read_to_string(newest).unwrap();
     let panic = std::process::Command::new(list.lines().nth(1).unwrap()).output().unwrap();
-    let explanation: String = checked
-        .stdout
-        .lines()
-        .skip(1)
-        .map_while(|line| line.strip_prefix("  "))
-        .flat_map(|line| [line, "\n"])
-        .collect();
-    assert_has(&explanation, &[":ctf"]);
-    assert_has(&String::from_utf8_lossy(&panic.stdout), &[&explanation]);
+    assert_has(&checked.stdout, &[":ctf"]);
+    let said =
+        ["at a.cafe:", "goal: eq (cheap(y) or listed(x)) = true .", "result: ", "`cafe explain`", "goal_01_listed"];
+    assert_has(&String::from_utf8_lossy(&panic.stdout), &said);
 }

@@ -1,6 +1,7 @@
 //! The language, the engine and the two back ends.
 
 mod algebra;
+mod context;
 mod crates;
 mod errors;
 mod language;
@@ -8,6 +9,7 @@ mod matching;
 mod naive;
 mod proofs;
 mod random;
+mod tags;
 
 use std::path::Path;
 

@@ -15,6 +15,7 @@ use crate::cli::stages::Stages;
 use crate::cli::summary::{conclusion, standing, totals};
 use crate::cli::text::clip;
 use crate::cli::verdicts::Verdicts;
+use crate::hints::Briefly;
 use crate::plan::Case;
 use crate::proof::Proof;
 

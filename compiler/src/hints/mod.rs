@@ -4,11 +4,12 @@ mod advice;
 mod formula;
 mod split;
 
-use crate::heap::Term;
-use crate::leaf::{Engine, Leaf, Outcome, Status};
-use crate::machine::{Count, Limits, Machine, SearchLog, Watch};
-use crate::signature::{Op, Sort, Symbols};
-use crate::tree::{Axiom, Tree};
+use cafe_runtime::heap::Term;
+use cafe_runtime::leaf::{Engine, Leaf, Outcome, Status};
+use cafe_runtime::machine::{Count, Limits, Machine, SearchLog, Watch};
+use cafe_runtime::signature::{Op, Sort, Symbols};
+use cafe_runtime::tree::{Axiom, Tree};
+pub use formula::Briefly;
 use formula::{Formula, falsifier};
 use split::{Split, subterms};
 
@@ -127,7 +128,24 @@ fn describe_assumption(machine: &mut Machine, axiom: &Axiom, count: Count) -> St
     format!("{}  -- {remark}", clip(&text))
 }
 
-impl Leaf {
+/// A leaf that does not hold.
+#[derive(Clone, Copy)]
+struct Failed<'l>(&'l Leaf);
+
+impl std::ops::Deref for Failed<'_> {
+    type Target = Leaf;
+
+    fn deref(&self) -> &Leaf {
+        self.0
+    }
+}
+
+/// Where the leaf is, what it assumes, where its reduction stopped and what to try next.
+pub fn explanation(leaf: &Leaf, engine: Engine, outcome: &Outcome) -> Explanation {
+    Failed(leaf).explanation(engine, outcome)
+}
+
+impl Failed<'_> {
     /// Runs `work` in this leaf's context, until it ends or hits a limit.
     fn observe(&self, engine: Engine, work: &mut (dyn FnMut(&mut Machine) + Send)) {
         let _ = self.with_machine(engine, |machine| machine.guarded(work));
@@ -221,8 +239,7 @@ impl Leaf {
         }
     }
 
-    /// Where the leaf is, what it assumes, where its reduction stopped and what to try next.
-    pub fn explanation(&self, engine: Engine, outcome: &Outcome) -> Explanation {
+    fn explanation(&self, engine: Engine, outcome: &Outcome) -> Explanation {
         let (symbols, mut out) =
             (Symbols { signature: &engine.program.signature, added: &self.added }, Explanation::default());
         if self.term.is_none() && self.sentences.is_empty() {
@@ -246,10 +263,5 @@ impl Leaf {
             }
         }
         out
-    }
-
-    /// The text of [`Leaf::explanation`], without a final line end.
-    pub fn explain(&self, engine: Engine, outcome: &Outcome) -> String {
-        self.explanation(engine, outcome).text.trim_end().into()
     }
 }

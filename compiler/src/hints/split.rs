@@ -2,11 +2,13 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::heap::Term;
-use crate::leaf::{Engine, Leaf, Method};
-use crate::machine::{Machine, Watch};
-use crate::signature::{Op, OpInfo, Sort};
-use crate::tree::{Axiom, Name, Tree};
+use cafe_runtime::heap::Term;
+use cafe_runtime::leaf::{Engine, Leaf, Method};
+use cafe_runtime::machine::{Machine, Watch};
+use cafe_runtime::signature::{Op, OpInfo, Sort};
+use cafe_runtime::tree::{Axiom, Name, Tree};
+
+use crate::hints::Failed;
 
 /// How many splits of each [`Source`] are tried.
 const MOST_TRIED: usize = 10;
@@ -69,7 +71,7 @@ fn is_splittable(machine: &Machine, term: Term) -> bool {
     false
 }
 
-impl Leaf {
+impl Failed<'_> {
     fn case(&self, lhs: Tree, rhs: Tree) -> Case {
         Case { fresh: Vec::new(), assumption: Axiom::equation(lhs, rhs, self.origin), value: None }
     }
@@ -160,11 +162,11 @@ impl Leaf {
 
     /// What the leaf reduces to in one case, or `None` if that hits a limit.
     fn try_case(&self, engine: Engine, case: &Case) -> Option<Option<bool>> {
-        let mut leaf = Leaf { method: if self.is_goal() { Method::Discharge } else { self.method }, ..self.clone() };
+        let mut leaf = Leaf { method: if self.is_goal() { Method::Discharge } else { self.method }, ..self.0.clone() };
         leaf.added.extend_from_slice(&case.fresh);
         leaf.assumptions.insert(0, case.assumption.clone());
         let mut value = None;
-        leaf.observe(engine, &mut |machine| {
+        Failed(&leaf).observe(engine, &mut |machine| {
             let result = leaf.evaluate(machine);
             value = Some(result.is_decided().then_some(result == Term::TRUE));
         });

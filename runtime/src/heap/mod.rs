@@ -4,6 +4,10 @@
 //! older ones. So what a call allocated is garbage on return unless its result reaches it, and
 //! `Heap::collect` can reclaim it without knowing the caller's terms.
 
+mod levels;
+
+pub(crate) use levels::Mark;
+
 use crate::signature::{Op, Sort};
 
 /// A term in a machine's heap. Older terms compare less, before and after a collection.
@@ -57,6 +61,10 @@ pub(crate) struct Heap {
     /// The first node of each hash chain; the length is a power of two.
     buckets: Vec<Term>,
     nodes: usize,
+    /// The words before this one outlive the innermost level, so writes to them go on the trail.
+    protected: usize,
+    /// Each such write, as the place and the word that was there.
+    trail: Vec<(u32, Term)>,
 }
 
 /// The last argument is added unmixed: a term built on a new node then lands in a bucket near
@@ -75,7 +83,8 @@ impl Heap {
     pub fn new() -> Heap {
         let mut words = Vec::with_capacity(1 << 13);
         words.resize(HEADER, Term::NONE);
-        let mut heap = Heap { words, buckets: vec![Term::NONE; 1 << 11], nodes: 0 };
+        let buckets = vec![Term::NONE; 1 << 11];
+        let mut heap = Heap { words, buckets, nodes: 0, protected: 0, trail: Vec::new() };
         heap.insert(Op::TRUE, &[], Sort::BOOL, NORMAL);
         heap.insert(Op::FALSE, &[], Sort::BOOL, NORMAL);
         heap
@@ -131,7 +140,7 @@ impl Heap {
 
     #[inline]
     pub fn mark_normal(&mut self, term: Term) {
-        self.words[term.at() + SHAPE].0 |= NORMAL;
+        self.write(term.at() + SHAPE, Term(self.flags(term) | NORMAL));
     }
 
     /// What the term reduced to, or [`Term::NONE`].
@@ -142,7 +151,7 @@ impl Heap {
 
     #[inline]
     pub fn set_normal_form(&mut self, term: Term, result: Term) {
-        self.words[term.at() + NORMAL_FORM] = result;
+        self.write(term.at() + NORMAL_FORM, result);
     }
 
     #[inline]

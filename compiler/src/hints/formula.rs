@@ -1,9 +1,9 @@
 //! Undecided Booleans as people write them, with `and`, `or`, `not` and `implies`.
 
-use crate::heap::Term;
-use crate::machine::Machine;
-use crate::signature::Op;
-use crate::tree::{Axiom, Class, Literal, Relation, Tree};
+use cafe_runtime::heap::Term;
+use cafe_runtime::machine::Machine;
+use cafe_runtime::signature::Op;
+use cafe_runtime::tree::{Axiom, Class, Literal, Relation, Tree};
 
 /// A formula with more atoms, or more clauses, says nothing to a reader.
 const MOST_ATOMS: usize = 26;
@@ -159,64 +159,71 @@ fn verbatim(text: &str) -> Tree {
     Tree::Literal(Literal { class: Class::Number, text: text.into() })
 }
 
-impl Machine<'_> {
+/// Prints for a reader.
+pub trait Briefly {
     /// A term for reading, not for parsing: Booleans are short formulas, and `...` ends a long term.
-    pub fn show_briefly(&mut self, term: Term) -> String {
-        let tree = self.sketch(term, true, &mut { MOST_NODES });
+    fn show_briefly(&mut self, term: Term) -> String;
+
+    /// An axiom for reading: a lemma that has been reduced to `xor`s is a short formula again.
+    fn show_axiom_briefly(&mut self, axiom: &Axiom) -> String;
+}
+
+impl Briefly for Machine<'_> {
+    fn show_briefly(&mut self, term: Term) -> String {
+        let tree = sketch(self, term, true, &mut { MOST_NODES });
         self.symbols.show(&tree)
     }
 
-    /// An axiom for reading: a lemma that has been reduced to `xor`s is a short formula again.
-    pub fn show_axiom_briefly(&mut self, axiom: &Axiom) -> String {
+    fn show_axiom_briefly(&mut self, axiom: &Axiom) -> String {
         match (axiom.lhs.op(), axiom.rhs.as_boolean(), &axiom.condition, axiom.relation) {
             (Some(Op::XOR), Some(value), None, Relation::Equation) => {
-                let formula = self.diagram(&axiom.lhs);
+                let formula = diagram(self, &axiom.lhs);
                 format!("eq ({}) = {value} .", self.show_briefly(formula))
             }
             _ => self.symbols.show_axiom(axiom),
         }
     }
+}
 
-    fn sketch(&mut self, term: Term, is_whole: bool, budget: &mut usize) -> Tree {
-        if *budget == 0 {
-            return verbatim("...");
-        }
-        *budget -= 1;
-        if let Some(leaf) = self.leaf_tree(term) {
-            return leaf;
-        }
-        if self.op(term) == Op::DECISION {
-            let text = match Formula::of(self, term) {
-                None => format!("a formula of {} atoms", self.atoms(term).len()),
-                Some(formula) => formula.show(&mut |atom| {
-                    let tree = self.sketch(atom, false, budget);
-                    self.symbols.show_operand(&tree)
-                }),
-            };
-            return verbatim(&if is_whole { text } else { format!("({text})") });
-        }
-        let (op, mut args) = (self.op(term), Vec::new());
-        for index in 0..self.args(term).len() {
-            let is_last = *budget == 0 && index + 1 >= self.symbols.op(op).arity();
-            args.push(self.sketch(self.arg(term, index), false, budget));
-            if is_last {
-                break;
-            }
-        }
-        if op == Op::EQUALS && args[0].op().is_some_and(|op| self.symbols.op(op).is_constructor()) {
-            args.reverse();
-        }
-        Tree::app(op, args)
+fn sketch(machine: &mut Machine, term: Term, is_whole: bool, budget: &mut usize) -> Tree {
+    if *budget == 0 {
+        return verbatim("...");
     }
-
-    /// A tree, unreduced but for its `and`s and `xor`s, which is how `:init` leaves a lemma.
-    fn diagram(&mut self, tree: &Tree) -> Term {
-        match (tree.op(), tree.args()) {
-            (Some(op @ (Op::AND | Op::XOR)), [left, right]) => {
-                let (left, right) = (self.diagram(left), self.diagram(right));
-                self.combine(op, left, right)
-            }
-            _ => self.quote(tree),
+    *budget -= 1;
+    if let Some(leaf) = machine.leaf_tree(term) {
+        return leaf;
+    }
+    if machine.op(term) == Op::DECISION {
+        let text = match Formula::of(machine, term) {
+            None => format!("a formula of {} atoms", machine.atoms(term).len()),
+            Some(formula) => formula.show(&mut |atom| {
+                let tree = sketch(machine, atom, false, budget);
+                machine.symbols.show_operand(&tree)
+            }),
+        };
+        return verbatim(&if is_whole { text } else { format!("({text})") });
+    }
+    let (op, mut args) = (machine.op(term), Vec::new());
+    for index in 0..machine.args(term).len() {
+        let is_last = *budget == 0 && index + 1 >= machine.symbols.op(op).arity();
+        args.push(sketch(machine, machine.arg(term, index), false, budget));
+        if is_last {
+            break;
         }
+    }
+    if op == Op::EQUALS && args[0].op().is_some_and(|op| machine.symbols.op(op).is_constructor()) {
+        args.reverse();
+    }
+    Tree::app(op, args)
+}
+
+/// A tree, unreduced but for its `and`s and `xor`s, which is how `:init` leaves a lemma.
+fn diagram(machine: &mut Machine, tree: &Tree) -> Term {
+    match (tree.op(), tree.args()) {
+        (Some(op @ (Op::AND | Op::XOR)), [left, right]) => {
+            let (left, right) = (diagram(machine, left), diagram(machine, right));
+            machine.combine(op, left, right)
+        }
+        _ => machine.quote(tree),
     }
 }

@@ -1,9 +1,8 @@
 //! Words a case split as text to paste.
 
-use crate::leaf::Leaf;
-use crate::leaf::explain::Explanation;
-use crate::leaf::explain::split::{Case, Source, Split};
-use crate::signature::{Op, Signature, Symbols};
+use crate::hints::split::{Case, Source, Split};
+use crate::hints::{Explanation, Failed};
+use cafe_runtime::signature::{Op, Signature, Symbols};
 
 /// A name for `:def` that tells splits of one proof apart.
 fn tactic_name(text: &str) -> String {
@@ -11,7 +10,7 @@ fn tactic_name(text: &str) -> String {
     words.fold("split".into(), |name, word| name + "-" + word)
 }
 
-impl Leaf {
+impl Failed<'_> {
     /// The declarations that assume a case, on one line.
     fn declarations(&self, signature: &Signature, case: &Case) -> String {
         let added = &[&self.added[..], &case.fresh].concat();
