@@ -8,10 +8,8 @@ use cafe_runtime::signature::{Builtin, LiteralSort, Op, Sort};
 
 use crate::modules::{Id, Library, Module, OpDeclaration, SortDeclaration, Switches};
 use crate::source::{Source, keep};
+pub use crate::syntax::PRELUDE;
 use crate::syntax::ast::{Command, ModuleText};
-
-/// The file name that messages show for the built-in modules.
-pub const PRELUDE: &str = "<built-in>";
 
 /// The declarations of all search predicates: each bound with each arrow and each suffix.
 fn search_declarations() -> String {

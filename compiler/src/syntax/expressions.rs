@@ -1,94 +1,95 @@
-//! Module expressions, renamings and views.
+//! Module expressions, and the maps of renamings and views.
 
-use crate::source::{Fallible, Span};
+use winnow::Parser;
+use winnow::combinator::{alt, opt, peek, preceded, separated, separated_pair, terminated};
+
 use crate::syntax::ast::{Argument, Expression, Form, Map};
-use crate::syntax::{Parser, Words};
+use crate::syntax::comments::inner_comment;
+use crate::syntax::declarations::variables;
+use crate::syntax::input::{Input, Miss, Parsed};
+use crate::syntax::lexer::Word;
+use crate::syntax::rules::{
+    expect, is_name, must, name, nested, one_of, opening_bracket, padded_list_until, span_of, word_if,
+};
+use crate::syntax::terms::{words_before, words_until};
 
-fn starts_map(word: &str) -> bool {
-    matches!(word, "sort" | "hsort" | "op" | "bop" | "var" | "vars" | "param" | "}")
+/// `SUMMAND + SUMMAND + ...`
+pub fn expression(input: &mut Input) -> Parsed<Expression> {
+    let first = input.next();
+    let mut summands: Vec<Expression> = separated(1.., nested(summand), "+").parse_next(input)?;
+    if summands.len() == 1 {
+        return Ok(summands.remove(0));
+    }
+    Ok(Expression { span: input.span(input.since(first)), form: Form::Sum(summands) })
 }
 
-impl Parser {
-    pub(super) fn expression(&mut self) -> Fallible<Expression> {
-        let mut summands = vec![self.nested(Parser::summand)?];
-        while self.eat("+") {
-            summands.push(self.nested(Parser::summand)?);
-        }
-        let span = self.since(summands[0].span);
-        Ok(if summands.len() == 1 { summands.remove(0) } else { Expression { span, form: Form::Sum(summands) } })
-    }
+/// A name or an expression in parentheses, with its suffixes.
+fn summand(input: &mut Input) -> Parsed<Expression> {
+    let first = input.next();
+    let grouped = preceded("(", terminated(expression, must(")")));
+    let named = name("a module").map(|span| Expression { span, form: Form::Name });
+    let base = alt((grouped, named)).parse_next(input)?;
+    with_suffixes(input, first, base)
+}
 
-    fn summand(&mut self) -> Fallible<Expression> {
-        let first = self.words.clone().next().ok_or_else(|| self.expected("a module"))?;
-        let expression = if self.eat("(") {
-            let inner = self.expression()?;
-            self.require(")")?;
-            inner
-        } else {
-            Expression { span: self.name("a module")?, form: Form::Name }
-        };
-        self.suffixes(first, expression)
-    }
+/// Applies any number of `(ARGUMENTS)` and `* { MAPS }` to `base`, which starts at `first`.
+fn with_suffixes<'s>(input: &mut Input<'s>, first: Word<'s>, base: Expression) -> Parsed<Expression> {
+    let form = if let Some(arguments) = opt(arguments).parse_next(input)? {
+        Form::Instance(Box::new(base), arguments)
+    } else if let Some(maps) = opt(preceded(("*", peek("{")), maps)).parse_next(input)? {
+        Form::Renaming(Box::new(base), maps)
+    } else {
+        return Ok(base);
+    };
+    let mut suffixed = Some(Expression { span: input.span(input.since(first)), form });
+    let rest = |input: &mut Input<'s>| with_suffixes(input, first, suffixed.take().ok_or(Miss::Other)?);
+    nested(rest).parse_next(input)
+}
 
-    fn suffixes(&mut self, first: Span, expression: Expression) -> Fallible<Expression> {
-        // After `open M` with no dot, a `[` on the next line declares sorts.
-        let form = if (self.peek() != "[" || self.words.line_goes_on())
-            && let Some(closing) = self.opening_bracket()
-        {
-            let mut arguments = vec![self.argument()?];
-            while self.eat(",") {
-                arguments.push(self.argument()?);
-            }
-            self.require(closing)?;
-            Form::Instance(Box::new(expression), arguments)
-        } else if self.peek() == "*" && self.peek_second() == "{" {
-            self.words.next();
-            Form::Renaming(Box::new(expression), self.maps()?)
-        } else {
-            return Ok(expression);
-        };
-        let span = self.since(first);
-        self.nested(|parser| parser.suffixes(first, Expression { span, form }))
+fn arguments(input: &mut Input) -> Parsed<Vec<Argument>> {
+    // After `open M` with no dot, a `[` on the next line declares sorts.
+    if input.next().text == "[" && !input.line_goes_on() {
+        return Err(Miss::Other);
     }
+    let closing = opening_bracket(input)?;
+    terminated(separated(1.., argument, ","), must(closing)).parse_next(input)
+}
 
-    fn argument(&mut self) -> Fallible<Argument> {
-        let parameter = (self.peek_second() == "<=").then(|| self.name("a parameter")).transpose()?;
-        self.eat("<=");
-        if self.eat("view") {
-            if self.eat("from") {
-                self.expression()?;
-            }
-            self.require("to")?;
-        }
-        let target = self.expression()?;
-        Ok(Argument { parameter, target, maps: if self.peek() == "{" { self.maps()? } else { Vec::new() } })
-    }
+/// `[PARAMETER <=] [view [from EXPRESSION] to] EXPRESSION [{ MAPS }]`
+fn argument(input: &mut Input) -> Parsed<Argument> {
+    let parameter = opt(terminated(span_of(word_if(is_name)), "<="));
+    let view_to = opt(("view", opt(("from", expression)), must("to")));
+    let maps = opt(preceded(peek("{"), maps));
+    let (parameter, _, target, maps) = (parameter, view_to, expression, maps).parse_next(input)?;
+    Ok(Argument { parameter, target, maps: maps.unwrap_or_default() })
+}
 
-    pub(super) fn maps(&mut self) -> Fallible<Vec<Map>> {
-        self.require("{")?;
-        let mut maps = Vec::new();
-        while !self.eat("}") {
-            if self.eat("sort") || self.eat("hsort") {
-                let from = self.name("a sort")?;
-                self.require("->")?;
-                maps.push(Map::Sort(from, self.name("a sort")?));
-            } else if self.eat("op") || self.eat("bop") {
-                let from = self.until("an operator", |word, _| word == "->")?;
-                self.require("->")?;
-                let ends = |word: &str, rest: &Words| {
-                    let next = rest.clone().next().map_or("", Span::text);
-                    word == "}" || (matches!(word, "," | ".") && (starts_map(next) || next == "--"))
-                };
-                maps.push(Map::Operator(from, self.until("an operator", ends)?));
-            } else if self.eat("var") || self.eat("vars") {
-                let (names, sort) = self.variables()?;
-                maps.push(Map::Variables(names, sort));
-            } else if self.eat("--") {
-                self.words.rest_of_line();
-            } else if !self.eat(",") && !self.eat(".") {
-                return Err(self.expected("`sort`, `op`, `var` or `}`"));
-            }
-        }
-        Ok(maps)
+/// `{ MAP, ... }`
+pub fn maps(input: &mut Input) -> Parsed<Vec<Map>> {
+    let map = expect("`sort`, `op`, `var` or `}`", alt((sort_map, operator_map, variable_map)));
+    let filler = alt((one_of(&[",", "."]).void(), inner_comment));
+    preceded(must("{"), padded_list_until(map, filler, "}")).parse_next(input)
+}
+
+fn sort_map(input: &mut Input) -> Parsed<Map> {
+    let sorts = separated_pair(name("a sort"), must("->"), name("a sort"));
+    preceded(one_of(&["sort", "hsort"]), sorts).map(|(from, to)| Map::Sort(from, to)).parse_next(input)
+}
+
+fn operator_map(input: &mut Input) -> Parsed<Map> {
+    let sides = separated_pair(words_before("an operator", &["->"]), "->", words_until("an operator", ends_map));
+    preceded(one_of(&["op", "bop"]), sides).map(|(from, to)| Map::Operator(from, to)).parse_next(input)
+}
+
+fn variable_map(input: &mut Input) -> Parsed<Map> {
+    preceded(one_of(&["var", "vars"]), variables).map(|(names, sort)| Map::Variables(names, sort)).parse_next(input)
+}
+
+/// The target of a map may hold commas and dots; the one that ends it comes before the next map.
+fn ends_map(input: &Input) -> bool {
+    match input.next().text {
+        "}" => true,
+        "," | "." => matches!(input.after(1), "sort" | "hsort" | "op" | "bop" | "var" | "vars" | "param" | "}" | "--"),
+        _ => false,
     }
 }

@@ -1,7 +1,7 @@
 //! Cuts text into words. Whether `--` starts a comment depends on the place, so the parser decides that.
 
 use winnow::Parser;
-use winnow::combinator::{alt, opt, repeat};
+use winnow::combinator::{alt, opt, preceded, repeat};
 use winnow::error::EmptyError;
 use winnow::token::{any, take_till, take_until, take_while};
 
@@ -49,40 +49,90 @@ fn word<'i>(input: &mut &'i str) -> Lexed<&'i str> {
     }
 }
 
-/// The words of a span. Cloning it is how the parser looks ahead.
+/// A word, or a stretch of several, with its offset in the source.
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub struct Word<'s> {
+    pub text: &'s str,
+    pub start: usize,
+}
+
+impl<'s> Word<'s> {
+    pub fn end(self) -> usize {
+        self.start + self.text.len()
+    }
+
+    /// Without the white space around it.
+    pub fn trimmed(self) -> Word<'s> {
+        let rest = self.text.trim_start_matches(is_blank);
+        Word { text: rest.trim_end_matches(is_blank), start: self.end() - rest.len() }
+    }
+}
+
+/// The first word of `text` from `offset` on. At the end of the text it is empty.
+#[inline]
+pub fn word_after(text: &str, offset: usize) -> Word<'_> {
+    let mut rest = &text[offset..];
+    // In a term, every other word is a delimiter with nothing before it.
+    if rest.as_bytes().first().is_some_and(|&byte| is_delimiter(byte.into())) {
+        return Word { text: &rest[..1], start: offset };
+    }
+    let found = preceded(blank, word).parse_next(&mut rest).unwrap_or_default();
+    Word { text: found, start: text.len() - rest.len() - found.len() }
+}
+
+/// What is left of the line from `offset` on, without the white space around it.
+pub fn line_after(text: &str, offset: usize) -> Word<'_> {
+    let rest = &text[offset..];
+    Word { text: &rest[..rest.find('\n').unwrap_or(rest.len())], start: offset }.trimmed()
+}
+
+/// The words of a text.
+pub fn words(text: &str) -> impl Iterator<Item = &str> {
+    std::iter::successors(Some(word_after(text, 0)), |word| Some(word_after(text, word.end())))
+        .map(|word| word.text)
+        .take_while(|word| !word.is_empty())
+}
+
+/// The length of the group in round parentheses that `text` starts with, found without cutting it into words.
+/// Most of a proof score is such groups. It gives up where a string or a block comment could hide a parenthesis.
+pub fn plain_group_length(text: &str) -> Option<usize> {
+    let bytes = text.as_bytes();
+    let mut depth = 0usize;
+    for (index, byte) in bytes.iter().enumerate() {
+        match byte {
+            b'(' => depth += 1,
+            b')' if depth == 1 => return Some(index + 1),
+            b')' => depth -= 1,
+            b'"' => return None,
+            b'#' if bytes.get(index + 1) == Some(&b'|') => return None,
+            _ => {}
+        }
+    }
+    None
+}
+
+/// The words of a span, for those who read terms.
 #[derive(Clone)]
 pub struct Words {
-    rest: &'static str,
-    /// The last word taken, at first an empty one.
-    last: Span,
+    /// What has not been taken.
+    rest: Span,
 }
 
 impl Words {
     pub fn new(span: Span) -> Words {
-        Words { rest: span.text(), last: Span { end: span.start, ..span } }
-    }
-
-    pub fn last_word(&self) -> Span {
-        self.last
-    }
-
-    fn span_of(&self, text: &str) -> Span {
-        let start = text.as_ptr().addr() - self.last.source.text.as_ptr().addr();
-        self.last.source.span(start, start + text.len())
+        Words { rest: span }
     }
 
     /// Takes what is left of the line, and gives it without the white space around it.
     pub fn rest_of_line(&mut self) -> Span {
-        let (line, rest) = self.rest.split_at(self.rest.find('\n').unwrap_or(self.rest.len()));
-        let span = self.span_of(line.trim_matches(is_blank));
-        self.rest = rest;
-        self.last = if span.start < span.end { span } else { self.last };
-        span
+        self.advance(line_after)
     }
 
-    /// Whether there is another word on this line.
-    pub fn line_goes_on(&self) -> bool {
-        self.rest.chars().find(|&character| character == '\n' || !is_blank(character)).is_some_and(|next| next != '\n')
+    #[inline]
+    fn advance(&mut self, cut: impl Fn(&str, usize) -> Word<'_>) -> Span {
+        let word = cut(&self.rest.source.text[..self.rest.end as usize], self.rest.start as usize);
+        self.rest.start = word.end() as u32;
+        Span { start: word.start as u32, end: word.end() as u32, ..self.rest }
     }
 }
 
@@ -91,16 +141,7 @@ impl Iterator for Words {
 
     #[inline]
     fn next(&mut self) -> Option<Span> {
-        // In a term, every other word is a delimiter with nothing before it.
-        if self.rest.as_bytes().first().is_some_and(|&byte| is_delimiter(byte.into())) {
-            let (text, rest) = self.rest.split_at(1);
-            (self.last, self.rest) = (self.span_of(text), rest);
-            return Some(self.last);
-        }
-        blank(&mut self.rest).ok()?;
-        let text = word(&mut self.rest).ok()?;
-        self.last = self.span_of(text);
-        Some(self.last)
+        Some(self.advance(word_after)).filter(|word| word.start < word.end)
     }
 }
 

@@ -1,226 +1,193 @@
 //! The commands of PTcalc, which start with a colon.
 
 use cafe_runtime::leaf::Method;
+use winnow::Parser;
+use winnow::combinator::{alt, delimited, opt, peek, preceded, repeat, terminated};
 
-use crate::source::{Diagnostic, Fallible, Span, did_you_mean};
+use crate::source::Span;
 use crate::syntax::ast::{
     AxiomReference, AxiomText, Command, InstanceText, ProofCommand, Reduction, Shown, TacticText,
 };
-use crate::syntax::commands::unsupported;
-use crate::syntax::{Parser, Words, operator_name};
+use crate::syntax::axioms::axiom;
+use crate::syntax::comments::{comment, inner_comment};
+use crate::syntax::input::{Input, Parsed, fault};
+use crate::syntax::keywords::{unknown, unsupported};
+use crate::syntax::lexer::Word;
+use crate::syntax::operator_name;
+use crate::syntax::rules::{
+    expect, flag, is_name, list_until, must, name, opening_bracket, padded_list_until, span_of, word, word_if,
+};
+use crate::syntax::terms::{sentence, words_before, words_until};
 
-const COMMANDS: &[&str] = &[
-    ":goal",
-    ":def",
-    ":apply",
-    ":auto",
-    ":csp",
-    ":ctf",
-    ":init",
-    ":imp",
-    ":ind",
-    ":select",
-    ":roll",
-    ":red",
-    ":set",
-    ":use",
-    ":embed",
-    ":order",
-    ":show",
-    ":describe",
-];
+/// The usual spellings.
+const COMMANDS: &str =
+    ":goal :def :apply :auto :csp :ctf :init :imp :ind :select :roll :red :set :use :embed :order :show :describe";
 
-impl Parser {
-    pub(super) fn proof_command(&mut self, word: Span) -> Fallible<Option<Command>> {
-        let command = match word.text() {
-            ":goal" => ProofCommand::Goal(self.axioms()?),
-            ":def" | ":define" => {
-                let name = self.name("the name of the tactic")?;
-                self.require("=")?;
-                let tactic = if self.peek() == "(" {
-                    TacticText::Sequence(self.names()?)
-                } else {
-                    self.name("a tactic").and_then(|word| self.tactic(word))?
-                };
-                ProofCommand::Define(name, tactic)
+/// The rest of the command that `keyword` starts. One that has no effect here gives `None`.
+pub fn proof_command<'s>(input: &mut Input<'s>, keyword: Word<'s>) -> Parsed<Option<Command>> {
+    let command = match keyword.text {
+        ":goal" => ProofCommand::Goal(axioms(input)?),
+        ":def" | ":define" => definition(input)?,
+        ":apply" => {
+            let (goal, tactics) = (opt(preceded("to", name("a goal"))), names).parse_next(input)?;
+            ProofCommand::Apply { goal, tactics }
+        }
+        ":auto" => ProofCommand::Auto,
+        ":csp" | ":csp-" | ":ctf" | ":ctf-" | ":init" | ":init!" | ":imp" | ":imply" => {
+            ProofCommand::Direct(tactic(input, keyword)?)
+        }
+        ":ind" | ":ind+" => induction(input)?,
+        ":select" | ":sel" => {
+            ProofCommand::Select(alt((".".map(|_| None), name("a goal").map(Some))).parse_next(input)?)
+        }
+        ":roll" => must("back").map(|_| ProofCommand::RollBack).parse_next(input)?,
+        ":red" | ":lred" => reduction(input, keyword, Method::Reduce)?,
+        ":exec" => reduction(input, keyword, Method::Execute)?,
+        ":bred" => reduction(input, keyword, Method::Behave)?,
+        ":spoiler" => ProofCommand::Spoiler(word("`on` or `off`").parse_next(input)?.text == "on"),
+        ":set" => match &names(input)?[..] {
+            [flag, value] if matches!(flag.text(), "spoiler" | "all") && value.text() != "show" => {
+                ProofCommand::Spoiler(value.text() == "on")
             }
-            ":apply" => ProofCommand::Apply {
-                goal: self.eat("to").then(|| self.name("a goal")).transpose()?,
-                tactics: self.names()?,
-            },
-            ":auto" => ProofCommand::Auto,
-            ":csp" | ":csp-" | ":ctf" | ":ctf-" | ":init" | ":init!" | ":imp" | ":imply" => {
-                ProofCommand::Direct(self.tactic(word)?)
-            }
-            ":ind" | ":ind+" => self.induction()?,
-            ":select" | ":sel" => ProofCommand::Select((!self.eat(".")).then(|| self.name("a goal")).transpose()?),
-            ":roll" => self.require("back").map(|()| ProofCommand::RollBack)?,
-            ":red" | ":lred" => self.goal_reduction(word, Method::Reduce)?,
-            ":exec" => self.goal_reduction(word, Method::Execute)?,
-            ":bred" => self.goal_reduction(word, Method::Behave)?,
-            ":spoiler" => ProofCommand::Spoiler(self.name("`on` or `off`")?.text() == "on"),
-            ":set" => match self.names()?[..] {
-                [flag, value] if matches!(flag.text(), "spoiler" | "all") && value.text() != "show" => {
-                    ProofCommand::Spoiler(value.text() == "on")
-                }
-                _ => return Ok(None),
-            },
-            ":use" => ProofCommand::Use(self.names()?),
-            ":embed" => self.embed()?,
-            ":order" => {
-                self.require("(")?;
-                let mut names = Vec::new();
-                while !self.eat(")") {
-                    names.push(operator_name(self.until("an operator", |word, _| word == "," || word == ")")?));
-                    self.eat(",");
-                }
-                ProofCommand::Order(names)
-            }
-            ":show" | ":sh" | ":describe" | ":desc" => return self.show_proof(word),
-            // CafeInMaude's marks for its proof generator.
-            ":id" | ":proof" => return self.names().map(|_| None),
-            ":verbose" | ":normalize" | ":binspect" | ":bshow" | ":bresolve" | ":bguess" | ":bgrind" => {
-                self.words.rest_of_line();
-                return Ok(None);
-            }
-            text @ (":cp" | ":equation" | ":rule" | ":backward" | ":theory" | ":pctf" | ":pcsp" | ":reset"
-            | ":infer" | ":save") => {
-                return Err(unsupported(word, text));
-            }
-            text => {
-                return Err(Diagnostic::error(word, format!("unknown command `{text}`"))
-                    .notes(did_you_mean(text, COMMANDS.iter().copied())));
-            }
-        };
-        Ok(Some(Command::Proof(Box::new(command))))
-    }
-
-    pub(super) fn show_proof(&mut self, keyword: Span) -> Fallible<Option<Command>> {
-        let mut words = Words::new(self.words.rest_of_line());
-        let shown = match words.next().map(Span::text) {
-            Some("proof") if keyword.text().contains("desc") => Shown::Everything,
-            Some("proof") => Shown::Tree,
-            Some("goal") => Shown::Goal(words.next().filter(|name| name.text() != "." && name.text() != "--")),
-            Some("unproved") => Shown::Unproved,
             _ => return Ok(None),
-        };
-        Ok(Some(Command::Proof(Box::new(ProofCommand::Show(shown)))))
-    }
-
-    /// Words in round or square brackets.
-    fn names(&mut self) -> Fallible<Vec<Span>> {
-        let closing = self.opening_bracket().ok_or_else(|| self.expected("`(`"))?;
-        let mut names = Vec::new();
-        while !self.eat(closing) {
-            if self.eat("--") {
-                self.words.rest_of_line();
-            } else if !self.eat(",") {
-                names.push(self.name(&format!("a name or `{closing}`"))?);
-            }
+        },
+        ":use" => ProofCommand::Use(names(input)?),
+        ":embed" => embed(input)?,
+        ":order" => {
+            let operator = terminated(words_before("an operator", &[",", ")"]), opt(",")).map(operator_name);
+            ProofCommand::Order(preceded(must("("), list_until(operator, ")")).parse_next(input)?)
         }
-        Ok(names)
-    }
-
-    /// One or more axioms in braces.
-    fn axioms(&mut self) -> Fallible<Vec<AxiomText>> {
-        self.require("{")?;
-        let mut axioms = Vec::new();
-        while axioms.is_empty() || !self.eat("}") {
-            let word = self.name("an axiom")?;
-            if self.comment(word).is_none() {
-                axioms.push(self.axiom(word)?);
-            }
+        ":show" | ":sh" | ":describe" | ":desc" => return show_proof(input, keyword),
+        // CafeInMaude's marks for its proof generator.
+        ":id" | ":proof" => return names.map(|_| None).parse_next(input),
+        ":verbose" | ":normalize" | ":binspect" | ":bshow" | ":bresolve" | ":bguess" | ":bgrind" => {
+            input.rest_of_line();
+            return Ok(None);
         }
-        Ok(axioms)
-    }
-
-    fn tactic(&mut self, word: Span) -> Fallible<TacticText> {
-        let keeps = word.text().ends_with('-');
-        Ok(match word.text() {
-            ":csp" | ":csp-" => TacticText::Cases { cases: self.axioms()?, keeps },
-            ":ctf" | ":ctf-" if self.eat("[") => {
-                let term = self.sentence(word, |_| {})?;
-                self.require("]")?;
-                TacticText::Term { term, keeps }
-            }
-            ":ctf" | ":ctf-" => match <[AxiomText; 1]>::try_from(self.axioms()?) {
-                Ok([equation]) => TacticText::Equation { equation, keeps },
-                Err(_) => {
-                    return Err(
-                        Diagnostic::error(self.since(word), "`:ctf` takes one equation").note("`:csp` takes several")
-                    );
-                }
-            },
-            ":init" | ":init!" => TacticText::Init(self.instance(word)?),
-            ":imp" | ":imply" => TacticText::Imp(self.instance(word)?),
-            _ => return Err(Diagnostic::error(word, "expected `:csp`, `:ctf`, `:init`, `:imp` or a list of tactics")),
-        })
-    }
-
-    fn instance(&mut self, keyword: Span) -> Fallible<InstanceText> {
-        let name = self.eat("as").then(|| self.name("a label")).transpose()?;
-        let closing = self.opening_bracket().ok_or_else(|| self.expected("`[label]` or `(axiom .)`"))?;
-        let first = self.name("a label or an axiom")?;
-        let axiom =
-            if closing == "]" { AxiomReference::Label(first) } else { AxiomReference::Inline(self.axiom(first)?) };
-        self.require(closing)?;
-        let mut bindings = Vec::new();
-        if self.eat("by") {
-            self.require("{")?;
-            while !self.eat("}") {
-                let variable = self.name("a variable")?;
-                self.require("<-")?;
-                // The term may hold `;` as an operator; the one that ends it comes before a binding or the brace.
-                let ends = |word: &str, rest: &Words| {
-                    let next = |index: usize| rest.clone().nth(index).map_or("", Span::text);
-                    word == "}" || (word == ";" && (next(0) == "}" || next(1) == "<-"))
-                };
-                bindings.push((variable, self.until("a term", ends)?));
-                self.eat(";");
-            }
+        ":cp" | ":equation" | ":rule" | ":backward" | ":theory" | ":pctf" | ":pcsp" | ":reset" | ":infer" | ":save" => {
+            return fault(unsupported(input, keyword, keyword.text));
         }
-        Ok(InstanceText { span: self.since(keyword), name, axiom, bindings })
-    }
+        _ => return fault(unknown(input, keyword, "command", &COMMANDS.split(' ').collect::<Vec<&str>>())),
+    };
+    Ok(Some(Command::Proof(Box::new(command))))
+}
 
-    fn induction(&mut self) -> Fallible<ProofCommand> {
-        let has_scheme = self.eat("{");
-        self.require("on")?;
-        let variables = self.names()?;
-        let mut scheme = Vec::new();
-        while has_scheme && !self.eat("}") {
-            let keyword = self.name("`base`, `step` or `}`")?;
-            if !matches!(keyword.text(), "base" | "step") {
-                return Err(unsupported(keyword, &format!(":ind {{ {} }}", keyword.text())));
-            }
-            self.require("(")?;
-            while !self.eat(")") {
-                scheme.push(self.sentence(keyword, |_| {})?);
-            }
-        }
-        Ok(ProofCommand::Induction { variables, scheme: has_scheme.then_some(scheme) })
-    }
+/// The rest of a `:show` or `:describe` line.
+pub fn show_proof<'s>(input: &mut Input<'s>, keyword: Word<'s>) -> Parsed<Option<Command>> {
+    let line = input.rest_of_line();
+    let goal = opt(span_of(word_if(|word| word != "." && word != "--")));
+    let shown = alt((
+        "proof".map(|_| if keyword.text.contains("desc") { Shown::Everything } else { Shown::Tree }),
+        preceded("goal", goal).map(Shown::Goal),
+        "unproved".map(|_| Shown::Unproved),
+    ));
+    opt(shown.map(|shown| Command::Proof(Box::new(ProofCommand::Show(shown))))).parse_next(&mut input.inside(line))
+}
 
-    fn goal_reduction(&mut self, keyword: Span, method: Method) -> Fallible<ProofCommand> {
-        let names_goal = self.peek() == "in" && self.words.clone().nth(2).is_some_and(|word| word.text() == ":");
-        let goal = names_goal.then(|| self.words.nth(1)).flatten();
-        if names_goal {
-            self.require(":")?;
-        }
-        let reduction =
-            Reduction { method, module: None, expect: self.expect.take(), term: self.sentence(keyword, |_| {})? };
-        Ok(ProofCommand::Reduce { goal, reduction })
-    }
+/// Words in round or square brackets.
+fn names(input: &mut Input) -> Parsed<Vec<Span>> {
+    let closing = expect("`(`", opening_bracket).parse_next(input)?;
+    let what = if closing == ")" { "a name or `)`" } else { "a name or `]`" };
+    padded_list_until(name(what), alt((",".void(), inner_comment)), closing).parse_next(input)
+}
 
-    fn embed(&mut self) -> Fallible<ProofCommand> {
-        let labels = self.names()?;
-        let attribute = self.eat("{").then(|| self.name("`assoc` or `comm`")).transpose()?;
-        if attribute.is_some() {
-            self.require("}")?;
-        }
-        let is_new = self.eat("as");
-        if !is_new {
-            self.require("into")?;
-        }
-        Ok(ProofCommand::Embed { labels, attribute, name: self.name("a module")?, is_new })
+fn keyword_and_axiom(input: &mut Input) -> Parsed<AxiomText> {
+    let keyword = word("an axiom").parse_next(input)?;
+    axiom(input, keyword)
+}
+
+/// One or more axioms in braces.
+fn axioms(input: &mut Input) -> Parsed<Vec<AxiomText>> {
+    let comments = repeat::<_, _, (), _, _>(0.., comment);
+    let first = preceded((must("{"), comments), keyword_and_axiom).parse_next(input)?;
+    let mut axioms = padded_list_until(keyword_and_axiom, comment, "}").parse_next(input)?;
+    axioms.insert(0, first);
+    Ok(axioms)
+}
+
+/// `NAME = TACTIC` or `NAME = (NAMES)`
+fn definition(input: &mut Input) -> Parsed<ProofCommand> {
+    let name = terminated(name("the name of the tactic"), must("=")).parse_next(input)?;
+    if let Some(sequence) = opt(preceded(peek("("), names)).parse_next(input)? {
+        return Ok(ProofCommand::Define(name, TacticText::Sequence(sequence)));
     }
+    let keyword = word("a tactic").parse_next(input)?;
+    Ok(ProofCommand::Define(name, tactic(input, keyword)?))
+}
+
+fn tactic<'s>(input: &mut Input<'s>, keyword: Word<'s>) -> Parsed<TacticText> {
+    let keeps = keyword.text.ends_with('-');
+    match keyword.text {
+        ":csp" | ":csp-" => Ok(TacticText::Cases { cases: axioms(input)?, keeps }),
+        ":ctf" | ":ctf-" => true_or_false(input, keyword, keeps),
+        ":init" | ":init!" => instance(input, keyword).map(TacticText::Init),
+        ":imp" | ":imply" => instance(input, keyword).map(TacticText::Imp),
+        _ => fault(input.error(keyword, "expected `:csp`, `:ctf`, `:init`, `:imp` or a list of tactics")),
+    }
+}
+
+/// `[ TERM . ]` or `{ EQUATION }`
+fn true_or_false<'s>(input: &mut Input<'s>, keyword: Word<'s>, keeps: bool) -> Parsed<TacticText> {
+    if let Some(term) = opt(delimited("[", sentence(keyword), must("]"))).parse_next(input)? {
+        return Ok(TacticText::Term { term, keeps });
+    }
+    match <[AxiomText; 1]>::try_from(axioms(input)?) {
+        Ok([equation]) => Ok(TacticText::Equation { equation, keeps }),
+        Err(_) => fault(input.error(input.since(keyword), "`:ctf` takes one equation").note("`:csp` takes several")),
+    }
+}
+
+/// `[as NAME] AXIOM [by { BINDINGS }]`, where the axiom is `[LABEL]` or is written in parentheses.
+fn instance<'s>(input: &mut Input<'s>, keyword: Word<'s>) -> Parsed<InstanceText> {
+    let labelled = delimited("[", name("a label or an axiom"), must("]")).map(AxiomReference::Label);
+    let inline = delimited("(", keyword_and_axiom, must(")")).map(AxiomReference::Inline);
+    let reference = expect("`[label]` or `(axiom .)`", alt((labelled, inline)));
+    let bindings = preceded(("by", must("{")), list_until(binding, "}"));
+    let (name, axiom, bindings) = (opt(preceded("as", name("a label"))), reference, opt(bindings)).parse_next(input)?;
+    Ok(InstanceText { span: input.span(input.since(keyword)), name, axiom, bindings: bindings.unwrap_or_default() })
+}
+
+/// `VARIABLE <- TERM ;`
+fn binding(input: &mut Input) -> Parsed<(Span, Span)> {
+    // The term may hold `;` as an operator; the one that ends it comes before a binding or the brace.
+    let ends = |input: &Input| match input.next().text {
+        ";" => input.after(1) == "}" || input.after(2) == "<-",
+        next => next == "}",
+    };
+    let variable = terminated(name("a variable"), must("<-"));
+    (variable, terminated(words_until("a term", ends), opt(";"))).parse_next(input)
+}
+
+/// `on (VARIABLES)` or `{ on (VARIABLES) base (TERMS) step (TERMS) }`
+fn induction(input: &mut Input) -> Parsed<ProofCommand> {
+    let (has_scheme, _, variables) = (flag("{"), must("on"), names).parse_next(input)?;
+    if !has_scheme {
+        return Ok(ProofCommand::Induction { variables, scheme: None });
+    }
+    let parts: Vec<Vec<Span>> = list_until(scheme_part, "}").parse_next(input)?;
+    Ok(ProofCommand::Induction { variables, scheme: Some(parts.into_iter().flatten().collect()) })
+}
+
+fn scheme_part(input: &mut Input) -> Parsed<Vec<Span>> {
+    let keyword = word("`base`, `step` or `}`").parse_next(input)?;
+    if !matches!(keyword.text, "base" | "step") {
+        return fault(unsupported(input, keyword, &format!(":ind {{ {} }}", keyword.text)));
+    }
+    preceded(must("("), list_until(sentence(keyword), ")")).parse_next(input)
+}
+
+/// `[in GOAL :] TERM .`
+fn reduction<'s>(input: &mut Input<'s>, keyword: Word<'s>, method: Method) -> Parsed<ProofCommand> {
+    let expect = input.notes.expect.take();
+    let goal = opt(delimited("in", span_of(word_if(is_name)), ":"));
+    let (goal, term) = (goal, sentence(keyword)).parse_next(input)?;
+    Ok(ProofCommand::Reduce { goal, reduction: Reduction { method, module: None, expect, term } })
+}
+
+/// `(LABELS) [{ ATTRIBUTE }] as MODULE`, or with `into`.
+fn embed(input: &mut Input) -> Parsed<ProofCommand> {
+    let attribute = opt(delimited("{", name("`assoc` or `comm`"), must("}")));
+    let is_new = alt(("as".value(true), must("into").value(false)));
+    let (labels, attribute, is_new, name) = (names, attribute, is_new, name("a module")).parse_next(input)?;
+    Ok(ProofCommand::Embed { labels, attribute, name, is_new })
 }

@@ -1,0 +1,125 @@
+//! Definitions of modules and views.
+
+use winnow::Parser;
+use winnow::combinator::{not, opt, preceded, terminated};
+use winnow::stream::Stream;
+
+use crate::source::Span;
+use crate::syntax::ast::{Command, Declaration, Denotation, Expression, ImportText, ModuleText, ViewText};
+use crate::syntax::comments::comment;
+use crate::syntax::declarations::declaration;
+use crate::syntax::expressions::{expression, maps};
+use crate::syntax::input::{Input, Parsed, fault};
+use crate::syntax::keywords::{
+    IMPORTS, is_command, is_keyword, is_opener, is_unsupported, unknown, unknown_declaration, unsupported,
+};
+use crate::syntax::lexer::Word;
+use crate::syntax::recovery::{give_up, skip_lines_until};
+use crate::syntax::rules::{list_until, must, name, nested, one_of, opening_bracket};
+
+/// `NAME [(PARAMETERS)] [principal-sort SORT] { DECLARATIONS }`
+pub fn module(input: &mut Input, denotation: Denotation) -> Parsed<Command> {
+    let principal_sort = preceded(one_of(&["principal-sort", "psort"]), name("a sort"));
+    let (name, parameters, principal) =
+        (name("the name of the module"), opt(parameters), opt(principal_sort)).parse_next(input)?;
+    let errors_before = input.notes.errors.len();
+    let body = body(input)?;
+    let is_broken = input.notes.errors.len() > errors_before;
+    let parameters = parameters.unwrap_or_default();
+    Ok(Command::Module(Box::new(ModuleText { name, denotation, parameters, principal, body, is_broken })))
+}
+
+/// `(X Y :: THEORY, ...)`, as each name with its theory.
+fn parameters(input: &mut Input) -> Parsed<Vec<(Span, Expression)>> {
+    let closing = opening_bracket(input)?;
+    let groups: Vec<_> = list_until(terminated(parameter_group, opt(",")), closing).parse_next(input)?;
+    Ok(groups.into_iter().flatten().collect())
+}
+
+fn parameter_group(input: &mut Input) -> Parsed<Vec<(Span, Expression)>> {
+    // The mode of the import changes nothing. A parameter may itself be called `ex`.
+    let mode = (one_of(IMPORTS), not("::"));
+    let parameter = preceded(opt(mode), name("a parameter, as in `X :: TRIV`"));
+    let names: Vec<Span> = list_until(parameter, "::").parse_next(input)?;
+    let theory = expression(input)?;
+    Ok(names.into_iter().map(|name| (name, theory.clone())).collect())
+}
+
+/// `{ DECLARATIONS }`. It goes on after a wrong declaration.
+fn body(input: &mut Input) -> Parsed<Vec<Declaration>> {
+    let brace = must("{").parse_next(input)?;
+    let mut declarations = Vec::new();
+    loop {
+        if comment(input).is_ok() {
+            continue;
+        }
+        let keyword = input.next();
+        if is_opener(keyword.text) || input.next_token().is_none() {
+            let error = input.error(brace, "this `{` is never closed");
+            input.notes.errors.push(error);
+            return Ok(declarations);
+        }
+        if keyword.text == "}" {
+            return Ok(declarations);
+        }
+        if let Err(miss) = element(input, keyword, brace, &mut declarations) {
+            let line = give_up(input, miss, keyword).text;
+            let closes_body = line.matches('}').count() > line.matches('{').count();
+            if closes_body {
+                return Ok(declarations);
+            }
+            skip_lines_until(input, |word| word == "}" || word == "[" || is_keyword(word));
+        }
+    }
+}
+
+/// Adds the declaration that `keyword` starts, or those of a section such as `axioms { ... }`.
+fn element<'s>(
+    input: &mut Input<'s>,
+    keyword: Word<'s>,
+    brace: Word<'s>,
+    declarations: &mut Vec<Declaration>,
+) -> Parsed<()> {
+    if let Some(declaration) = declaration(input, keyword)? {
+        declarations.push(declaration);
+        return Ok(());
+    }
+    match keyword.text {
+        "." => return Ok(()),
+        "imports" | "signature" | "sig" | "axioms" | "axs" => {}
+        text if is_command(text) => {
+            let error = input.error(keyword, format!("`{text}` cannot stand inside a module"));
+            return fault(error.label(input.span(brace), "is this `{` closed?"));
+        }
+        _ if input.next().text == "{" => {
+            let error = unknown(input, keyword, "section", &["imports", "signature", "axioms"]);
+            input.notes.errors.push(error);
+        }
+        text if is_unsupported(text) => return fault(unsupported(input, keyword, text)),
+        _ => return fault(unknown_declaration(input, keyword)),
+    }
+    declarations.extend(nested(body).parse_next(input)?);
+    Ok(())
+}
+
+/// `make NAME (EXPRESSION)`: a module that imports the expression and has nothing else.
+pub fn make(input: &mut Input) -> Parsed<Command> {
+    let (name, module) = (name("the name of the module"), expression).parse_next(input)?;
+    let import = Declaration::Import(Box::new(ImportText { copies: false, alias: None, module }));
+    Ok(Command::Module(Box::new(ModuleText {
+        name,
+        denotation: Denotation::Unstated,
+        parameters: Vec::new(),
+        principal: None,
+        body: vec![import],
+        is_broken: false,
+    })))
+}
+
+/// `view NAME from EXPRESSION to EXPRESSION { MAPS }`
+pub fn view(input: &mut Input) -> Parsed<Command> {
+    let source = preceded(must("from"), expression);
+    let target = preceded(must("to"), expression);
+    let (name, from, to, maps) = (name("the name of the view"), source, target, maps).parse_next(input)?;
+    Ok(Command::View(Box::new(ViewText { name, from, to, maps })))
+}
