@@ -19,6 +19,9 @@ pub mod modules;
 pub mod mixfix;
 
 #[doc(hidden)]
+pub mod logic;
+
+#[doc(hidden)]
 pub mod plan;
 
 #[doc(hidden)]

@@ -12,6 +12,8 @@ pub mod heap;
 #[doc(hidden)]
 pub mod leaf;
 #[doc(hidden)]
+pub mod linear;
+#[doc(hidden)]
 pub mod machine;
 mod name;
 #[doc(hidden)]

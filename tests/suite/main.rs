@@ -7,3 +7,5 @@ mod audit;
 mod cli;
 
 mod engine;
+
+mod logic;
