@@ -52,6 +52,7 @@ sources = []
 
 [dependencies]
 num-bigint = "0.4"
+num-integer = "0.1"
 num-rational = "0.4"
 num-traits = "0.2"
 rustc-hash = "2"
