@@ -75,14 +75,14 @@ wire_enum! {
         Code, FromCode, Upcase, Downcase, Capitalize, IsGraphic, IsAlphabetic, IsUpper, IsLower,
         IsCased, IsDigit, IsAlphanumeric,
         Concatenate, Length, CharacterAt, Substring, Prefix, Find, FindLast, ToString, ToQid,
-        AndAlso, Conjoin, Unbounded, NotFound,
+        AndAlso, Conjoin, OrElse, Unbounded, NotFound,
     }
 }
 
 impl Builtin {
     /// Whether it only marks an operator that has no operation of the runtime; see [`OpInfo::tag`].
     pub fn is_tag(self) -> bool {
-        matches!(self, Builtin::AndAlso | Builtin::Conjoin | Builtin::Unbounded | Builtin::NotFound)
+        matches!(self, Builtin::AndAlso | Builtin::Conjoin | Builtin::OrElse | Builtin::Unbounded | Builtin::NotFound)
     }
 
     /// The fixed operator that stands for this operation in every signature, if there is one.
@@ -166,7 +166,7 @@ pub struct OpInfo {
     pub strategy: Option<Vec<i32>>,
     pub builtin: Option<Builtin>,
     /// Which built-in operator it is, for those that must be recognised but are not computed: the
-    /// sequential conjunctions, the bound of an unbounded search, and the result of a vain `find`.
+    /// sequential connectives, the bound of an unbounded search, and the result of a vain `find`.
     pub tag: Option<Builtin>,
     pub search: Option<Box<SearchForm>>,
     /// A `bop` or `coherent`: behavioural equations apply below it.
