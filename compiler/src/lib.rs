@@ -19,13 +19,19 @@ pub mod modules;
 pub mod mixfix;
 
 #[doc(hidden)]
+pub mod automata;
+
+#[doc(hidden)]
+pub mod elaborate;
+
+#[doc(hidden)]
 pub mod logic;
 
 #[doc(hidden)]
-pub mod plan;
+pub mod proof;
 
 #[doc(hidden)]
-pub mod proof;
+pub mod plan;
 
 #[doc(hidden)]
 pub mod audit;
@@ -37,7 +43,7 @@ pub mod lint;
 pub mod hints;
 
 #[doc(hidden)]
-pub mod automata;
+pub mod session;
 
 #[doc(hidden)]
 pub mod codegen;

@@ -24,7 +24,7 @@ impl Mistake {
 
     /// An error in inline text stands at its tokens. Any other stands at `whole`, and marks the source itself.
     pub fn of_diagnostic(diagnostic: &Diagnostic, inline: Option<&Text>, whole: Span) -> Mistake {
-        let place = diagnostic.span().map_or(Some((whole, whole)), |span| inline?.tokens_at(span));
+        let place = diagnostic.span().map_or(Some((whole, whole)), |span| inline?.tokens_at(span.clone()));
         let Some((first, last)) = place else {
             return Mistake::new(whole, diagnostic.render(false).trim_start_matches("error: "));
         };

@@ -79,7 +79,7 @@ fn expand(input: TokenStream) -> Fallible<TokenStream> {
         [literal @ TokenTree::Literal(_)] => (Input::Text(text::of_string(literal)?), None, literal.span()),
         _ => {
             let text = Text::of_tokens(source)?;
-            (Input::Text(text.source), Some(text), Span::call_site())
+            (Input::Text(text.source.clone()), Some(text), Span::call_site())
         }
     };
     let embedded = embed(&input, &settings, |items| items.to_string());

@@ -4,6 +4,7 @@
 //! comments. So each token is put back at its line and column. Rust's own comments stay out.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use cafe_compiler::source::{self, Source};
 use proc_macro::{Delimiter, Span, TokenTree};
@@ -28,7 +29,7 @@ fn file(span: Span) -> PathBuf {
 }
 
 /// The value of a string literal, at the literal's place in the Rust file.
-pub fn of_string(literal: &TokenTree) -> Fallible<&'static Source> {
+pub fn of_string(literal: &TokenTree) -> Fallible<Arc<Source>> {
     let (line, column) = place(literal.span());
     let opening = literal.to_string().find('"').unwrap_or_default();
     let margin = "\n".repeat(line.saturating_sub(1)) + &" ".repeat(column + opening);
@@ -77,7 +78,7 @@ impl Writer {
 
 /// Inline source, with the way back from its text to its tokens.
 pub struct Text {
-    pub source: &'static Source,
+    pub source: Arc<Source>,
     tokens: Vec<(usize, Span)>,
 }
 
@@ -101,6 +102,6 @@ impl Text {
         };
         at(span.start)
             .zip(at(span.end.saturating_sub(1).max(span.start)))
-            .filter(|_| std::ptr::eq(span.source, self.source))
+            .filter(|_| Arc::ptr_eq(&span.source, &self.source))
     }
 }

@@ -56,7 +56,7 @@ pub enum Tree<O = Op, S = Sort> {
     SortName(S),
 }
 
-impl<O: Copy + Eq, S: Copy + Eq> Tree<O, S> {
+impl<O: Clone + Eq, S: Clone + Eq> Tree<O, S> {
     pub fn app(op: O, args: impl IntoIterator<Item = Self>) -> Self {
         let args = args.into_iter();
         if args.size_hint().1 == Some(0) {
@@ -71,7 +71,7 @@ impl<O: Copy + Eq, S: Copy + Eq> Tree<O, S> {
 
     pub fn op(&self) -> Option<O> {
         match self {
-            Tree::App(op, _) => Some(*op),
+            Tree::App(op, _) => Some(op.clone()),
             _ => None,
         }
     }
@@ -86,7 +86,7 @@ impl<O: Copy + Eq, S: Copy + Eq> Tree<O, S> {
     /// The variable that this term is, unless it is a backquote constant.
     pub fn variable(&self) -> Option<Variable<S>> {
         match self {
-            Tree::Var(variable) if !variable.is_constant() => Some(*variable),
+            Tree::Var(variable) if !variable.is_constant() => Some(variable.clone()),
             _ => None,
         }
     }
@@ -121,7 +121,7 @@ impl<O: Copy + Eq, S: Copy + Eq> Tree<O, S> {
     pub fn replace(&self, replacement: &mut impl FnMut(&Self) -> Option<Self>) -> Self {
         match (replacement(self), self) {
             (Some(replaced), _) => replaced,
-            (None, Tree::App(op, args)) => Tree::app(*op, args.iter().map(|arg| arg.replace(replacement))),
+            (None, Tree::App(op, args)) => Tree::app(op.clone(), args.iter().map(|arg| arg.replace(replacement))),
             (None, _) => self.clone(),
         }
     }
@@ -132,7 +132,7 @@ impl<O: Copy + Eq, S: Copy + Eq> Tree<O, S> {
     }
 
     /// The same term over other operators and sorts.
-    pub fn translate<P: Copy + Eq, T: Copy + Eq>(
+    pub fn translate<P: Clone + Eq, T: Clone + Eq>(
         &self,
         application: &mut impl FnMut(&Self, O, Vec<Tree<P, T>>) -> Tree<P, T>,
         sort: &impl Fn(S) -> T,
@@ -140,11 +140,11 @@ impl<O: Copy + Eq, S: Copy + Eq> Tree<O, S> {
         match self {
             Tree::App(op, args) => {
                 let args = args.iter().map(|arg| arg.translate(application, sort)).collect();
-                application(self, *op, args)
+                application(self, op.clone(), args)
             }
-            Tree::Var(variable) => Tree::Var(Variable { name: variable.name, sort: sort(variable.sort) }),
+            Tree::Var(variable) => Tree::Var(Variable { name: variable.name, sort: sort(variable.sort.clone()) }),
             Tree::Literal(literal) => Tree::Literal(literal.clone()),
-            Tree::SortName(named) => Tree::SortName(sort(*named)),
+            Tree::SortName(named) => Tree::SortName(sort(named.clone())),
         }
     }
 
@@ -152,7 +152,7 @@ impl<O: Copy + Eq, S: Copy + Eq> Tree<O, S> {
     pub fn operands(&self, op: O) -> Vec<&Self> {
         let (mut found, mut pending) = (Vec::new(), vec![self]);
         while let Some(tree) = pending.pop() {
-            match tree.op() == Some(op) {
+            match tree.op().as_ref() == Some(&op) {
                 true => pending.extend(tree.args().iter().rev()),
                 false => found.push(tree),
             }
@@ -266,7 +266,7 @@ pub struct Axiom<O = Op, S = Sort> {
 }
 wire_struct!(Axiom { relation, lhs, rhs, condition, executable, otherwise, labels, origin });
 
-impl<O: Copy + Eq, S: Copy + Eq> Axiom<O, S> {
+impl<O: Clone + Eq, S: Clone + Eq> Axiom<O, S> {
     /// An unconditional, executable equation.
     pub fn equation(lhs: Tree<O, S>, rhs: Tree<O, S>, origin: Origin) -> Self {
         let relation = Relation::Equation;

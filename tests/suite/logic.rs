@@ -31,7 +31,7 @@ fn with_terms(terms: &[&str], test: impl FnOnce(&Flat, &[Tree])) {
     let plan = Plan::of_source(Source::new("a.cafe".as_ref(), format!("{STORE}{reductions}")), &Options::default());
     assert!(!plan.has_errors());
     let trees: Vec<Tree> = plan.cases.iter().map(|case| case.leaf.term.clone().unwrap()).collect();
-    test(plan.cases[0].flat, &trees);
+    test(&plan.cases[0].flat, &trees);
 }
 
 fn sort(flat: &Flat, name: &str) -> Sort {

@@ -1,5 +1,7 @@
 //! Reads a Boolean reduction as one case of a theorem: its facts, its premises and its conclusion.
 
+use std::sync::Arc;
+
 use cafe_runtime::leaf::Method;
 use cafe_runtime::signature::Op;
 use cafe_runtime::tree::{Axiom, Name, Tree, Variable};
@@ -46,8 +48,8 @@ fn number(index: usize) -> &'static str {
 }
 
 impl<'p> Block<'p> {
-    pub fn read(reduction: &Reduction, case: &'p Case, spec: &'static Spec) -> Block<'p> {
-        let context = Context::new(spec, &case.leaf.added);
+    pub fn read(reduction: &Reduction, case: &'p Case, spec: Arc<Spec>) -> Block<'p> {
+        let context = Context::new(spec.clone(), &case.leaf.added);
         let (mut facts, mut laws, mut premises) = (Vec::new(), Vec::new(), Vec::new());
         let mut assumptions: Vec<&Axiom> = case.leaf.assumptions.iter().filter(|axiom| axiom.executable).collect();
         assumptions.sort_by_key(|axiom| axiom.origin.line);
@@ -63,7 +65,7 @@ impl<'p> Block<'p> {
             premises.extend(context.conjuncts(premise).into_iter().cloned());
             conclusion = rest.clone();
         }
-        let (index, open, skeleton, args) = (reduction.case, reduction.block, None, Vec::new());
+        let (index, open, skeleton, args) = (reduction.case, reduction.block.clone(), None, Vec::new());
         let mut block =
             Block { index, case, open, context, facts, has_clash, laws, premises, conclusion, skeleton, args };
         block.find_skeleton();

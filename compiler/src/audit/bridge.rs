@@ -1,9 +1,12 @@
 //! Carries a theorem from the module that proved it to one that imports or instantiates that module.
 
+use std::sync::Arc;
+
 use cafe_runtime::tree::Tree;
 use rustc_hash::FxHashMap;
 
-use crate::modules::{Flat, Id, Module, OpDeclaration, SortDeclaration, SortRef};
+use crate::automata::Executable;
+use crate::modules::{Id, Module, OpDeclaration, SortDeclaration, SortRef};
 
 /// What the declarations of one module are in another.
 #[derive(Clone, Default)]
@@ -14,37 +17,37 @@ struct Images {
 }
 
 impl Images {
-    fn map_sort(&mut self, from: Id<SortDeclaration>, to: Id<SortDeclaration>) -> bool {
-        *self.sorts.entry(from).or_insert(to) == to
+    fn map_sort(&mut self, from: &Id<SortDeclaration>, to: &Id<SortDeclaration>) -> bool {
+        self.sorts.entry(from.clone()).or_insert_with(|| to.clone()) == to
     }
 
     /// Whether `to` is `from`, or a copy of it in which parameters have been bound.
-    fn map_module(&mut self, from: Id<Module>, to: Id<Module>) -> bool {
-        if let Some(&known) = self.modules.get(&from) {
+    fn map_module(&mut self, from: &Id<Module>, to: &Id<Module>) -> bool {
+        if let Some(known) = self.modules.get(from) {
             return known == to;
         }
-        self.modules.insert(from, to);
-        let origins = |module: Id<Module>| module.get().axioms().iter().map(|axiom| axiom.origin);
-        let is_copy = from.sorts.iter().map(|it| it.span).eq(to.sorts.iter().map(|it| it.span))
-            && from.ops.iter().map(|it| it.span).eq(to.ops.iter().map(|it| it.span))
-            && origins(from).eq(origins(to))
+        self.modules.insert(from.clone(), to.clone());
+        let origins = |module: &Module| module.axioms().iter().map(|axiom| axiom.origin).collect::<Vec<_>>();
+        let is_copy = from.sorts.iter().map(|it| &it.span).eq(to.sorts.iter().map(|it| &it.span))
+            && from.ops.iter().map(|it| &it.span).eq(to.ops.iter().map(|it| &it.span))
+            && origins(from) == origins(to)
             && from.imports.len() == to.imports.len()
             && (from.is_parameter || from.name == to.name);
         if !is_copy {
             return from.is_parameter;
         }
-        from.imports.iter().zip(&to.imports).all(|(from, to)| self.map_module(from.module, to.module))
-            && from.sorts.iter().zip(&to.sorts).all(|(&from, &to)| self.map_sort(from, to))
-            && from.ops.iter().zip(&to.ops).all(|(&from, &to)| {
-                self.ops.insert(from, to);
+        from.imports.iter().zip(&to.imports).all(|(from, to)| self.map_module(&from.module, &to.module))
+            && from.sorts.iter().zip(&to.sorts).all(|(from, to)| self.map_sort(from, to))
+            && from.ops.iter().zip(&to.ops).all(|(from, to)| {
+                self.ops.insert(from.clone(), to.clone());
                 let mut sorts = from.args.iter().zip(&to.args).chain([(&from.result, &to.result)]);
-                sorts.all(|(from, to)| self.map_sort(from.sort, to.sort))
+                sorts.all(|(from, to)| self.map_sort(&from.sort, &to.sort))
             })
     }
 }
 
 /// Whether a module only adds names for a proof: its equations define its own operators and leave the others alone.
-fn is_scaffolding(module: Id<Module>) -> bool {
+fn is_scaffolding(module: &Id<Module>) -> bool {
     let defines_own = |op: Id<OpDeclaration>| module.ops.contains(&op) && !op.attributes.constructor;
     let is_new = |op: &Id<OpDeclaration>| {
         let overloads =
@@ -57,22 +60,22 @@ fn is_scaffolding(module: Id<Module>) -> bool {
 }
 
 pub struct Bridge {
-    from: &'static Flat,
-    to: &'static Flat,
+    from: Arc<Executable>,
+    to: Arc<Executable>,
     images: Images,
 }
 
 impl Bridge {
     /// There is none if `from` assumes more than `to`, or if `to` has values that an induction in `from` did not see.
-    pub fn new(from: &'static Flat, to: &'static Flat) -> Option<Bridge> {
+    pub fn new(from: Arc<Executable>, to: Arc<Executable>) -> Option<Bridge> {
         let mut images = Images::default();
-        for &module in from.modules.iter().rev() {
-            if images.modules.contains_key(&module) {
+        for module in from.modules.iter().rev() {
+            if images.modules.contains_key(module) {
                 continue;
             }
-            let same = to.modules.iter().filter(|&&other| other == module);
+            let same = to.modules.iter().filter(|other| *other == module);
             let copies = to.modules.iter().filter(|other| other.name == module.name && !module.is_parameter);
-            let extended = same.chain(copies).find_map(|&other| {
+            let extended = same.chain(copies).find_map(|other| {
                 let mut trial = images.clone();
                 trial.map_module(module, other).then_some(trial)
             });
@@ -85,10 +88,10 @@ impl Bridge {
         let symbols = from.symbols();
         let is_generated = |sort: &Id<SortDeclaration>| {
             let mut ranks = symbols.all_ops().flat_map(|(_, info)| &info.ranks);
-            ranks.any(|rank| rank.constructor && symbols.fits(rank.result, from.numbering.sort((*sort).into())))
+            ranks.any(|rank| rank.constructor && symbols.fits(rank.result, from.numbering.sort(&sort.clone().into())))
         };
         let generated: Vec<Id<SortDeclaration>> =
-            images.sorts.iter().filter(|it| is_generated(it.0)).map(|it| *it.1).collect();
+            images.sorts.iter().filter(|it| is_generated(it.0)).map(|it| it.1.clone()).collect();
         let adds_values = |module: &Id<Module>| {
             module.ops.iter().any(|op| op.attributes.constructor && generated.contains(&op.result.sort))
                 || module.subsorts.iter().any(|(_, upper)| generated.contains(upper))
@@ -102,14 +105,14 @@ impl Bridge {
         let is_whole = std::cell::Cell::new(true);
         let term = self.from.global(tree).translate(
             &mut |_, op, args| {
-                let image = self.images.ops.get(&op).copied().unwrap_or(op);
+                let image = self.images.ops.get(&op).cloned().unwrap_or(op);
                 is_whole.set(is_whole.get() && self.to.numbering.ops.contains_key(&image));
                 Tree::app(image, args)
             },
             &|sort: SortRef| {
                 let image = self.images.sorts.get(&sort.sort);
                 is_whole.set(is_whole.get() && image.is_some());
-                SortRef { sort: *image.unwrap_or(&sort.sort), ..sort }
+                SortRef { sort: image.unwrap_or(&sort.sort).clone(), ..sort }
             },
         );
         is_whole.get().then(|| self.to.local(&term))

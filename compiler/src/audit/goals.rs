@@ -1,5 +1,7 @@
 //! Reads a PTcalc proof as a theorem: its splits, the lemmas that it uses, and its induction.
 
+use std::sync::Arc;
+
 use cafe_runtime::leaf::Outcome;
 use cafe_runtime::signature::Sort;
 use cafe_runtime::tree::{Axiom, Tree};
@@ -30,19 +32,14 @@ struct Reader<'p> {
     theorem: Theorem<'p>,
 }
 
-pub fn theorem<'p>(
-    plan: &'p Plan,
-    proof: &'p Proof,
-    spec: &'static Spec,
-    outcomes: &[Option<&Outcome>],
-) -> Theorem<'p> {
-    let context = Context { assumptions: proof.block.clone(), ..Context::new(spec, &proof.scope.added) };
+pub fn theorem<'p>(plan: &'p Plan, proof: &'p Proof, spec: Arc<Spec>, outcomes: &[Option<&Outcome>]) -> Theorem<'p> {
+    let context = Context { assumptions: proof.block.clone(), ..Context::new(spec.clone(), &proof.scope.added) };
     let title: Vec<String> = proof.goal.iter().map(|sentence| context.symbols().show_axiom(sentence)).collect();
     let formulas: Vec<Tree> = proof.goal.iter().filter_map(|sentence| context.formula(sentence)).collect();
     let mut constants = context.constants(&all_of(formulas.iter().cloned()));
     let assumed = || proof.block.iter().filter(|axiom| axiom.executable);
     constants.retain(|it| !assumed().flat_map(Axiom::terms).any(|tree| spec.expand(tree).contains(it)));
-    let mut theorem = Theorem::new(&proof.name, proof.span, title.join(" "), context);
+    let mut theorem = Theorem::new(&proof.name, proof.span.clone(), title.join(" "), context);
     theorem.refutable =
         formulas.iter().map(|it| theorem.context.abstracted(it, |part| constants.contains(part))).collect();
     if spec.has_transitions() {
@@ -70,7 +67,7 @@ pub fn theorem<'p>(
 
 /// Whether an equation of a block only defines a predicate of the block's own, or one on a sort of its own.
 fn defines_own(context: &Context, axiom: &Axiom) -> bool {
-    let (flat, symbols) = (context.spec.flat, context.symbols());
+    let (flat, symbols) = (context.spec.flat.clone(), context.symbols());
     let is_extension = flat.module.imports.first().is_some_and(|base| base.module.name == flat.module.name);
     let is_new = |arg: &Tree| {
         let sort = flat.global_sort(symbols.sort_of(arg)).sort;
@@ -83,7 +80,7 @@ fn defines_own(context: &Context, axiom: &Axiom) -> bool {
 impl<'p> Reader<'p> {
     /// A split that is applied to several goals has one finding: the first that is not verified, if any.
     fn note(&mut self, check: &'static str, span: Span, verdict: Verdict) -> &mut Check {
-        let (new, checks) = (Check::new(check, span, verdict), &mut self.theorem.checks);
+        let (new, checks) = (Check::new(check, span.clone(), verdict), &mut self.theorem.checks);
         let place = checks.iter().position(|it| it.finding.check == check && it.finding.span == span);
         let index = place.unwrap_or(checks.len());
         match place {
@@ -103,7 +100,7 @@ impl<'p> Reader<'p> {
             let verdicts = Split::new(self.proof, node, &self.theorem.context).check(inference);
             for (check, verdict) in ["exhaustive", "fresh"].into_iter().zip(verdicts) {
                 let at_goal = |message| format!("in goal {}, {message}", self.proof.nodes[node].name);
-                verdict.map(|verdict| verdict.map_err(at_goal)).map(|verdict| self.note(check, *span, verdict));
+                verdict.map(|verdict| verdict.map_err(at_goal)).map(|verdict| self.note(check, span.clone(), verdict));
             }
         }
     }
@@ -122,7 +119,7 @@ impl<'p> Reader<'p> {
             ))
         });
         if let Some(message) = blind {
-            self.note("exhaustive", proof.span, Err(message));
+            self.note("exhaustive", proof.span.clone(), Err(message));
         }
     }
 
@@ -223,13 +220,14 @@ impl<'p> Reader<'p> {
     }
 
     fn use_of(&self, instance: &Instance, descent: Descent) -> Use<'p> {
-        let (context, axiom) = (Context::new(self.theorem.context.spec, &self.proof.scope.added), &instance.axiom);
+        let (context, axiom) =
+            (Context::new(self.theorem.context.spec.clone(), &self.proof.scope.added), &instance.axiom);
         let shown = context.symbols().show_axiom(axiom);
         let title = axiom.labels.first().map_or(format!("`{shown}`"), |label| format!("[{label}] `{shown}`"));
         let formulas = Vec::from_iter(context.formula(&axiom.map(|tree| tree.substitute(&instance.bindings))));
         let may_be_premise = axiom.terms().any(|tree| !context.constants(&context.spec.expand(tree)).is_empty());
         let places = vec![axiom.origin, self.proof.span.origin()];
-        Use { context, span: instance.span, places, title, formulas, descent, may_be_premise }
+        Use { context, span: instance.span.clone(), places, title, formulas, descent, may_be_premise }
     }
 
     /// Makes a use that of an induction hypothesis, and checks its relation.
@@ -243,7 +241,7 @@ impl<'p> Reader<'p> {
             verdict => verdict,
         };
         let assumed = context.assumptions.iter().filter(|axiom| axiom.lhs.op() == Some(op));
-        let origins: Vec<_> = assumed.chain(context.spec.equations(op).iter().copied()).map(|it| it.origin).collect();
+        let origins: Vec<_> = assumed.chain(context.spec.equations(op).iter()).map(|it| it.origin).collect();
         used.formulas = [&guard.rest, &instance.axiom].into_iter().filter_map(|axiom| context.formula(axiom)).collect();
         used.may_be_premise = verdict.is_err();
         used.descent = Descent::Guarded {
@@ -254,7 +252,7 @@ impl<'p> Reader<'p> {
         let verdict = verdict.map(|how| format!("`{name}` {how}"));
         let verdict = verdict.map_err(|why| format!("`{name}` is not shown to be well-founded: {why}"));
         let is_same = |it: &&Check| it.finding.check == "well-founded" && it.places.starts_with(&origins);
-        let span = self.theorem.checks.iter().find(is_same).map_or(instance.span, |it| it.finding.span);
+        let span = self.theorem.checks.iter().find(is_same).map_or(instance.span.clone(), |it| it.finding.span.clone());
         self.note("well-founded", span, verdict).places.extend(origins.into_iter().chain([instance.axiom.origin]));
     }
 
@@ -263,8 +261,12 @@ impl<'p> Reader<'p> {
         let goals = || plan.proofs().flat_map(|proof| &proof.goal);
         for axiom in self.proof.scope.flat.axioms().iter().filter(|it| it.executable && !it.labels.is_empty()) {
             if goals().any(|goal| goal.origin == axiom.origin && goal.labels == axiom.labels) {
-                let instance =
-                    Instance { span: self.proof.span, axiom: axiom.clone(), is_inline: false, bindings: Vec::new() };
+                let instance = Instance {
+                    span: self.proof.span.clone(),
+                    axiom: axiom.clone(),
+                    is_inline: false,
+                    bindings: Vec::new(),
+                };
                 let used = self.use_of(&instance, Descent::Structural { same: Vec::new(), stale: Vec::new() });
                 self.theorem.uses.push(used);
             }
@@ -290,6 +292,6 @@ impl<'p> Reader<'p> {
             true => Ok(format!("{what}; the splits are exhaustive")),
             false => Err(format!("{what}; a split is not shown to be exhaustive")),
         };
-        self.note("contradiction", self.proof.span, verdict);
+        self.note("contradiction", self.proof.span.clone(), verdict);
     }
 }

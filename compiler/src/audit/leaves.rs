@@ -51,13 +51,13 @@ pub fn equality(
             Err(format!("`==`, `=/=` or `owise` told apart terms that some model may identify, in {}", listing(misled)))
         }
     };
-    let span = failed.first().map_or(plan.cases[*cases.first()?].span, |case| case.span);
+    let span = failed.first().map_or(plan.cases[*cases.first()?].span.clone(), |case| case.span.clone());
     Some(Check::new("equality", span, verdict))
 }
 
 /// Refutes a theorem whose module has equations that give `true = false`.
 pub fn check_consistency(theorem: &mut Theorem) {
-    let context = Context::new(theorem.context.spec, &[]);
+    let context = Context::new(theorem.context.spec.clone(), &[]);
     let absurd = Tree::app(Op::EQUALS, [Tree::boolean(true), Tree::boolean(false)]);
     let equations = [Op::TRUE, Op::FALSE].into_iter().flat_map(|op| context.spec.equations(op));
     let stated =
@@ -73,7 +73,7 @@ pub fn check_consistency(theorem: &mut Theorem) {
         "the equations of `{}` give `true = false`, so it has no model; {reason}",
         context.spec.flat.module.name
     );
-    let mut check = Check::new("contradiction", theorem.span, Err(message));
+    let mut check = Check::new("contradiction", theorem.span.clone(), Err(message));
     check.finding.standing = Standing::Refuted;
     theorem.checks.retain(|check| check.finding.check != "contradiction");
     theorem.checks.push(check);

@@ -42,14 +42,14 @@ fn readings(spec: &Spec, formula: &Tree) -> impl Iterator<Item = Tree> {
     std::iter::once(formula.clone()).chain(spec.unfold(formula))
 }
 
-fn offers(theorems: &[Theorem], spec: &'static Spec) -> Vec<Offer> {
+fn offers(theorems: &[Theorem], spec: &Spec) -> Vec<Offer> {
     let (mut bridges, mut found) = (FxHashMap::default(), Vec::new());
     for (index, theorem) in theorems.iter().enumerate().filter(|(_, it)| !it.statements.is_empty()) {
-        let from = theorem.context.spec;
-        let is_home = std::ptr::eq(from, spec);
+        let from = &theorem.context.spec;
+        let is_home = std::ptr::eq(&**from, spec);
         let bridge = bridges
-            .entry(from.flat.module)
-            .or_insert_with(|| if is_home { None } else { Bridge::new(from.flat, spec.flat) });
+            .entry(from.flat.module.clone())
+            .or_insert_with(|| if is_home { None } else { Bridge::new(from.flat.clone(), spec.flat.clone()) });
         let carry = |tree: &Tree| if is_home { Some(tree.clone()) } else { bridge.as_ref()?.carry(tree) };
         let is_private = theorem.measure.as_ref().is_some_and(|measure| theorem.context.is_local(measure));
         let measure = theorem.measure.as_ref().filter(|_| is_home || !is_private).and_then(carry);
@@ -96,7 +96,7 @@ impl Offer {
 fn trace<'t>(user: usize, used: &'t Use, offers: &[Offer], proved: &[bool]) -> Source<'t> {
     let mut found = Vec::new();
     for formula in &used.formulas {
-        for reading in readings(used.context.spec, formula) {
+        for reading in readings(&used.context.spec, formula) {
             found.extend(offers.iter().filter_map(|offer| Some((offer.theorem, offer.change(user, used, &reading)?))));
             if found.iter().any(
                 |&(theorem, change)| {
@@ -181,7 +181,7 @@ fn sources<'t>(
 /// Adds a check for each statement that a theorem uses.
 pub fn check(theorems: &mut [Theorem]) {
     let specs: FxHashMap<usize, &Spec> =
-        theorems.iter().flat_map(|it| &it.uses).map(|it| (it.context.spec.key(), it.context.spec)).collect();
+        theorems.iter().flat_map(|it| &it.uses).map(|it| (it.context.spec.key(), &*it.context.spec)).collect();
     let offers = crate::parallel::map(specs.into_iter().collect(), |(key, spec)| (key, offers(theorems, spec)));
     let (offers, proved): (_, Vec<bool>) =
         (offers.into_iter().collect(), theorems.iter().map(Theorem::is_proved).collect());
@@ -251,7 +251,7 @@ fn findings(theorems: &[Theorem], user: usize, sources: &[Source], graph: &Graph
             Source::Unproved(lemma) => Err(format!("{title} is used, but its proof at {} is not complete", at(lemma))),
             Source::Nothing => Err(format!("{title} is used, but not proved in this run")),
         };
-        Check::new("lemma", used.span, verdict).also_at(used.places.iter().copied())
+        Check::new("lemma", used.span.clone(), verdict).also_at(used.places.iter().copied())
     };
     (chosen.into_iter().map(check).collect(), has_premise)
 }

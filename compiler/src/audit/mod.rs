@@ -22,14 +22,17 @@ pub(crate) mod theorem;
 pub(crate) mod trust;
 mod witness;
 
+use std::sync::Arc;
+
 use cafe_runtime::leaf::Outcome;
 use cafe_runtime::machine::Limits;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::modules::{Flat, Id, Module};
+use crate::automata::Executable;
+use crate::modules::{Id, Module};
 use crate::parallel;
 use crate::plan::{Case, Plan};
-use crate::source::{Span, keep};
+use crate::source::Span;
 use block::Block;
 use spec::Spec;
 use theorem::Theorem;
@@ -85,7 +88,7 @@ pub struct Audit {
 /// The modules and the Boolean reductions of a plan.
 struct Subject<'p> {
     plan: &'p Plan,
-    specs: FxHashMap<Id<Module>, &'static Spec>,
+    specs: FxHashMap<Id<Module>, Arc<Spec>>,
     groups: Vec<Vec<Block<'p>>>,
 }
 
@@ -93,12 +96,14 @@ impl<'p> Subject<'p> {
     fn new(plan: &'p Plan, limits: Limits) -> Subject<'p> {
         let claims = plan.reductions().map(|reduction| (reduction, &plan.cases[reduction.case]));
         let claims: Vec<_> = claims.filter(|(reduction, case)| block::is_claim(reduction, case)).collect();
-        let flats = claims.iter().map(|(_, case)| case.flat).chain(plan.proofs().map(|proof| proof.scope.flat));
-        let flats: FxHashMap<Id<Module>, &'static Flat> = flats.map(|flat| (flat.module, flat)).collect();
+        let flats = claims.iter().map(|(_, case)| &case.flat).chain(plan.proofs().map(|proof| &proof.flat));
+        let flats: FxHashMap<Id<Module>, Arc<Executable>> =
+            flats.map(|flat| (flat.module.clone(), flat.clone())).collect();
         let specs =
-            parallel::map(flats.into_iter().collect(), |(module, flat)| (module, keep(Spec::new(flat, limits))));
-        let specs: FxHashMap<Id<Module>, &'static Spec> = specs.into_iter().collect();
-        let blocks = parallel::map(claims, |(reduction, case)| Block::read(reduction, case, specs[&case.flat.module]));
+            parallel::map(flats.into_iter().collect(), |(module, flat)| (module, Arc::new(Spec::new(flat, limits))));
+        let specs: FxHashMap<Id<Module>, Arc<Spec>> = specs.into_iter().collect();
+        let blocks =
+            parallel::map(claims, |(reduction, case)| Block::read(reduction, case, specs[&case.flat.module].clone()));
         Subject { plan, specs, groups: scores::groups(blocks) }
     }
 
@@ -106,10 +111,10 @@ impl<'p> Subject<'p> {
     fn audit(self, outcomes: &[Option<&Outcome>]) -> Vec<Theorem<'p>> {
         let (plan, specs) = (self.plan, &self.specs);
         let mut theorems = parallel::map(plan.proofs().collect(), |proof| {
-            goals::theorem(plan, proof, specs[&proof.scope.flat.module], outcomes)
+            goals::theorem(plan, proof, specs[&proof.flat.module].clone(), outcomes)
         });
         theorems.extend(parallel::map(self.groups, |blocks| scores::theorem(plan, blocks, outcomes)));
-        theorems.sort_by_key(|theorem| source_order(plan, theorem.span));
+        theorems.sort_by_key(|theorem| source_order(plan, &theorem.span));
         let mut modules = FxHashSet::default();
         for theorem in theorems.iter_mut().filter(|it| it.is_finished && modules.insert(it.context.spec.key())) {
             leaves::check_consistency(theorem);
@@ -124,8 +129,8 @@ impl<'p> Subject<'p> {
     }
 }
 
-fn source_order(plan: &Plan, span: Span) -> (Option<usize>, u32) {
-    (plan.files.iter().position(|file| std::ptr::eq(file.source, span.source)), span.start)
+fn source_order(plan: &Plan, span: &Span) -> (Option<usize>, u32) {
+    (plan.files.iter().position(|file| Arc::ptr_eq(&file.source, &span.source)), span.start)
 }
 
 impl Audit {
@@ -134,7 +139,7 @@ impl Audit {
         let theorems = Subject::new(plan, limits).audit(&outcomes.iter().map(Some).collect::<Vec<Option<&Outcome>>>());
         let assumptions = report::assumptions(&theorems);
         let mut findings: Vec<Finding> = theorems.into_iter().flat_map(|it| it.checks).map(|it| it.finding).collect();
-        findings.sort_by_key(|finding| source_order(plan, finding.span));
+        findings.sort_by_key(|finding| source_order(plan, &finding.span));
         Audit { findings, assumptions }
     }
 

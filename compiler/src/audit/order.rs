@@ -79,7 +79,7 @@ impl Context<'_> {
     }
 
     fn identities(&self) -> impl Iterator<Item = &Tree> {
-        self.spec.identities.iter().copied().chain(self.added.iter().filter_map(|it| it.theory.identity.as_deref()))
+        self.spec.identities.iter().chain(self.added.iter().filter_map(|it| it.theory.identity.as_deref()))
     }
 
     /// Counts the constructors of a term, and collects the parts below them.
@@ -128,7 +128,7 @@ impl Context<'_> {
             };
         }
         let assumed = self.assumptions.iter().filter(|axiom| axiom.lhs.op() == Some(greater.op));
-        let equations = assumed.chain(self.spec.equations(greater.op).iter().copied());
+        let equations = assumed.chain(self.spec.equations(greater.op).iter());
         let mut steps: Vec<Step> = equations.flat_map(|axiom| self.steps(greater, axiom)).collect();
         let shrinks = |step: &Step| {
             let [more, less] = &step.sides;

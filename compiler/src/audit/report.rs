@@ -16,8 +16,10 @@ fn own_assumptions(theorem: &Theorem) -> Vec<String> {
     let given = given.map(|axiom| format!("given at {}: {}", axiom.origin, symbols.show_axiom(axiom)));
     let open =
         theorem.checks.iter().map(|check| &check.finding).filter(|it| it.standing != Standing::Verified).map(|it| {
-            let status =
-                it.trusted.map_or(it.standing.name().into(), |reason| format!("trusted ({})", reason.text().trim()));
+            let status = it
+                .trusted
+                .clone()
+                .map_or(it.standing.name().into(), |reason| format!("trusted ({})", reason.text().trim()));
             let summary = it.message.lines().next().unwrap_or_default().trim_end_matches(':');
             format!("{status} {} at {}: {summary}", it.check, it.span.origin())
         });
@@ -81,8 +83,8 @@ pub fn tests(theorems: &[Theorem], strict: bool) -> Vec<Case> {
         };
         Case {
             name: format!("{file}::audit::{}", identifier(check)),
-            span: theorem.span,
-            flat: theorem.context.spec.flat,
+            span: theorem.span.clone(),
+            flat: theorem.context.spec.flat.clone(),
             leaf,
             known: None,
         }

@@ -1,5 +1,7 @@
 //! Groups the blocks of open/close scores into theorems, and checks that their cases leave nothing out.
 
+use std::sync::Arc;
+
 use cafe_runtime::leaf::Outcome;
 use cafe_runtime::signature::Op;
 use cafe_runtime::tree::{Axiom, Name, Origin, Tree, Variable};
@@ -51,11 +53,15 @@ struct Score<'b, 'p> {
 }
 
 pub fn theorem<'p>(plan: &'p Plan, mut blocks: Vec<Block<'p>>, outcomes: &[Option<&Outcome>]) -> Theorem<'p> {
-    let (spec, skeleton) = (blocks[0].context.spec, blocks[0].skeleton.clone());
+    let (spec, skeleton) = (blocks[0].context.spec.clone(), blocks[0].skeleton.clone());
     blocks.sort_by_key(|block| block.index);
     let (first, cases) = (blocks[0].case, blocks.iter().map(|block| block.index).collect::<Vec<usize>>());
-    let mut theorem =
-        Theorem::new(&first.name, first.span, blocks[0].context.show(&blocks[0].conclusion), Context::new(spec, &[]));
+    let mut theorem = Theorem::new(
+        &first.name,
+        first.span.clone(),
+        blocks[0].context.show(&blocks[0].conclusion),
+        Context::new(spec.clone(), &[]),
+    );
     theorem.is_finished = cases.iter().all(|&case| leaves::holds(outcomes[case]));
     match skeleton {
         _ if !blocks.iter().any(Block::is_symbolic) => {}
@@ -65,7 +71,7 @@ pub fn theorem<'p>(plan: &'p Plan, mut blocks: Vec<Block<'p>>, outcomes: &[Optio
         }
         None => {
             let message = "this block declares operators of its own, so it cannot be compared with other cases";
-            let check = Check::new("coverage", first.span, Err(message.into())).also_at(places(&blocks[0]));
+            let check = Check::new("coverage", first.span.clone(), Err(message.into())).also_at(places(&blocks[0]));
             theorem.checks.extend((!blocks[0].facts.is_empty()).then_some(check));
             theorem.uses = uses(&blocks[0], None, false);
         }
@@ -88,7 +94,7 @@ fn take_hypotheses(blocks: &mut [Block]) {
 }
 
 fn places(block: &Block) -> Vec<Origin> {
-    block.open.into_iter().chain([block.case.span]).map(|span| span.origin()).collect()
+    block.open.clone().into_iter().chain([block.case.span.clone()]).map(|span| span.origin()).collect()
 }
 
 fn uses<'p>(block: &Block<'p>, position: Option<usize>, is_inductive: bool) -> Vec<Use<'p>> {
@@ -99,7 +105,7 @@ fn uses<'p>(block: &Block<'p>, position: Option<usize>, is_inductive: bool) -> V
             .flat_map(|(_, arg)| context.constants(arg).into_iter().chain(arg.variables().into_iter().map(Tree::Var)));
         let descent =
             Descent::Structural { same: position.map_or(Vec::new(), |it| block.values(it)), stale: stale.collect() };
-        let (span, places, formulas) = (block.case.span, Vec::from_iter(origin), Vec::from_iter(formula));
+        let (span, places, formulas) = (block.case.span.clone(), Vec::from_iter(origin), Vec::from_iter(formula));
         Use {
             context: context.clone(),
             span,
@@ -122,14 +128,14 @@ fn uses<'p>(block: &Block<'p>, position: Option<usize>, is_inductive: bool) -> V
 
 impl<'b, 'p> Score<'b, 'p> {
     fn new(blocks: &'b [Block<'p>], mut context: Context<'p>, skeleton: &Tree) -> Score<'b, 'p> {
-        let (flat, mut pairs) = (context.spec.flat, Vec::new());
+        let (flat, mut pairs) = (context.spec.flat.clone(), Vec::new());
         for (position, variable) in skeleton.variables().into_iter().enumerate() {
             // The claim is about the sort of the blocks' constants, if all have one there.
             let named = |block: &Block| {
                 let variable = block.context.generalised(&block.args[position]).variable()?;
                 Some(Variable {
                     name: variable.name,
-                    sort: flat.numbering.sort(block.case.flat.global_sort(variable.sort)),
+                    sort: flat.numbering.sort(&block.case.flat.global_sort(variable.sort)),
                 })
             };
             let first = blocks.iter().find_map(named);
@@ -157,9 +163,9 @@ impl<'b, 'p> Score<'b, 'p> {
 
     /// What a block assumes of the parameters.
     fn case(&self, block: &Block) -> Case {
-        let (flat, symbols) = (self.context.spec.flat, self.context.symbols());
+        let (flat, symbols) = (self.context.spec.flat.clone(), self.context.symbols());
         // Each of the block's constants becomes a parameter, or else a variable.
-        let convert = |tree: &Tree, pairs: &[(Tree, Tree)]| match std::ptr::eq(block.case.flat, flat) {
+        let convert = |tree: &Tree, pairs: &[(Tree, Tree)]| match Arc::ptr_eq(&block.case.flat, &flat) {
             true => tree.replace(&mut |part| {
                 let is_name = block.context.is_arbitrary(part) || part.variable().is_some();
                 let general = is_name.then(|| block.context.variable(part))?;
@@ -221,9 +227,9 @@ impl<'b, 'p> Score<'b, 'p> {
             (true, count) => Ok(format!("{count} blocks cover every case of `{}`", theorem.title)),
             (false, _) => Err(self.gaps(&cover, &theorem.title, is_inductive)),
         };
-        theorem
-            .checks
-            .push(Check::new("coverage", theorem.span, verdict).also_at(self.blocks.iter().flat_map(|it| places(it))));
+        theorem.checks.push(
+            Check::new("coverage", theorem.span.clone(), verdict).also_at(self.blocks.iter().flat_map(|it| places(it))),
+        );
         theorem.checks.extend(self.clashes(cover.is_complete()));
     }
 
@@ -265,7 +271,7 @@ impl<'b, 'p> Score<'b, 'p> {
         let what = format!("the assumptions of these blocks clash, so they prove no case: {lines}");
         let verdict = if is_covered { Ok(format!("{what}; the others cover every case")) } else { Err(what) };
         Some(
-            Check::new("contradiction", clashing.first()?.case.span, verdict)
+            Check::new("contradiction", clashing.first()?.case.span.clone(), verdict)
                 .also_at(self.blocks.iter().flat_map(|it| places(it))),
         )
     }

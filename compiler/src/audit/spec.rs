@@ -1,6 +1,7 @@
 //! What the audit knows of a module, and small reductions in it.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use cafe_runtime::heap::Term;
 use cafe_runtime::leaf::Leaf;
@@ -10,10 +11,8 @@ use cafe_runtime::tree::{Axiom, Name, Origin, Relation, Tree, Variable};
 use rustc_hash::FxHashSet;
 
 use crate::audit::fact::is_linear;
-use crate::mixfix::matches_as_written;
-use crate::modules::Flat;
-use crate::plan::automata_for;
-use crate::source::keep;
+use crate::automata::Executable;
+use crate::modules::matches_as_written;
 use crate::syntax::ast::Denotation;
 
 /// The origin of axioms that the audit makes up.
@@ -22,9 +21,9 @@ pub const NOWHERE: Origin = Origin { file: Name::fixed(""), line: 0 };
 /// A module with the role of each of its operators.
 #[derive(Clone)]
 pub struct Spec {
-    pub flat: &'static Flat,
+    pub flat: Arc<Executable>,
     /// By operator: the executable equations that have it on top.
-    equations: Vec<Vec<&'static Axiom>>,
+    equations: Vec<Vec<Axiom>>,
     /// Constants that no axiom constrains, so that they stand for any value.
     arbitrary: FxHashSet<Op>,
     /// Operators that only name a term with arbitrary constants, as `istep` does.
@@ -32,7 +31,7 @@ pub struct Spec {
     /// Operators that build values although they are not marked `constr`.
     unmarked: FxHashSet<Op>,
     /// The identity elements of its operators.
-    pub identities: Vec<&'static Tree>,
+    pub identities: Vec<Tree>,
     /// The limits of the run, and the smaller ones of a question.
     pub given: Limits,
     limits: Limits,
@@ -40,7 +39,7 @@ pub struct Spec {
 
 impl Spec {
     /// Questions get a small part of `limits`: one that takes long has no answer.
-    pub fn new(flat: &'static Flat, limits: Limits) -> Spec {
+    pub fn new(flat: Arc<Executable>, limits: Limits) -> Spec {
         let given = limits;
         let limits = Limits {
             rewrites: limits.rewrites.min(300_000),
@@ -51,9 +50,10 @@ impl Spec {
         };
         let mut equations = vec![Vec::new(); flat.numbering.signature.ops.len()];
         for axiom in flat.axioms().iter().filter(|it| it.executable && it.relation != Relation::Transition) {
-            axiom.lhs.op().into_iter().for_each(|op| equations[op.0 as usize].push(axiom));
+            axiom.lhs.op().into_iter().for_each(|op| equations[op.0 as usize].push(axiom.clone()));
         }
-        let identities = flat.symbols().all_ops().filter_map(|(_, info)| info.theory.identity.as_deref()).collect();
+        let identities =
+            flat.symbols().all_ops().filter_map(|(_, info)| info.theory.identity.as_deref().cloned()).collect();
         let (arbitrary, abbreviations, unmarked) = Default::default();
         let mut spec = Spec { flat, equations, arbitrary, abbreviations, unmarked, identities, given, limits };
         spec.find_unmarked();
@@ -64,13 +64,13 @@ impl Spec {
 
     /// In a `mod!`, the constants that no equation defines are values. So is every term, where no `constr` says less.
     fn find_unmarked(&mut self) {
-        let (flat, symbols) = (self.flat, self.flat.symbols());
+        let (flat, symbols) = (&self.flat, self.flat.symbols());
         let marked = symbols.all_ops().filter(|(_, info)| info.is_constructor());
         let marked: FxHashSet<Sort> = marked.map(|(_, info)| symbols.kind(info.top().result)).collect();
         for module in flat.modules.iter().filter(|it| it.denotation == Some(Denotation::Tight) && !it.is_builtin) {
             for declaration in module.ops.iter().filter(|it| module.sorts.contains(&it.result.sort)) {
                 let (op, kind) =
-                    (flat.numbering.ops[declaration], symbols.kind(flat.numbering.sort(declaration.result)));
+                    (flat.numbering.ops[declaration], symbols.kind(flat.numbering.sort(&declaration.result)));
                 if !marked.contains(&kind) || (declaration.args.is_empty() && self.equations(op).is_empty()) {
                     self.unmarked.insert(op);
                 }
@@ -83,7 +83,7 @@ impl Spec {
         let mut defined: Vec<Op> = self.unmarked.iter().copied().filter(|&op| !self.equations(op).is_empty()).collect();
         self.unmarked.retain(|op| !defined.contains(op));
         while !defined.is_empty() {
-            let context = Context::new(keep(self.clone()), &[]);
+            let context = Context::new(Arc::new(self.clone()), &[]);
             let is_partial = |op: &mut Op| {
                 let total = self.equations(*op).iter().filter(|it| it.condition.is_none() && is_linear(&it.lhs));
                 let rows: Vec<Vec<Tree>> = total.map(|axiom| axiom.lhs.args().to_vec()).collect();
@@ -127,7 +127,7 @@ impl Spec {
         self.abbreviations = symbols.all_ops().map(|found| found.0).filter(abbreviates).collect();
         self.abbreviations.iter().for_each(|op| _ = arbitrary.remove(op));
         let is_binding = |it: &&Axiom| it.lhs.op().is_none_or(|op| !self.abbreviations.contains(&op));
-        for tree in axioms().filter(is_binding).flat_map(Axiom::terms).chain(self.identities.iter().copied()) {
+        for tree in axioms().filter(is_binding).flat_map(Axiom::terms).chain(&self.identities) {
             tree.visit(&mut |part| part.op().iter().for_each(|op| _ = arbitrary.remove(op)));
         }
         self.arbitrary = arbitrary;
@@ -135,20 +135,20 @@ impl Spec {
 
     /// Tells it from other modules.
     pub fn key(&self) -> usize {
-        std::ptr::from_ref(self.flat).addr()
+        Arc::as_ptr(&self.flat).addr()
     }
 
     pub fn has_transitions(&self) -> bool {
         self.flat.axioms().iter().any(|axiom| axiom.relation == Relation::Transition)
     }
 
-    pub fn equations(&self, op: Op) -> &[&'static Axiom] {
+    pub fn equations(&self, op: Op) -> &[Axiom] {
         self.equations.get(op.0 as usize).map_or(&[], Vec::as_slice)
     }
 
     /// The one equation of an operator, if it has no condition and applies to all arguments.
-    pub fn definition(&self, op: Op) -> Option<&'static Axiom> {
-        let &[axiom] = self.equations(op) else { return None };
+    pub fn definition(&self, op: Op) -> Option<&Axiom> {
+        let [axiom] = self.equations(op) else { return None };
         let (info, args) = (self.flat.symbols().op(op), axiom.lhs.args());
         let is_general =
             args.iter().zip(&info.top().args).all(|(arg, &sort)| arg.variable().is_some_and(|it| it.sort == sort));
@@ -179,14 +179,14 @@ impl Spec {
 /// A module with further operators and assumptions.
 #[derive(Clone)]
 pub struct Context<'p> {
-    pub spec: &'static Spec,
+    pub spec: Arc<Spec>,
     pub added: Cow<'p, [OpInfo]>,
     /// The first is tried first.
     pub assumptions: Vec<Axiom>,
 }
 
 impl<'p> Context<'p> {
-    pub fn new(spec: &'static Spec, added: &'p [OpInfo]) -> Context<'p> {
+    pub fn new(spec: Arc<Spec>, added: &'p [OpInfo]) -> Context<'p> {
         Context { spec, added: Cow::Borrowed(added), assumptions: Vec::new() }
     }
 
@@ -306,7 +306,7 @@ impl<'p> Context<'p> {
     /// There is no answer if it hits a limit.
     pub fn ask<R: Send>(&self, more: &[Axiom], work: impl FnOnce(&mut Machine) -> R + Send) -> Option<R> {
         let leaf = self.leaf(more, Tree::boolean(true));
-        leaf.with_machine(automata_for(self.spec.flat, &leaf).engine(self.spec.limits), |machine| {
+        leaf.with_machine(self.spec.flat.automata_for(&leaf).engine(self.spec.limits), |machine| {
             machine.equality = Equality::Models;
             machine.guarded(work).ok()
         })

@@ -1,6 +1,7 @@
 //! Finds the `@trust` comment that accepts a check.
 
 use std::ops::RangeInclusive;
+use std::sync::Arc;
 
 use cafe_runtime::tree::Origin;
 
@@ -23,11 +24,11 @@ pub fn reach(file: &File, line: u32) -> RangeInclusive<u32> {
 }
 
 impl Trust {
-    pub fn new(files: &[&'static File]) -> Trust {
+    pub fn new(files: &[Arc<File>]) -> Trust {
         Trust(
             files
                 .iter()
-                .flat_map(|file| file.trusted.iter().map(|&(line, reason)| (reason, reach(file, line))))
+                .flat_map(|file| file.trusted.iter().map(|(line, reason)| (reason.clone(), reach(file, *line))))
                 .collect(),
         )
     }
@@ -36,7 +37,7 @@ impl Trust {
         self.0
             .iter()
             .find(|(reason, lines)| lines.contains(&place.line) && reason.source.name == place.file)
-            .map(|it| it.0)
+            .map(|it| it.0.clone())
     }
 
     /// Marks the assumed checks that a comment accepts.

@@ -5,7 +5,7 @@ use cafe_runtime::signature::{Op, Sort, Symbols};
 use cafe_runtime::tree::Tree;
 
 use crate::automata::{Arm, Check, Matcher, Node, Rule};
-use crate::mixfix::matches_as_written;
+use crate::modules::matches_as_written;
 
 /// Each commutative operator doubles a rule. Beyond this many, the inner ones go to the runtime's matcher.
 const MOST_SWAPS: usize = 3;

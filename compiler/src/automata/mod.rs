@@ -5,11 +5,16 @@
 
 mod analysis;
 mod build;
+mod executable;
 mod walk;
+
+pub use executable::Executable;
 
 use std::sync::OnceLock;
 
 use cafe_runtime::code::{Body, Pattern, Program, Slot, Variant, usages, variants};
+use cafe_runtime::leaf::Engine;
+use cafe_runtime::machine::Limits;
 use cafe_runtime::signature::{Op, Sort, Symbols};
 use cafe_runtime::tree::{Axiom, Relation, Tree};
 use rustc_hash::FxHashMap;
@@ -103,6 +108,11 @@ impl Automata {
             by_op,
             callers: OnceLock::new(),
         }
+    }
+
+    /// The engine that walks these trees in process.
+    pub fn engine(&self, limits: Limits) -> Engine<'_> {
+        Engine::new(&self.program, self, limits)
     }
 
     pub fn symbols(&self) -> Symbols<'_> {

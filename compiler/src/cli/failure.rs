@@ -1,5 +1,7 @@
 //! The explanation of a failed leaf: the hints, and then what only the source can add.
 
+use std::sync::Arc;
+
 use cafe_runtime::leaf::Outcome;
 use cafe_runtime::machine::{Limits, Stop};
 
@@ -17,11 +19,13 @@ fn repeating_axioms(plan: &Plan, stop: &Stop) -> String {
 /// A copy of a reduction's block for each of `cases`, without the block's other reductions.
 fn blocks(plan: &Plan, reduction: &Reduction, cases: &[String]) -> Option<String> {
     let case = &plan.cases[reduction.case];
-    let (start, command) = match reduction.block {
-        Some(open) if std::ptr::eq(open.source, case.span.source) => {
+    let (start, command) = match &reduction.block {
+        Some(open) if Arc::ptr_eq(&open.source, &case.span.source) => {
             let (mut start, mut from) = (String::new(), open.start);
-            for other in plan.reductions().filter(|other| other.block == Some(open) && other.case <= reduction.case) {
-                let span = plan.cases[other.case].span;
+            for other in
+                plan.reductions().filter(|other| other.block.as_ref() == Some(open) && other.case <= reduction.case)
+            {
+                let span = &plan.cases[other.case].span;
                 start += open.source.text.get(from as usize..span.start as usize)?;
                 from = span.end;
             }

@@ -52,7 +52,7 @@ fn proof_event(verdicts: &Verdicts, proof: &Proof) -> Value {
 pub fn audit_event(finding: &Finding) -> Value {
     let (origin, status) = (finding.span.origin(), finding.standing.name());
     let mut event = json!({"event": "audit", "file": origin.file, "line": origin.line, "check": finding.check, "status": status, "message": finding.message});
-    if let Some(reason) = finding.trusted {
+    if let Some(reason) = &finding.trusted {
         event["trusted"] = reason.text().into();
     }
     event

@@ -48,7 +48,7 @@ fn write_text(lints: &[Lint], out: &mut impl Write) -> io::Result<()> {
     if counts.is_empty() { writeln!(out, "no findings") } else { writeln!(out, "findings: {}", counts.join(", ")) }
 }
 
-pub(super) fn lint(_checked: &'static Plan, input: &Input, options: &LintOptions) -> io::Result<Exit> {
+pub(super) fn lint(_checked: &Plan, input: &Input, options: &LintOptions) -> io::Result<Exit> {
     // Looking up a module may elaborate it again, so the lints need a plan of their own.
     let loading = Options { include: input.include.clone(), limits: input.limits(), ..Options::default() };
     let mut lints = lint::check(&mut Plan::of_files(&input.files, &loading), input.limits());

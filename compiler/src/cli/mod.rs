@@ -72,10 +72,10 @@ fn show(diagnostics: &[Diagnostic]) {
     }
 }
 
-/// Reads the input. The plan is never freed: the process is about to end.
+/// Reads the input. The plan is never freed, as that takes time and the process is about to end.
 fn read(input: &Input, display: bool, stages: &mut Stages) -> &'static Plan {
     let options = Options { include: input.include.clone(), limits: input.limits(), display };
-    crate::source::keep(stages.run("load", 0, |_| Plan::of_files(&input.files, &options)))
+    Box::leak(Box::new(stages.run("load", 0, |_| Plan::of_files(&input.files, &options))))
 }
 
 /// Reads the input and shows its warnings and errors.

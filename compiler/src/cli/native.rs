@@ -77,7 +77,7 @@ fn compile(folder: &Path, target: &Path, warden: &Warden) -> io::Result<Vec<Stri
 fn programs(plan: &Plan, cache: &Path, name: &str, warden: &Warden) -> io::Result<Vec<String>> {
     let this = env::current_exe().and_then(fs::metadata).map(|file| (file.len(), file.modified().ok()))?;
     let sources: Vec<(&str, &str)> =
-        plan.files.iter().map(|file| (file.source.name.as_str(), file.source.text)).collect();
+        plan.files.iter().map(|file| (file.source.name.as_str(), file.source.text.as_str())).collect();
     // A limit can stop a tactic, so the same sources may have other leaves.
     let leaves: Vec<(&str, u8)> = plan.cases.iter().map(|case| (case.name.as_str(), case.leaf.method as u8)).collect();
     let (stamp, folder) = (digest((this, sources, leaves)), cache.join(name));

@@ -85,7 +85,7 @@ fn write_findings(findings: &[Finding], strict: bool, out: &mut impl Write) -> i
         let mut these = findings.iter().filter(|finding| standing(finding) == kind && (strict || kind != "assumed"));
         for finding in these.by_ref().take(MOST_LISTED) {
             let head = format!("{} {} at {}", paint(style, kind.to_uppercase()), finding.check, finding.span.origin());
-            match finding.trusted.filter(|_| kind == "trusted") {
+            match finding.trusted.as_ref().filter(|_| kind == "trusted") {
                 Some(reason) => writeln!(out, "{head}: {}", reason.text().trim())?,
                 None => writeln!(out, "{head}\n{}", indent(&finding.message))?,
             }

@@ -40,7 +40,8 @@ pub fn axiom_at(plan: &Plan, origin: Origin) -> String {
     let Some(file) = plan.files.iter().find(|file| file.source.name == origin.file) else { return String::new() };
     let mut words = Vec::new();
     for line in origin.line..origin.line + 4 {
-        let these = file.source.line(line).text().split_whitespace();
+        let line = file.source.line(line);
+        let these = file.source.text[line.start as usize..line.end as usize].split_whitespace();
         words.extend(these.take_while(|word| !crate::syntax::is_comment(word)));
         if let Some(last) = words.iter().rposition(|&word| word == ".") {
             words.truncate(last + 1);

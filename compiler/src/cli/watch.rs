@@ -73,7 +73,7 @@ pub fn begin_round(input: &Input) -> io::Result<()> {
 
 /// Watches the files that the input has included too.
 pub fn follow(plan: &Plan, input: &Input) {
-    for source in plan.files.iter().map(|file| file.source) {
+    for source in plan.files.iter().map(|file| &file.source) {
         add(&source.path);
         if Source::read(&source.path).is_ok_and(|now| now.text != source.text) {
             process::exit(AGAIN);

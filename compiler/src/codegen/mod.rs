@@ -171,7 +171,7 @@ pub fn tests<'c>(cases: impl IntoIterator<Item = &'c Case>, matchers: &mut Match
         let (proof, test) = rest.split_once("::").unwrap_or(("", rest));
         let (groups, leaves) = files.entry(file).or_default();
         let (test, offset, unit) =
-            (format_ident!("{test}"), number(leaves.len()), &matchers.unit(case.flat, case.automata(), limits).name);
+            (format_ident!("{test}"), number(leaves.len()), &matchers.unit(&case.flat, case.automata(), limits).name);
         case.name.write(leaves);
         case.leaf.write(leaves);
         leaves.push('\n');

@@ -6,9 +6,10 @@ use cafe_runtime::signature::{LiteralSort, Op, Rank, Sort, Symbols};
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
+use crate::automata::Executable;
 use crate::embed::declarations::{self, code, doc};
 use crate::embed::names::{Claim, Namespace, Renames, Standing, function_name, type_name};
-use crate::modules::{Flat, PRELUDE};
+use crate::modules::Flat;
 use crate::source::Span;
 
 /// An operator with one of its topmost ranks. The ranks below that one share its function.
@@ -19,7 +20,7 @@ pub(super) struct Function<'f> {
 }
 
 pub(super) struct Face<'f> {
-    pub flat: &'f Flat,
+    pub flat: &'f Executable,
     pub symbols: Symbols<'f>,
     pub types: BTreeMap<Sort, Ident>,
     pub functions: Vec<Function<'f>>,
@@ -44,7 +45,7 @@ pub(super) fn topmost<'r>(symbols: Symbols, ranks: &[&'r Rank]) -> Vec<&'r Rank>
 fn standing(is_renamed: bool, mut spans: impl Iterator<Item = Span>) -> Standing {
     match is_renamed {
         true => Standing::Renamed,
-        false if spans.all(|span| span.source.name == PRELUDE) => Standing::BuiltIn,
+        false if spans.all(|span| span.source.is_prelude()) => Standing::BuiltIn,
         false => Standing::Declared,
     }
 }
@@ -52,11 +53,11 @@ fn standing(is_renamed: bool, mut spans: impl Iterator<Item = Span>) -> Standing
 /// The sorts that only the bounds of searches and `:is` take.
 fn is_internal(flat: &Flat, sort: Sort) -> bool {
     let declaration = flat.global_sort(sort).sort;
-    sort == Sort::NAME || (declaration.name == "NzNat*" && declaration.span.source.name == PRELUDE)
+    sort == Sort::NAME || (declaration.name == "NzNat*" && declaration.span.source.is_prelude())
 }
 
 impl<'f> Face<'f> {
-    pub fn new(flat: &'f Flat, renames: &mut Renames) -> Face<'f> {
+    pub fn new(flat: &'f Executable, renames: &mut Renames) -> Face<'f> {
         let (types, functions, type_names) = Default::default();
         let mut face = Face { flat, symbols: flat.symbols(), types, functions, type_names };
         face.name_functions(renames);
@@ -75,7 +76,7 @@ impl<'f> Face<'f> {
                     continue;
                 }
                 let renamed = renames.find(&[&declarations::ranked(symbols, op, rank), info.name.as_str()]);
-                let standing = standing(renamed.is_some(), flat.declarations(op).iter().map(|it| it.span));
+                let standing = standing(renamed.is_some(), flat.declarations(op).iter().map(|it| it.span.clone()));
                 let plain = renamed.unwrap_or_else(|| function_name(info.name.as_str()));
                 let sorts = if rank.args.is_empty() { &[rank.result] } else { &rank.args[..] };
                 let sorts: Vec<&str> = sorts.iter().map(|&sort| symbols.sort(sort).name.as_str()).collect();
@@ -104,7 +105,7 @@ impl<'f> Face<'f> {
             let owner = flat.modules.iter().find(|module| module.sorts.contains(&declaration));
             let owner = owner.map_or("", |module| module.name.as_str());
             let renamed = renames.find(&[&format!("{name}.{owner}"), name.as_str()]);
-            let standing = standing(renamed.is_some(), std::iter::once(declaration.span));
+            let standing = standing(renamed.is_some(), std::iter::once(declaration.span.clone()));
             let plain = renamed.unwrap_or_else(|| match name.strip_prefix('?').filter(|_| symbols.is_error(sort)) {
                 Some(member) => type_name(&format!("Maybe {member}")),
                 None => type_name(name.as_str()),

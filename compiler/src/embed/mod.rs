@@ -10,13 +10,15 @@ pub use build_script::{Build, BuildError};
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use cafe_runtime::machine::Limits;
 use proc_macro2::{Delimiter, Group, Ident, TokenStream, TokenTree};
 use quote::{format_ident, quote};
 
+use crate::automata::Executable;
 use crate::codegen::{Matchers, Tests, allowed_lints, tests};
-use crate::modules::{Flat, builtin};
+use crate::elaborate::builtin;
 use crate::plan::{Options, Plan, identifier};
 use crate::source::{Diagnostic, Source, did_you_mean};
 use crate::syntax::ast::Command;
@@ -25,7 +27,7 @@ use face::Face;
 /// The CafeOBJ text to embed.
 pub enum Input {
     Files(Vec<PathBuf>),
-    Text(&'static Source),
+    Text(Arc<Source>),
 }
 
 /// What the user asks for beside the tests.
@@ -79,7 +81,7 @@ fn compile(input: &Input, settings: &Settings, print: fn(TokenStream) -> String)
     let options = Options { include: settings.include.clone(), limits: settings.limits, ..Options::default() };
     let (mut plan, first_file) = match input {
         Input::Files(paths) => (Plan::of_files(paths, &options), 0),
-        Input::Text(source) => (Plan::of_source(source, &options), 1),
+        Input::Text(source) => (Plan::of_source(source.clone(), &options), 1),
     };
     let files = plan.files.iter().skip(first_file).map(|file| file.source.path.clone()).collect();
     let items = if plan.has_errors() { Ok(TokenStream::new()) } else { items(&mut plan, input, settings) };
@@ -95,7 +97,7 @@ fn compile(input: &Input, settings: &Settings, print: fn(TokenStream) -> String)
 }
 
 /// The names of the modules that the input declares.
-fn declared_modules(plan: &Plan) -> impl Iterator<Item = &'static str> {
+fn declared_modules(plan: &Plan) -> impl Iterator<Item = &str> {
     let commands = plan.files.iter().flat_map(|file| &file.commands);
     commands.filter_map(|(_, command)| if let Command::Module(text) = command { Some(text.name.text()) } else { None })
 }
@@ -109,13 +111,13 @@ fn proofs_module(plan: &Plan, input: &Input) -> Ident {
     format_ident!("{}", names::function_name(&identifier(&format!("{} proofs", stem.unwrap_or("inline")))))
 }
 
-fn find_module(plan: &mut Plan, name: &str) -> Result<&'static Flat, WrongName> {
+fn find_module(plan: &mut Plan, name: &str) -> Result<Arc<Executable>, WrongName> {
     let module = plan.library.current(name).or_else(|| builtin(name)).ok_or_else(|| {
         let mut wrong = WrongName::new(name, format!("cannot expose the unknown module `{name}`"));
         wrong.error.notes.extend(did_you_mean(name, declared_modules(plan)));
         wrong
     })?;
-    Ok(module.flat())
+    Ok(plan.library.prepare(&module).executable().clone())
 }
 
 /// The statics and functions that `matchers` has gained since it had this many of each.
@@ -145,8 +147,8 @@ fn items(plan: &mut Plan, input: &Input, settings: &Settings) -> Result<TokenStr
     let mut faces = Vec::new();
     for (module, name) in &settings.exposed {
         let (flat, name) = (find_module(plan, module)?, names::checked(name)?);
-        let unit = &matchers.unit(flat, flat.automata(false), limits).name;
-        let items = Face::new(flat, &mut renames).items(&quote!(super::#proofs::matchers::#unit));
+        let unit = &matchers.unit(&flat, flat.automata(false), limits).name;
+        let items = Face::new(&flat, &mut renames).items(&quote!(super::#proofs::matchers::#unit));
         let doc = format!(" The sorts and operators of the CafeOBJ module {}.", declarations::code(module));
         faces.push(quote! {
             #[doc = #doc]

@@ -116,7 +116,7 @@ impl Failed<'_> {
                         symbols.all_ops().all(|known| known.1.name != *name) && fresh.iter().all(|it| it.name != *name)
                     };
                     let name = (1..).map(|count: u32| format!("{stem}{count}")).find(is_free)?;
-                    fresh.push(OpInfo::plain(Name::fixed(name.leak()), Vec::new(), sort));
+                    fresh.push(OpInfo::plain(Name::new(&name), Vec::new(), sort));
                 }
                 let args = (first..first + fresh.len() as u32).map(|index| Tree::constant(Op(index)));
                 cases.push(Case { fresh, ..self.case(tree.clone(), Tree::app(op, args)) });

@@ -54,15 +54,15 @@ fn gap(context: &Context, pattern: &Tree) -> Option<String> {
 
 fn undefined(context: &Context, op: Op) -> Vec<String> {
     let (info, equations) = (context.symbols().op(op), context.spec.equations(op));
-    let patterns = context.missing(&info.top().args, &rows(context, op, equations.iter().copied()));
+    let patterns = context.missing(&info.top().args, &rows(context, op, equations.iter()));
     // In a loose module, equations that look at no constructor are laws, not a definition.
     let is_meant = |args: &Vec<Tree>| info.tight || args.iter().any(|arg| arg.variable().is_none());
     let patterns = patterns.into_iter().filter(is_meant).map(|args| Tree::app(op, args));
     let mut found: Vec<String> =
         patterns.filter(|it| is_stuck(context, it)).map(|it| format!("`{}`", context.show(&it))).collect();
-    let plain = rows(context, op, equations.iter().copied().filter(|axiom| axiom.condition.is_none()));
+    let plain = rows(context, op, equations.iter().filter(|axiom| axiom.condition.is_none()));
     if !context.missing(&info.top().args, &plain).is_empty() {
-        let is_case = |it: &&&Axiom| {
+        let is_case = |it: &&Axiom| {
             it.condition.is_some() && is_linear(&it.lhs) && it.lhs.args().iter().all(|arg| context.is_pattern(arg))
         };
         let mut seen = FxHashSet::default();
@@ -81,7 +81,12 @@ pub(super) fn check(subject: &Subject) -> Vec<Lint> {
         let is_defined = info.arity() > 0 && info.builtin.is_none() && !builds && seen.insert(op);
         let patterns = if is_defined { listing(undefined(context, op)) } else { String::new() };
         let message = format!("no equation applies to {patterns}");
-        (!patterns.is_empty()).then_some(Lint { name: "incomplete", span: declaration.span, message, related: None })
+        (!patterns.is_empty()).then_some(Lint {
+            name: "incomplete",
+            span: declaration.span.clone(),
+            message,
+            related: None,
+        })
     });
     lints.collect()
 }

@@ -131,13 +131,11 @@ pub(super) fn check(subject: &Subject) -> Vec<Lint> {
         for (depth, (part, equations)) in parts.into_iter().enumerate() {
             // Two equations that meet at the top are one pair, not two.
             let count = if depth == 0 {
-                equations.iter().position(|&it| std::ptr::eq(it, outer)).unwrap_or(0)
+                equations.iter().position(|equation| equation == outer).unwrap_or(0)
             } else {
                 equations.len()
             };
-            for inner in
-                equations[..count].iter().copied().filter(is_plain).filter(|inner| is_own(outer) || is_own(inner))
-            {
+            for inner in equations[..count].iter().filter(is_plain).filter(|inner| is_own(outer) || is_own(inner)) {
                 let (first, second) = if is_own(outer) { (outer, inner) } else { (inner, outer) };
                 let lint = divergence(context, outer, part, inner)
                     .and_then(|it| subject.files.lint("critical-pair", first, it));

@@ -1,16 +1,17 @@
 //! Finds equations that can never fire, because an argument of their left side reduces first.
 
+use std::sync::Arc;
+
 use cafe_runtime::heap::Term;
 use cafe_runtime::machine::Limits;
 use cafe_runtime::tree::{Axiom, Relation, Tree};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::audit::spec::{Context, Spec};
+use crate::automata::Executable;
 use crate::lint::{Files, Lint, Subject};
-use crate::modules::Flat;
 use crate::plan::Plan;
 use crate::proof::Inference;
-use crate::source::keep;
 
 /// A lint for each of `axioms` that is dead in a context, unless other equations say the same.
 fn check<'a>(context: &Context, axioms: impl Iterator<Item = &'a Axiom>, files: Files) -> Vec<Lint> {
@@ -43,14 +44,19 @@ pub(super) fn equations(subject: &Subject) -> Vec<Lint> {
 /// Of the assumptions of blocks, and of each split at the goals that it makes.
 pub(super) fn assumptions(plan: &Plan, files: Files, limits: Limits) -> Vec<Lint> {
     let mut specs = FxHashMap::default();
-    let mut spec = |flat: &'static Flat| *specs.entry(flat.module).or_insert_with(|| keep(Spec::new(flat, limits)));
+    let mut spec = |flat: &Arc<Executable>| {
+        Arc::clone(specs.entry(flat.module.clone()).or_insert_with(|| Arc::new(Spec::new(flat.clone(), limits))))
+    };
     let mut jobs: Vec<(Context, &[Axiom])> = Vec::new();
     for case in plan.reductions().filter(|it| it.block.is_some()).map(|it| &plan.cases[it.case]) {
         let assumptions = case.leaf.assumptions.clone();
-        jobs.push((Context { assumptions, ..Context::new(spec(case.flat), &case.leaf.added) }, &case.leaf.assumptions));
+        jobs.push((
+            Context { assumptions, ..Context::new(spec(&case.flat), &case.leaf.added) },
+            &case.leaf.assumptions,
+        ));
     }
     for proof in plan.proofs() {
-        let context = Context::new(spec(proof.scope.flat), &proof.scope.added);
+        let context = Context::new(spec(&proof.flat), &proof.scope.added);
         let splits = proof.preorder().into_iter().map(|node| &proof.nodes[node]);
         let splits =
             splits.filter(|node| matches!(node.inference, Some((Inference::Cases(_) | Inference::Complement, _))));

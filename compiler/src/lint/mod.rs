@@ -6,15 +6,18 @@ mod dead;
 mod sorts;
 mod termination;
 
+use std::sync::Arc;
+
 use cafe_runtime::machine::Limits;
 use cafe_runtime::tree::{Axiom, Name, Origin, Relation};
 use rustc_hash::FxHashSet;
 
 use crate::audit::spec::{Context, Spec};
 use crate::audit::trust::reach;
-use crate::modules::{Id, Module};
+use crate::automata::Executable;
+use crate::modules::{Flat, Id, Module};
 use crate::plan::Plan;
-use crate::source::{Diagnostic, Span, keep};
+use crate::source::{Diagnostic, Span};
 use crate::syntax::ast::{Command, File};
 
 /// The name of every lint.
@@ -41,17 +44,17 @@ pub struct Lint {
 
 impl Lint {
     pub fn diagnostic(&self) -> Diagnostic {
-        let warning = Diagnostic::warning(self.span, format!("{}: {}", self.name, self.message));
-        let warning = self.related.into_iter().fold(warning, |warning, span| warning.label(span, "with this"));
+        let warning = Diagnostic::warning(&self.span, format!("{}: {}", self.name, self.message));
+        let warning = self.related.iter().fold(warning, |warning, span| warning.label(span, "with this"));
         warning.note(format!("to allow it, write `-- @allow {}` before it", self.name))
     }
 }
 
 /// The files of a plan, in which axioms have their places.
 #[derive(Clone, Copy)]
-struct Files<'p>(&'p [&'static File]);
+struct Files<'p>(&'p [Arc<File>]);
 
-impl Files<'_> {
+impl<'p> Files<'p> {
     /// The line on which an axiom starts. A built-in one has none.
     fn span(self, origin: Origin) -> Option<Span> {
         let line = self.0.iter().find(|file| file.source.name == origin.file)?.source.line(origin.line);
@@ -65,10 +68,10 @@ impl Files<'_> {
     }
 
     /// Each name in an `@allow` comment, with the lines that it covers.
-    fn allowances(self) -> Vec<(&'static str, Name, std::ops::RangeInclusive<u32>)> {
+    fn allowances(self) -> Vec<(&'p str, Name, std::ops::RangeInclusive<u32>)> {
         let mut found = Vec::new();
         for file in self.0 {
-            let mut pending: Vec<&'static str> = Vec::new();
+            let mut pending: Vec<&str> = Vec::new();
             for (number, line) in (1..).zip(file.source.text.lines().map(str::trim)) {
                 match line.strip_prefix("--").or_else(|| line.strip_prefix("**")) {
                     Some(comment) => {
@@ -101,9 +104,9 @@ impl Subject<'_> {
 }
 
 fn check_module(module: Id<Module>, files: Files, limits: Limits) -> Vec<Lint> {
-    let flat = module.flat();
+    let flat = Arc::new(Executable::new(Arc::new(Flat::new(&module))));
     let axioms = module.axioms().iter().map(|axiom| axiom.map(|term| flat.local(term))).collect();
-    let subject = Subject { module, context: Context::new(keep(Spec::new(flat, limits)), &[]), axioms, files };
+    let subject = Subject { module, context: Context::new(Arc::new(Spec::new(flat, limits)), &[]), axioms, files };
     let checks = [
         sorts::of_axioms,
         sorts::of_operators,
@@ -126,7 +129,7 @@ pub fn check(plan: &mut Plan, limits: Limits) -> Vec<Lint> {
     let mut lints: Vec<Lint> = found.into_iter().flatten().chain(dead::assumptions(plan, files, limits)).collect();
     let allowances = files.allowances();
     lints.retain(|lint| {
-        let mut places = std::iter::once(lint.span).chain(lint.related).map(Span::origin);
+        let mut places = std::iter::once(&lint.span).chain(&lint.related).map(Span::origin);
         !places.any(|place| {
             allowances.iter().any(|(name, file, lines)| {
                 (*name, *file) == (lint.name, Name::new(place.file.as_str())) && lines.contains(&place.line)
@@ -135,7 +138,7 @@ pub fn check(plan: &mut Plan, limits: Limits) -> Vec<Lint> {
     });
     let key = |it: &Lint| {
         (
-            files.0.iter().position(|file| std::ptr::eq(file.source, it.span.source)),
+            files.0.iter().position(|file| Arc::ptr_eq(&file.source, &it.span.source)),
             it.span.start,
             it.name,
             it.message.clone(),

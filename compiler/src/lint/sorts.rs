@@ -88,17 +88,18 @@ fn irregular(symbols: Symbols, op: Op, one: &Rank, other: &Rank) -> Option<Vec<S
 }
 
 pub(super) fn of_operators(subject: &Subject) -> Vec<Lint> {
-    let (flat, symbols, mut lints) = (subject.context.spec.flat, subject.context.symbols(), Vec::new());
+    let (flat, symbols, mut lints) = (subject.context.spec.flat.clone(), subject.context.symbols(), Vec::new());
     let rank = |it: Id<OpDeclaration>| {
-        let args = it.args.iter().map(|&arg| flat.numbering.sort(arg)).collect();
-        Rank { args, result: flat.numbering.sort(it.result), constructor: false }
+        let args = it.args.iter().map(|arg| flat.numbering.sort(arg)).collect();
+        Rank { args, result: flat.numbering.sort(&it.result), constructor: false }
     };
     let kinds = |rank: &Rank| rank.args.iter().map(|&sort| symbols.kind(sort)).collect::<Vec<Sort>>();
     let mut earlier: Vec<Id<OpDeclaration>> =
-        subject.module.imported().iter().flat_map(|it| &it.get().ops).copied().collect();
-    for &own in &subject.module.ops {
-        let (name, ours) = (own.name.replace(' ', ""), rank(own));
-        let namesakes = earlier.iter().filter(|other| other.name == own.name).map(|&other| (other, rank(other)));
+        subject.module.imported().iter().flat_map(|it| &it.ops).cloned().collect();
+    for own in &subject.module.ops {
+        let (name, ours) = (own.name.replace(' ', ""), rank(own.clone()));
+        let namesakes =
+            earlier.iter().filter(|other| other.name == own.name).map(|other| (other.clone(), rank(other.clone())));
         let lint = namesakes.filter(|(_, theirs)| kinds(theirs) == kinds(&ours)).find_map(|(other, theirs)| {
             let (name, message) = if symbols.kind(ours.result) != symbols.kind(theirs.result) {
                 let [one, other] = [ours.result, theirs.result].map(|sort| symbols.sort(sort).name);
@@ -111,10 +112,10 @@ pub(super) fn of_operators(subject: &Subject) -> Vec<Lint> {
                 let sorts: Vec<&str> = sorts.iter().map(|&sort| symbols.sort(sort).name.as_str()).collect();
                 ("not-regular", format!("`{name}` has no least declaration for the arguments `({})`", sorts.join(", ")))
             };
-            Some(Lint { name, span: own.span, message, related: Some(other.span) })
+            Some(Lint { name, span: own.span.clone(), message, related: Some(other.span.clone()) })
         });
         lints.extend(lint);
-        earlier.push(own);
+        earlier.push(own.clone());
     }
     lints
 }

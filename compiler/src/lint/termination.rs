@@ -165,7 +165,7 @@ pub(super) fn check(subject: &Subject) -> Vec<Lint> {
         for status in (0..arity).map(Status::Lexicographic).chain([Status::Multiset]) {
             if fewest.as_ref().is_none_or(|failing| !failing.is_empty()) {
                 let mut order = Order { context, reached: &reached, status, steps: 0 };
-                let equations = peers.iter().flat_map(|&peer| context.spec.equations(peer)).copied();
+                let equations = peers.iter().flat_map(|&peer| context.spec.equations(peer));
                 let failing: Vec<&Axiom> = equations.filter(|axiom| !order.decreases(axiom)).collect();
                 fewest = fewest.filter(|known| known.len() <= failing.len()).or(Some(failing));
             }

@@ -1,34 +1,27 @@
 //! Parses axioms, whose two sides help to choose each other's reading.
 
 use cafe_runtime::signature::{Builtin, Op, Sort};
-use cafe_runtime::tree::{Axiom, Name, Relation, Tree, Variable};
+use cafe_runtime::tree::{Axiom, Relation, Tree};
 use smallvec::SmallVec;
 
 use crate::mixfix::chart::Reading;
 use crate::mixfix::{OnTheFly, Scope};
-use crate::source::{Diagnostic, Fallible, Span};
+use crate::source::{Diagnostic, Fallible};
 use crate::syntax::ast::AxiomText;
 
-/// The axiom that `idem` stands for.
-pub fn idempotence(op: Op, sort: Sort, declaration: Span) -> Axiom {
-    let variable = Tree::Var(Variable { name: Name::fixed("X"), sort });
-    let lhs = Tree::app(op, [variable.clone(), variable.clone()]);
-    Axiom { labels: vec![Name::fixed(":idem")], ..Axiom::equation(lhs, variable, declaration.origin()) }
-}
-
-impl Scope<'_> {
+impl Scope {
     /// An axiom as a statement, which need not be usable for rewriting.
     pub fn sentence(&self, text: &AxiomText, diagnostics: &mut Vec<Diagnostic>) -> Fallible<Axiom> {
         let variables = &mut OnTheFly::new();
-        let (left, right) = (self.chart(text.lhs, variables)?, self.chart(text.rhs, variables)?);
+        let (left, right) = (self.chart(&text.lhs, variables)?, self.chart(&text.rhs, variables)?);
         let (lefts, rights) = (left.readings(), right.readings());
         let pairs = lefts.iter().flat_map(|&left| rights.iter().map(move |&right| (left, right)));
         let pairs: SmallVec<[(Reading, Reading); 2]> =
             pairs.filter(|(left, right)| self.are_related(left.sort, right.sort)).collect();
         if pairs.is_empty() {
             return Err(self
-                .wrong_sort(text.rhs, rights[0].sort, lefts[0].sort)
-                .label(text.lhs, "to agree with the left side"));
+                .wrong_sort(&text.rhs, rights[0].sort, lefts[0].sort)
+                .label(&text.lhs, "to agree with the left side"));
         }
         let ((lhs, _), rival) = self.choose(&pairs, |(left, right)| (left.cost.saturating_add(right.cost), left.sort));
         let partners: SmallVec<[Reading; 2]> = pairs.iter().filter(|pair| pair.0 == lhs).map(|pair| pair.1).collect();
@@ -47,6 +40,7 @@ impl Scope<'_> {
             rhs: self.finish(&right, rhs)?,
             condition: text
                 .condition
+                .as_ref()
                 .map(|condition| self.term_with(condition, Some(Sort::BOOL), variables))
                 .transpose()?,
             executable: text.executable,
@@ -65,15 +59,15 @@ impl Scope<'_> {
             && (axiom.relation == Relation::Transition || !axiom.lhs.op().is_some_and(can_gather))
         {
             return Err(Diagnostic::error(
-                text.span,
+                &text.span,
                 "`:m-and` and `:m-or` are for equations on a predicate without attributes",
             ));
         }
         if let Some(reason) = self.why_unusable(&axiom).filter(|_| axiom.executable) {
             if axiom.lhs.op().is_none() && (axiom.lhs.variable().is_none() || axiom.relation == Relation::Transition) {
-                return Err(Diagnostic::error(text.lhs, format!("this axiom cannot rewrite: {reason}")));
+                return Err(Diagnostic::error(&text.lhs, format!("this axiom cannot rewrite: {reason}")));
             }
-            let warning = Diagnostic::warning(text.span, format!("this axiom is not used for rewriting: {reason}"));
+            let warning = Diagnostic::warning(&text.span, format!("this axiom is not used for rewriting: {reason}"));
             diagnostics.push(warning.note("label it `[:nonexec]` if that is meant"));
             axiom.executable = false;
         }

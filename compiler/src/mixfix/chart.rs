@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use cafe_runtime::signature::{Op, Sort, Symbols};
-use cafe_runtime::tree::Tree;
+use cafe_runtime::tree::{Name, Tree};
 use smallvec::SmallVec;
 
 use crate::mixfix::Scope;
@@ -65,10 +65,10 @@ pub struct Mismatch {
 }
 
 pub struct Chart<'s> {
-    scope: &'s Scope<'s>,
+    scope: &'s Scope,
     symbols: Symbols<'s>,
     pub tokens: Vec<Token<'s>>,
-    pub span: Span,
+    pub span: &'s Span,
     items: Vec<Item>,
     /// The items that start at each token.
     at: Vec<Range<u32>>,
@@ -83,12 +83,12 @@ pub struct Chart<'s> {
 
 impl<'s> Chart<'s> {
     pub fn new(
-        scope: &'s Scope<'s>,
+        scope: &'s Scope,
         tokens: Vec<Token<'s>>,
-        span: Span,
+        span: &'s Span,
         allows_wrong_kinds: bool,
     ) -> Fallible<Chart<'s>> {
-        let before_term = scope.flat.grammar.before_term.max(scope.grammar.before_term).unwrap_or(-1);
+        let before_term = scope.module_grammar.before_term.max(scope.grammar.before_term).unwrap_or(-1);
         let loosest = |token: &Token| match token.word {
             ")" => LOOSEST,
             _ => token.infos.iter().flatten().fold(before_term, |loosest, info| loosest.max(info.after)),
@@ -143,7 +143,7 @@ impl<'s> Chart<'s> {
             done = end;
             let Some(next) = self.tokens.get(end as usize).filter(|_| self.work <= MOST_WORK) else { break };
             let infix = next.infos.into_iter().flatten().flat_map(|info| &info.follows);
-            for production in infix.chain(&self.scope.flat.grammar.juxtaposed).chain(&self.scope.grammar.juxtaposed) {
+            for production in infix.chain(&self.scope.module_grammar.juxtaposed).chain(&self.scope.grammar.juxtaposed) {
                 for left in self.first as u32..self.items.len() as u32 {
                     if self.items[left as usize].end == end {
                         self.try_argument(production, 0, start, left, args);
@@ -273,8 +273,9 @@ impl<'s> Chart<'s> {
             .iter()
             .flat_map(|owner| &owner.ops)
             .any(|own| own.name.split(' ').any(|word| word == token.word));
-        let modules = token.owners.iter().flat_map(|owner| if owns_word { vec![*owner] } else { owner.closure() });
-        modules.flat_map(|module| &module.get().ops).any(|declaration| declarations.contains(declaration))
+        let mut modules =
+            token.owners.iter().flat_map(|owner| if owns_word { vec![owner.clone()] } else { owner.closure() });
+        modules.any(|module| module.ops.iter().any(|declaration| declarations.contains(declaration)))
     }
 
     /// The sort that the argument at `position` should be related to, if it is not.
@@ -294,6 +295,10 @@ impl<'s> Chart<'s> {
             (declared, _) => declared,
         };
         (!self.scope.are_related(sorts[position], wanted)).then_some(wanted)
+    }
+
+    pub fn span_of(&self, token: usize) -> Span {
+        self.span.of_part(self.tokens[token].written)
     }
 
     pub fn readings(&self) -> SmallVec<[Reading; 2]> {
@@ -334,7 +339,7 @@ impl<'s> Chart<'s> {
         let mut item = &self.items[item as usize];
         if depth > MOST_NESTING {
             return Err(Diagnostic::error(
-                self.tokens[item.start as usize].span,
+                self.span_of(item.start as usize),
                 format!("this term is nested more than {MOST_NESTING} deep"),
             ));
         }
@@ -366,7 +371,7 @@ impl<'s> Chart<'s> {
             let sorts: Vec<Sort> = args.iter().map(|arg| arg.sort).collect();
             let (arg, wanted) =
                 (0..args.len()).find_map(|position| Some((args[position], self.unmet(op, &sorts, position)?)))?;
-            let argument = self.tokens[arg.start as usize].span.to(self.tokens[arg.end as usize - 1].span);
+            let argument = self.span_of(arg.start as usize).to(&self.span_of(arg.end as usize - 1));
             Some(Mismatch { op, argument, found: arg.sort, wanted })
         };
         self.parts(reading.item).filter_map(mismatch).last()
@@ -385,8 +390,8 @@ impl<'s> Chart<'s> {
                 .iter()
                 .flatten()
                 .flat_map(|info| &info.starts)
-                .find(|it| it.pieces.get(1) == Some(&Piece::Word("(")))?;
-            self.at[index].is_empty().then_some((token.span, production.op))
+                .find(|it| it.pieces.get(1) == Some(&Piece::Word(Name::fixed("("))))?;
+            self.at[index].is_empty().then(|| (self.span_of(index), production.op))
         })
     }
 }

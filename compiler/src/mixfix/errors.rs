@@ -13,19 +13,19 @@ const KEYWORDS: &[&str] = &[
     "mod*",
 ];
 
-impl Scope<'_> {
+impl Scope {
     fn sort_name(&self, sort: Sort) -> Name {
         self.symbols().sort(sort).name
     }
 
-    pub(super) fn wrong_sort(&self, span: Span, found: Sort, wanted: Sort) -> Diagnostic {
+    pub(super) fn wrong_sort(&self, span: &Span, found: Sort, wanted: Sort) -> Diagnostic {
         Diagnostic::error(
             span,
             format!("this term has the sort `{}`, but `{}` is needed", self.sort_name(found), self.sort_name(wanted)),
         )
     }
 
-    pub(super) fn ambiguous(&self, span: Span, first: &Tree, second: &Tree) -> Diagnostic {
+    pub(super) fn ambiguous(&self, span: &Span, first: &Tree, second: &Tree) -> Diagnostic {
         let symbols = self.symbols();
         let reading = |tree: &Tree| {
             format!("it can be read as ({}):{}", symbols.show(tree), self.sort_name(symbols.sort_of(tree)))
@@ -38,18 +38,19 @@ impl Scope<'_> {
 
     fn with_declaration(&self, error: Diagnostic, op: Op) -> Diagnostic {
         let added =
-            (op.0 as usize).checked_sub(self.flat.numbering.signature.ops.len()).map(|index| self.added_at[index]);
-        match added.or(self.flat.declarations(op).last().map(|declaration| declaration.span)) {
+            (op.0 as usize).checked_sub(self.flat.numbering.signature.ops.len()).map(|index| &self.added_at[index]);
+        match added.or(self.flat.declarations(op).last().map(|declaration| &declaration.span)) {
             Some(span) => error.label(span, "the operator is declared here"),
             None => error,
         }
     }
 
-    fn unknown_word(&self, chart: &Chart, word: Span) -> Diagnostic {
+    fn unknown_word(&self, chart: &Chart, index: usize) -> Diagnostic {
+        let word = &chart.span_of(index);
         let (text, error) = (word.text(), Diagnostic::error(word, format!("unknown word `{}`", word.text())));
-        let before = chart.tokens.iter().take_while(|token| token.span != word).last();
+        let before = index.checked_sub(1);
         if let Some(before) = before.filter(|_| KEYWORDS.contains(&text)) {
-            return Diagnostic::error(before.span, "a final dot is missing after this")
+            return Diagnostic::error(chart.span_of(before), "a final dot is missing after this")
                 .label(word, "so this is read as part of the term");
         }
         if text.bytes().all(|byte| byte.is_ascii_digit()) {
@@ -62,7 +63,7 @@ impl Scope<'_> {
             self.variables.iter().map(|variable| variable.name).chain(self.lets.iter().map(|(name, _)| *name));
         let hint = did_you_mean(
             text,
-            self.flat.grammar.words().chain(self.grammar.words()).chain(variables.map(Name::as_str)),
+            self.module_grammar.words().chain(self.grammar.words()).chain(variables).map(Name::as_str),
         );
         error.notes(
             hint.or(glued.map(|sign| format!("only white space and brackets end a word: put spaces around `{sign}`"))),
@@ -70,13 +71,16 @@ impl Scope<'_> {
     }
 
     pub(super) fn no_parse(&self, chart: Chart) -> Diagnostic {
+        if chart.tokens.iter().any(|token| self.lost_words.iter().any(|lost| *lost == token.word)) {
+            return Diagnostic::follow_up();
+        }
         let is_qualifier = |index: usize| {
             index > 0 && chart.tokens[index - 1].word == ":" && self.flat.find_sort(chart.tokens[index].word).is_some()
         };
         if let Some(index) =
             (0..chart.tokens.len()).find(|&index| !chart.tokens[index].is_known() && !is_qualifier(index))
         {
-            return self.unknown_word(&chart, chart.tokens[index].span);
+            return self.unknown_word(&chart, index);
         }
         let span = chart.span;
         let lenient = match Chart::new(self, chart.tokens, span, true) {
@@ -106,6 +110,6 @@ impl Scope<'_> {
         lenient
             .after_longest_prefix()
             .into_iter()
-            .fold(error, |error, token| error.label(token.span, "it parses up to here"))
+            .fold(error, |error, token| error.label(span.of_part(token.written), "it parses up to here"))
     }
 }

@@ -5,13 +5,14 @@ use cafe_runtime::tree::Name;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use crate::modules::{Flat, Id, OpDeclaration};
 use crate::syntax::ast::{Attributes, Grouping};
 
 pub const LOOSEST: i16 = 127;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Piece {
-    Word(&'static str),
+    Word(Name),
     /// An argument whose precedence is at most this.
     Place(i16),
 }
@@ -35,7 +36,7 @@ pub struct WordInfo {
 
 #[derive(Clone, Default)]
 pub struct Grammar {
-    words: FxHashMap<&'static str, WordInfo>,
+    words: FxHashMap<Name, WordInfo>,
     /// The productions that start with two places.
     pub juxtaposed: Vec<Production>,
     /// The loosest precedence of a term that can stand directly before another.
@@ -61,7 +62,7 @@ fn pieces(name: Name, arity: usize, attributes: &Attributes) -> (SmallVec<[Piece
     let mut place = 0;
     let piece = |(index, &word): (usize, &&'static str)| {
         if word != "_" {
-            return Piece::Word(word);
+            return Piece::Word(Name::fixed(word));
         }
         place += 1;
         let is_enclosed = index > 0 && index < last && words[index - 1] != "_" && words[index + 1] != "_";
@@ -72,16 +73,42 @@ fn pieces(name: Name, arity: usize, attributes: &Attributes) -> (SmallVec<[Piece
 }
 
 impl Grammar {
+    /// The grammar of all operators that a module sees.
+    pub fn of(flat: &Flat) -> Grammar {
+        let mut grammar = Grammar::default();
+        for (op, info) in flat.symbols().all_ops() {
+            let declarations = flat.declarations(op);
+            // Overloads take their syntax from the lowest declaration, of which a later one may add attributes.
+            let is_lowest = |declaration: &&Id<OpDeclaration>| {
+                declaration.args.iter().map(|arg| flat.numbering.sort(arg)).eq(info.ranks[0].args.iter().copied())
+            };
+            let states_syntax = |declaration: &&Id<OpDeclaration>| {
+                let attributes = &declaration.attributes;
+                attributes.precedence.is_some() || attributes.grouping.is_some() || attributes.assoc
+            };
+            let mut lowest = declarations.iter().filter(is_lowest);
+            let Some(chosen) = lowest.clone().find(states_syntax).or(lowest.next()).or(declarations.first()) else {
+                continue;
+            };
+            grammar.add(op, chosen.name, info.arity(), &chosen.attributes);
+            // A renamed connective is the same operator under a second name.
+            for other in declarations.iter().filter(|other| other.name != chosen.name) {
+                grammar.add(op, other.name, info.arity(), &other.attributes);
+            }
+        }
+        grammar
+    }
+
     #[inline]
     pub fn word(&self, word: &str) -> Option<&WordInfo> {
         self.words.get(word)
     }
 
-    pub fn words(&self) -> impl Iterator<Item = &'static str> {
+    pub fn words(&self) -> impl Iterator<Item = Name> {
         self.words.keys().copied()
     }
 
-    fn entry(&mut self, word: &'static str) -> &mut WordInfo {
+    fn entry(&mut self, word: Name) -> &mut WordInfo {
         self.words.entry(word).or_insert_with(|| WordInfo { starts: SmallVec::new(), follows: Vec::new(), after: -1 })
     }
 

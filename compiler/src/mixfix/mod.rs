@@ -6,22 +6,24 @@ mod errors;
 mod grammar;
 mod tokens;
 
-pub use axioms::idempotence;
 pub use grammar::Grammar;
 pub use tokens::literals;
+
+use std::sync::Arc;
 
 use cafe_runtime::signature::{Op, OpInfo, Sort, Symbols};
 use cafe_runtime::tree::{Name, Tree, Variable};
 
-use crate::modules::Flat;
+use crate::modules::{Flat, matches_as_written};
 use crate::source::{Diagnostic, Fallible, Span};
 use crate::syntax::ast::Attributes;
 use chart::{Chart, Reading};
 
 /// The names that a term can use: a module's, and what a block or a proof has added to them.
 #[derive(Clone)]
-pub struct Scope<'f> {
-    pub flat: &'f Flat,
+pub struct Scope {
+    pub flat: Arc<Flat>,
+    module_grammar: Arc<Grammar>,
     pub added: Vec<OpInfo>,
     /// Where each added operator was declared.
     pub added_at: Vec<Span>,
@@ -30,18 +32,29 @@ pub struct Scope<'f> {
     /// Later ones hide earlier ones.
     pub lets: Vec<(Name, Tree)>,
     macros: Vec<(Tree, Tree)>,
+    /// The words of declarations that had errors. A term that has one fails in silence.
+    pub lost_words: Vec<Name>,
 }
 
 /// The variables that the words `X:Sort` of one axiom or command have declared so far.
 pub type OnTheFly = Vec<Variable>;
 
-impl<'f> Scope<'f> {
-    pub fn new(flat: &'f Flat) -> Scope<'f> {
+impl Scope {
+    pub fn new(flat: Arc<Flat>) -> Scope {
         let macros =
             flat.modules.iter().filter_map(|module| module.contents.get()).flat_map(|contents| &contents.macros);
         let macros = macros.map(|(lhs, rhs)| (flat.local(lhs), flat.local(rhs))).collect();
-        let (added, added_at, grammar, variables, lets) = Default::default();
-        Scope { flat, added, added_at, grammar, variables, lets, macros }
+        Scope {
+            module_grammar: Arc::new(Grammar::of(&flat)),
+            added: Vec::new(),
+            added_at: Vec::new(),
+            grammar: Grammar::default(),
+            variables: Vec::new(),
+            lets: Vec::new(),
+            macros,
+            lost_words: flat.modules.iter().flat_map(|module| &module.lost_words).copied().collect(),
+            flat,
+        }
     }
 
     pub fn symbols(&self) -> Symbols<'_> {
@@ -50,7 +63,13 @@ impl<'f> Scope<'f> {
 
     /// Whether some operator is spelt with this word.
     pub fn knows(&self, word: &str) -> bool {
-        self.grammar.word(word).is_some() || self.flat.grammar.word(word).is_some()
+        self.grammar.word(word).is_some() || self.module_grammar.word(word).is_some()
+    }
+
+    /// The sort that a name means.
+    pub fn sort(&self, name: &Span) -> Fallible<Sort> {
+        let is_lost = || self.lost_words.iter().any(|lost| *lost == name.text());
+        self.flat.sort(name).map_err(|error| if is_lost() { Diagnostic::follow_up() } else { error })
     }
 
     pub fn add_operator(&mut self, info: OpInfo, attributes: &Attributes, span: Span) -> Op {
@@ -61,8 +80,13 @@ impl<'f> Scope<'f> {
         op
     }
 
-    pub fn declare_variables(&mut self, names: &[Span], sort: Span, diagnostics: &mut Vec<Diagnostic>) -> Fallible<()> {
-        let sort = self.flat.sort(sort)?;
+    pub fn declare_variables(
+        &mut self,
+        names: &[Span],
+        sort: &Span,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) -> Fallible<()> {
+        let sort = self.sort(sort)?;
         for name in names {
             match self.variables.iter().find(|known| known.name == name.text()) {
                 Some(known) if known.sort != sort => {
@@ -71,7 +95,7 @@ impl<'f> Scope<'f> {
                         known.name,
                         self.symbols().sort(known.sort).name
                     );
-                    diagnostics.push(Diagnostic::warning(*name, message));
+                    diagnostics.push(Diagnostic::warning(name, message));
                 }
                 Some(_) => {}
                 None => self.variables.push(Variable { name: name.name(), sort }),
@@ -80,13 +104,13 @@ impl<'f> Scope<'f> {
         Ok(())
     }
 
-    pub fn declare_let(&mut self, name: Span, term: Span) -> Fallible<()> {
+    pub fn declare_let(&mut self, name: &Span, term: &Span) -> Fallible<()> {
         let tree = self.term(term, None)?;
         self.lets.push((name.name(), tree));
         Ok(())
     }
 
-    pub fn declare_macro(&mut self, lhs: Span, rhs: Span) -> Fallible<(Tree, Tree)> {
+    pub fn declare_macro(&mut self, lhs: &Span, rhs: &Span) -> Fallible<(Tree, Tree)> {
         let variables = &mut OnTheFly::new();
         let pattern = self.term_with(lhs, None, variables)?;
         let replacement = self.term_with(rhs, Some(self.symbols().sort_of(&pattern)), variables)?;
@@ -95,11 +119,11 @@ impl<'f> Scope<'f> {
     }
 
     /// The one reading of a term, in the kind of `wanted` if that is given.
-    pub fn term(&self, span: Span, wanted: Option<Sort>) -> Fallible<Tree> {
+    pub fn term(&self, span: &Span, wanted: Option<Sort>) -> Fallible<Tree> {
         self.term_with(span, wanted, &mut OnTheFly::new())
     }
 
-    pub fn term_with(&self, span: Span, wanted: Option<Sort>, variables: &mut OnTheFly) -> Fallible<Tree> {
+    pub fn term_with(&self, span: &Span, wanted: Option<Sort>, variables: &mut OnTheFly) -> Fallible<Tree> {
         let chart = self.chart(span, variables)?;
         let mut readings = chart.readings();
         if let Some(wanted) = wanted {
@@ -117,7 +141,7 @@ impl<'f> Scope<'f> {
     }
 
     /// A chart with at least one reading.
-    fn chart(&self, span: Span, variables: &mut OnTheFly) -> Fallible<Chart<'_>> {
+    fn chart<'s>(&'s self, span: &'s Span, variables: &mut OnTheFly) -> Fallible<Chart<'s>> {
         let chart = Chart::new(self, self.tokens(span, variables)?, span, false)?;
         if chart.readings().is_empty() { Err(self.no_parse(chart)) } else { Ok(chart) }
     }
@@ -162,25 +186,5 @@ impl<'f> Scope<'f> {
             matches_as_written(self.symbols(), lhs, &tree, &mut pairs).then(|| rhs.substitute(&pairs))
         });
         expansion.unwrap_or(tree)
-    }
-}
-
-/// Matches without regard to attributes, adding each variable and its value to `pairs`.
-pub fn matches_as_written(symbols: Symbols, pattern: &Tree, subject: &Tree, pairs: &mut Vec<(Tree, Tree)>) -> bool {
-    match (pattern.variable(), pairs.iter().find(|(bound, _)| bound == pattern)) {
-        (Some(_), Some((_, value))) => value == subject,
-        (Some(variable), None) => {
-            pairs.push((pattern.clone(), subject.clone()));
-            symbols.fits(symbols.sort_of(subject), variable.sort)
-        }
-        _ if pattern.op().is_none() => pattern == subject,
-        _ => {
-            (pattern.op(), pattern.args().len()) == (subject.op(), subject.args().len())
-                && pattern
-                    .args()
-                    .iter()
-                    .zip(subject.args())
-                    .all(|(pattern, subject)| matches_as_written(symbols, pattern, subject, pairs))
-        }
     }
 }

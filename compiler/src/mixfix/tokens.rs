@@ -12,9 +12,10 @@ use crate::source::{Diagnostic, Fallible, Span};
 use crate::syntax::{Words, is_comment, unquote};
 
 pub struct Token<'s> {
-    pub span: Span,
+    /// The word as it stands in the source.
+    pub written: &'s str,
     /// The word without a qualifier.
-    pub word: &'static str,
+    pub word: &'s str,
     /// What the module's grammar and the block's know of it.
     pub infos: [Option<&'s WordInfo>; 2],
     /// The terms that it is by itself.
@@ -83,28 +84,34 @@ pub fn literals(symbols: Symbols, word: &str) -> SmallVec<[Literal; 1]> {
     literals.filter(|literal| symbols.literals[LiteralSort::of(literal) as usize] != Sort::ANY).collect()
 }
 
-impl Scope<'_> {
-    pub(super) fn tokens(&self, span: Span, variables: &mut OnTheFly) -> Fallible<Vec<Token<'_>>> {
-        let (mut words, mut tokens) = (Words::new(span), Vec::<Token>::with_capacity(span.text().len().min(400) / 2));
-        let infos = |word: &str| [self.flat.grammar.word(word), self.grammar.word(word)];
+impl Scope {
+    pub(super) fn tokens<'s>(&'s self, span: &'s Span, variables: &mut OnTheFly) -> Fallible<Vec<Token<'s>>> {
+        let mut words = Words::new(span.text());
+        let mut tokens = Vec::<Token>::with_capacity(span.text().len().min(400) / 2);
+        let infos = |word: &str| [self.module_grammar.word(word), self.grammar.word(word)];
         // More than half of all words are these three.
         let punctuation = ["(", ")", ","].map(infos);
-        while let Some(span) = words.next() {
-            let word = span.text();
+        while let Some(word) = words.next() {
             if let [byte] = word.as_bytes()
                 && let Some(index) = b"(),".iter().position(|known| known == byte)
             {
-                tokens.push(Token { span, word, infos: punctuation[index], atoms: Vec::new(), owners: Vec::new() });
+                tokens.push(Token {
+                    written: word,
+                    word,
+                    infos: punctuation[index],
+                    atoms: Vec::new(),
+                    owners: Vec::new(),
+                });
                 continue;
             }
-            let mut token = Token { span, word, infos: infos(word), atoms: Vec::new(), owners: Vec::new() };
-            self.add_atoms(&mut token, variables)?;
+            let mut token = Token { written: word, word, infos: infos(word), atoms: Vec::new(), owners: Vec::new() };
+            self.add_atoms(&mut token, span, variables)?;
             if tokens.last().map_or(!token.is_known(), |last| last.word == ":is") {
                 token.atoms.extend(self.flat.find_sort(word).map(Tree::SortName));
             }
             if !token.is_known() {
                 if is_comment(word) {
-                    words.rest_of_line();
+                    words.skip_line();
                     continue;
                 }
                 for (dot, _) in word.match_indices('.').take(8).filter(|(dot, _)| self.knows(&word[..*dot])) {
@@ -119,7 +126,7 @@ impl Scope<'_> {
         Ok(tokens)
     }
 
-    fn add_atoms(&self, token: &mut Token, variables: &mut OnTheFly) -> Fallible<()> {
+    fn add_atoms(&self, token: &mut Token, term: &Span, variables: &mut OnTheFly) -> Fallible<()> {
         let word = token.word;
         if !word.as_bytes()[0].is_ascii_alphabetic() {
             token.atoms.extend(literals(self.symbols(), word).into_iter().map(Tree::Literal));
@@ -133,12 +140,12 @@ impl Scope<'_> {
         } else if !token.is_known()
             && let Some((name, sort)) = word.rsplit_once(':').filter(|(_, sort)| !sort.is_empty())
         {
-            let sort = self.flat.sort(Span { start: token.span.end - sort.len() as u32, ..token.span })?;
+            let sort = self.flat.sort(&term.of_part(sort))?;
             match variables.iter().find(|variable| variable.name == name) {
                 Some(known) if known.sort != sort => {
                     let message =
                         format!("`{name}` already has the sort `{}` here", self.symbols().sort(known.sort).name);
-                    return Err(Diagnostic::error(token.span, message));
+                    return Err(Diagnostic::error(term.of_part(word), message));
                 }
                 Some(_) => {}
                 None => variables.push(Variable { name: Name::new(name), sort }),

@@ -72,9 +72,9 @@ impl Numbering {
         let mut numbering = Numbering::of_sorts(modules);
         let mut ops = OpInfo::reserved();
         numbering.op_declarations.resize(ops.len(), Vec::new());
-        for &declaration in modules.iter().flat_map(|module| &module.ops) {
-            let args: Vec<Sort> = declaration.args.iter().map(|&arg| numbering.sort(arg)).collect();
-            let result = numbering.sort(declaration.result);
+        for declaration in modules.iter().flat_map(|module| &module.ops) {
+            let args = numbering.arguments(declaration);
+            let result = numbering.sort(&declaration.result);
             let mut info = operator_info(declaration.name, args, result, &declaration.attributes);
             info.tight = declaration.tight;
             let key = (declaration.name, numbering.kinds(&info.ranks[0].args, result));
@@ -89,8 +89,8 @@ impl Numbering {
                 Some(_) if reserved.is_some() => {}
                 Some(family) => merge(&numbering.signature, family, info),
             }
-            numbering.op_declarations[op.0 as usize].push(declaration);
-            numbering.ops.insert(declaration, op);
+            numbering.op_declarations[op.0 as usize].push(declaration.clone());
+            numbering.ops.insert(declaration.clone(), op);
         }
         let constructors = ops.iter().flat_map(|info| &info.ranks).filter(|rank| rank.constructor);
         let generated: rustc_hash::FxHashSet<Sort> =
@@ -113,15 +113,15 @@ impl Numbering {
         ];
         let (mut declarations, mut sorts) = (vec![None; infos.len()], FxHashMap::default());
         let mut literals = vec![Sort::ANY; LiteralSort::COUNT];
-        for &declaration in modules.iter().flat_map(|module| &module.sorts) {
-            let sort = *sorts.entry(declaration).or_insert_with(|| {
+        for declaration in modules.iter().flat_map(|module| &module.sorts) {
+            let sort = *sorts.entry(declaration.clone()).or_insert_with(|| {
                 declaration.reserved.unwrap_or_else(|| {
                     infos.push(info(declaration.name, declaration.hidden));
                     declarations.push(None);
                     Sort(infos.len() as u32 - 1)
                 })
             });
-            declarations[sort.0 as usize].get_or_insert(declaration);
+            declarations[sort.0 as usize].get_or_insert_with(|| declaration.clone());
             if let Some(class) = declaration.literals.filter(|&class| literals[class as usize] == Sort::ANY) {
                 literals[class as usize] = sort;
             }
@@ -143,7 +143,7 @@ impl Numbering {
                 let tops = members.iter().filter(|member| up[member.0 as usize].is_empty());
                 let tops: Vec<&str> = tops.map(|top| infos[top.0 as usize].name.as_str()).collect();
                 infos.push(SortInfo { kind, ..info(Name::new(&format!("?{}", tops.join("+"))), infos[index].hidden) });
-                declarations.push(declarations[index]);
+                declarations.push(declarations[index].clone());
             }
         }
         let (ops, families) = (FxHashMap::default(), FxHashMap::default());
@@ -151,14 +151,19 @@ impl Numbering {
         Numbering { signature, sort_declarations: declarations, op_declarations: Vec::new(), sorts, ops, families }
     }
 
-    pub fn has_sort(&self, sort: Id<SortDeclaration>) -> bool {
+    pub fn has_sort(&self, sort: &Id<SortDeclaration>) -> bool {
         sort.reserved.is_some() || self.sorts.contains_key(&sort)
     }
 
     /// The number of a sort that the module sees.
-    pub fn sort(&self, sort: SortRef) -> Sort {
+    pub fn sort(&self, sort: &SortRef) -> Sort {
         let number = sort.sort.reserved.or_else(|| self.sorts.get(&sort.sort).copied()).unwrap_or(Sort::ANY);
         if sort.is_error { self.signature.kind(number) } else { number }
+    }
+
+    /// The argument sorts of a declaration.
+    pub fn arguments(&self, declaration: &OpDeclaration) -> Vec<Sort> {
+        declaration.args.iter().map(|arg| self.sort(arg)).collect()
     }
 
     fn kinds(&self, args: &[Sort], result: Sort) -> Vec<Sort> {
@@ -181,7 +186,7 @@ impl Numbering {
         let has_theory =
             |it: &&Id<OpDeclaration>| it.attributes.assoc || it.attributes.comm || it.attributes.identity.is_some();
         let carried: Vec<Sort> =
-            declarations.iter().filter(has_theory).flat_map(|it| it.args.iter().map(|&arg| self.sort(arg))).collect();
+            declarations.iter().filter(has_theory).flat_map(|it| it.args.iter().map(|arg| self.sort(arg))).collect();
         let is_covered = |arg: &Sort| carried.iter().any(|&carrier| self.signature.fits(*arg, carrier));
         let is_whole = info.ranks.iter().all(|rank| rank.args.iter().all(is_covered));
         carried.iter().copied().reduce(|left, right| self.signature.join(left, right)).filter(|_| !is_whole)

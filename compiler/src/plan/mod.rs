@@ -1,24 +1,21 @@
-//! Runs the commands of some files and collects what is to be checked.
+//! What the commands of a session leave to be checked.
 
-mod block;
-mod files;
 mod names;
-mod session;
 
-pub use block::Block;
-pub(crate) use block::reduction_leaf;
+pub(crate) use names::Names;
 pub use names::identifier;
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
-use cafe_runtime::leaf::{Engine, Leaf, Outcome};
+use cafe_runtime::leaf::{Leaf, Outcome};
 use cafe_runtime::machine::Limits;
-use cafe_runtime::signature::{Op, Symbols};
+use cafe_runtime::signature::Symbols;
 
-use crate::automata::Automata;
-use crate::modules::{Flat, Library};
+use crate::automata::{Automata, Executable};
+use crate::elaborate::Library;
 use crate::proof::Proof;
-use crate::source::{Diagnostic, Source, Span};
+use crate::source::{Diagnostic, Span};
 use crate::syntax::ast::File;
 
 #[derive(Clone, Default)]
@@ -37,13 +34,14 @@ pub struct Case {
     pub name: String,
     /// The reduction, or the `:goal`.
     pub span: Span,
-    pub flat: &'static Flat,
+    pub flat: Arc<Executable>,
     pub leaf: Leaf,
     /// What the tactic that closed it found, which a check in process need not find again.
     pub known: Option<Outcome>,
 }
 
 /// A `red`, `exec`, `bred` or `:red`.
+#[derive(Clone)]
 pub struct Reduction {
     /// An index into [`Plan::cases`].
     pub case: usize,
@@ -72,26 +70,14 @@ pub struct Plan {
     pub items: Vec<Item>,
     pub cases: Vec<Case>,
     /// Every file that was read, each once.
-    pub files: Vec<&'static File>,
+    pub files: Vec<Arc<File>>,
     pub library: Library,
     pub diagnostics: Vec<Diagnostic>,
 }
 
-/// The code for a leaf of this module.
-pub fn automata_for<'f>(flat: &'f Flat, leaf: &Leaf) -> &'f Automata {
-    flat.automata(leaf.assumptions.iter().any(|axiom| matches!(axiom.lhs.op(), Some(Op::NOT | Op::IMPLIES | Op::IFF))))
-}
-
-impl Automata {
-    /// The engine that walks these trees in process.
-    pub fn engine(&self, limits: Limits) -> Engine<'_> {
-        Engine::new(&self.program, self, limits)
-    }
-}
-
 impl Case {
-    pub fn automata(&self) -> &'static Automata {
-        automata_for(self.flat, &self.leaf)
+    pub fn automata(&self) -> &Automata {
+        self.flat.automata_for(&self.leaf)
     }
 
     pub fn symbols(&self) -> Symbols<'_> {
@@ -105,16 +91,6 @@ impl Case {
 }
 
 impl Plan {
-    /// Loads files in order into one environment.
-    pub fn of_files(paths: &[PathBuf], options: &Options) -> Plan {
-        cafe_runtime::stack::with_room(|| session::Session::new(options).load_paths(paths))
-    }
-
-    /// Loads text that has no file of its own. Files that it includes are looked for beside its path.
-    pub fn of_source(source: &'static Source, options: &Options) -> Plan {
-        cafe_runtime::stack::with_room(|| session::Session::new(options).load_source(source))
-    }
-
     pub fn has_errors(&self) -> bool {
         self.diagnostics.iter().any(|diagnostic| diagnostic.is_error)
     }

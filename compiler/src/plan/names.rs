@@ -27,7 +27,7 @@ fn subject(symbols: Symbols, tree: &Tree) -> String {
 }
 
 #[derive(Default)]
-pub(super) struct Names {
+pub struct Names {
     /// By the address of a source: its module name, and how many reductions and goals it has had.
     files: FxHashMap<usize, (String, [usize; 2])>,
     taken: FxHashSet<String>,
@@ -35,7 +35,7 @@ pub(super) struct Names {
 
 impl Names {
     /// The name of the next reduction or goal of a file.
-    pub fn next(&mut self, source: &'static Source, is_goal: bool, symbols: Symbols, claim: &Tree) -> String {
+    pub fn next(&mut self, source: &Source, is_goal: bool, symbols: Symbols, claim: &Tree) -> String {
         let (file, counts) = self.files.entry(std::ptr::from_ref(source).addr()).or_insert_with(|| {
             let stem = identifier(&source.path.file_stem().unwrap_or_default().to_string_lossy());
             let is_reserved = ["std", "core", "test", "matchers", "build", "deps", "examples", "incremental", "gen"]

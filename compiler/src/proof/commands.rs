@@ -4,8 +4,7 @@ use cafe_runtime::leaf::Leaf;
 use cafe_runtime::machine::Limits;
 use cafe_runtime::tree::{Axiom, Name, Variable};
 
-use crate::modules::{Flat, builtin};
-use crate::plan::{Block, reduction_leaf};
+use crate::elaborate::{Block, builtin, reduction_leaf};
 use crate::proof::tactics::{Action, Tactic};
 use crate::proof::{Node, NodeId, Proof, ROOT};
 use crate::source::{Diagnostic, Fallible, Span};
@@ -33,7 +32,7 @@ impl Prover {
     pub fn start(
         &mut self,
         block: Fallible<Block>,
-        span: Span,
+        span: &Span,
         sentences: &[AxiomText],
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Fallible<usize> {
@@ -52,10 +51,12 @@ impl Prover {
         })?;
         let nodes = vec![Node { name: "root".into(), sentences: goal.clone(), ..Node::default() }];
         let (name, definitions, order) = Default::default();
+        let flat = block.flat;
         let (declared, scope, block, limits) = (block.scope.added.len(), block.scope, block.assumptions, self.limits);
         self.proofs.push(Proof {
             name,
-            span,
+            span: span.clone(),
+            flat,
             scope,
             block,
             goal,
@@ -71,7 +72,7 @@ impl Prover {
         Ok(self.proofs.len() - 1)
     }
 
-    pub fn current(&mut self, span: Span) -> Fallible<&mut Proof> {
+    pub fn current(&mut self, span: &Span) -> Fallible<&mut Proof> {
         if self.is_lost {
             return Err(Diagnostic::follow_up());
         }
@@ -83,8 +84,8 @@ impl Prover {
     /// Runs a command and, if `display` is set, gives what it prints.
     pub fn command(
         &mut self,
-        span: Span,
-        command: &'static ProofCommand,
+        span: &Span,
+        command: &ProofCommand,
         display: bool,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Fallible<Option<String>> {
@@ -111,7 +112,7 @@ impl Prover {
 }
 
 impl Proof {
-    pub(super) fn find(&self, name: Span) -> Fallible<NodeId> {
+    pub(super) fn find(&self, name: &Span) -> Fallible<NodeId> {
         let found = self.preorder().into_iter().find(|&node| self.nodes[node].name == name.text());
         found.ok_or_else(|| {
             let open: Vec<&str> = self.open_goals().into_iter().take(12).map(|node| &*self.nodes[node].name).collect();
@@ -125,18 +126,13 @@ impl Proof {
         self.default.unwrap_or(ROOT)
     }
 
-    fn command(
-        &mut self,
-        span: Span,
-        command: &'static ProofCommand,
-        diagnostics: &mut Vec<Diagnostic>,
-    ) -> Fallible<()> {
+    fn command(&mut self, span: &Span, command: &ProofCommand, diagnostics: &mut Vec<Diagnostic>) -> Fallible<()> {
         let builtin =
             |names: &[Name]| names.iter().filter_map(|name| Tactic::builtin(name, span)).collect::<Vec<Tactic>>();
         let (goal, tactics) = match command {
-            ProofCommand::Define(name, text) => return self.define(*name, text, span, diagnostics),
+            ProofCommand::Define(name, text) => return self.define(name, text, span, diagnostics),
             ProofCommand::Apply { goal, tactics } => {
-                (goal.map(|name| self.find(name)).transpose()?.or(self.default), self.resolve(tactics)?)
+                (goal.as_ref().map(|name| self.find(name)).transpose()?.or(self.default), self.resolve(tactics)?)
             }
             ProofCommand::Auto => (
                 self.default,
@@ -153,18 +149,21 @@ impl Proof {
                 let (goal, mut on_the_fly) = (self.open_goals().first().copied(), Vec::new());
                 let variables = variables
                     .iter()
-                    .map(|&name| self.induction_variable(goal, name, &mut on_the_fly))
+                    .map(|name| self.induction_variable(goal, name, &mut on_the_fly))
                     .collect::<Fallible<Vec<Variable>>>()?;
                 goal.into_iter().for_each(|goal| self.nodes[goal].induction_variables.clone_from(&variables));
                 let Some(scheme) = scheme else { return Ok(()) };
                 let terms = scheme
                     .iter()
-                    .map(|&term| self.scope.term_with(term, None, &mut on_the_fly.clone()))
+                    .map(|term| self.scope.term_with(term, None, &mut on_the_fly.clone()))
                     .collect::<Fallible<_>>()?;
-                (goal, vec![Tactic { name: Name::fixed("ind"), span, action: Action::Induct(Some(terms)) }])
+                (
+                    goal,
+                    vec![Tactic { name: Name::fixed("ind"), span: span.clone(), action: Action::Induct(Some(terms)) }],
+                )
             }
             ProofCommand::Select(Some(name)) => {
-                let node = self.find(*name)?;
+                let node = self.find(name)?;
                 if std::mem::take(&mut self.nodes[node].is_discharged) {
                     self.nodes[node].closed.pop();
                 }
@@ -203,7 +202,7 @@ impl Proof {
     fn induction_variable(
         &self,
         goal: Option<NodeId>,
-        name: Span,
+        name: &Span,
         on_the_fly: &mut Vec<Variable>,
     ) -> Fallible<Variable> {
         let sentences = &self.nodes[goal.unwrap_or(ROOT)].sentences;
@@ -217,9 +216,9 @@ impl Proof {
 
     fn define(
         &mut self,
-        name: Span,
-        text: &'static TacticText,
-        span: Span,
+        name: &Span,
+        text: &TacticText,
+        span: &Span,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Fallible<()> {
         if Tactic::builtin(name.text(), span).is_some() {
@@ -238,15 +237,10 @@ impl Proof {
         Ok(())
     }
 
-    /// The module, the leaf and the shown context of a `:red`.
-    pub fn reduction(
-        &self,
-        goal: Option<Span>,
-        reduction: &Reduction,
-        span: Span,
-    ) -> Fallible<(&'static Flat, Leaf, String)> {
+    /// The leaf and the shown context of a `:red`.
+    pub fn reduction(&self, goal: Option<&Span>, reduction: &Reduction, span: &Span) -> Fallible<(Leaf, String)> {
         let node = goal.map_or(Ok(self.context()), |name| self.find(name))?;
         let leaf = reduction_leaf(&self.scope, self.assumptions(node).cloned().collect(), reduction, span)?;
-        Ok((self.scope.flat, leaf, format!("#Goal-{}", self.nodes[node].name)))
+        Ok((leaf, format!("#Goal-{}", self.nodes[node].name)))
     }
 }

@@ -12,6 +12,7 @@ impl Proof {
                 self.preorder().into_iter().map(|node| self.tree_line(node)).collect::<Vec<String>>().join("\n")
             }
             Shown::Goal(name) => name
+                .as_ref()
                 .map_or(Ok(self.context()), |name| self.find(name))
                 .map_or_else(|error| error.message, |node| self.show_goal(node)),
             Shown::Unproved => goals(self.open_goals()),

@@ -9,7 +9,7 @@ use crate::source::{Diagnostic, Fallible, Span};
 const MOST_COMBINATIONS: usize = 100_000;
 
 /// Every way to take one item from each list, with the last list varying fastest.
-pub(super) fn combinations<T>(lists: &[Vec<T>], span: Span) -> Fallible<Vec<Vec<&T>>> {
+pub(super) fn combinations<'l, T>(lists: &'l [Vec<T>], span: &Span) -> Fallible<Vec<Vec<&'l T>>> {
     if lists.iter().fold(1usize, |count, list| count.saturating_mul(list.len())) > MOST_COMBINATIONS {
         return Err(Diagnostic::error(span, format!("this makes more than {MOST_COMBINATIONS} cases")));
     }
@@ -28,7 +28,7 @@ enum Shape {
 
 impl Proof {
     /// The constructors of a sort, each with its argument sorts, in the order of their cases.
-    pub fn constructors(&self, sort: Sort, span: Span) -> Fallible<Vec<(Op, Vec<Sort>)>> {
+    pub fn constructors(&self, sort: Sort, span: &Span) -> Fallible<Vec<(Op, Vec<Sort>)>> {
         let (symbols, mut found) = (self.scope.symbols(), Vec::new());
         for (op, info) in symbols.all_ops() {
             let ranks: Vec<&Rank> =
@@ -53,7 +53,7 @@ impl Proof {
         Ok(found)
     }
 
-    fn shapes(&self, variable: Variable, scheme: Option<&[Tree]>, span: Span) -> Fallible<Vec<Shape>> {
+    fn shapes(&self, variable: Variable, scheme: Option<&[Tree]>, span: &Span) -> Fallible<Vec<Shape>> {
         let symbols = self.scope.symbols();
         let shape = |(op, args): (Op, Vec<Sort>)| {
             if args.is_empty() { Shape::Base(Tree::constant(op)) } else { Shape::Step(op, args) }
@@ -108,7 +108,7 @@ impl Proof {
         node: NodeId,
         name: Name,
         scheme: Option<&[Tree]>,
-        span: Span,
+        span: &Span,
     ) -> Result<Inference, Halt> {
         let mut variables = self.nodes[node].induction_variables.clone();
         variables.retain(|variable| {

@@ -10,6 +10,7 @@ mod theorems;
 pub use commands::Prover;
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use cafe_runtime::leaf::{Leaf, Method, Outcome};
 use cafe_runtime::machine::{Equality, Limits, Machine, Stop};
@@ -17,8 +18,8 @@ use cafe_runtime::signature::{Op, OpInfo, Sort};
 use cafe_runtime::tree::{Axiom, Name, Tree, Variable};
 use rustc_hash::FxHashMap;
 
+use crate::automata::Executable;
 use crate::mixfix::Scope;
-use crate::plan::{Case, automata_for};
 use crate::source::{Diagnostic, Span};
 use tactics::Tactic;
 
@@ -113,8 +114,10 @@ pub struct Proof {
     /// The prefix of its tests' names.
     pub name: String,
     pub span: Span,
+    /// The module that its goals are reduced in.
+    pub flat: Arc<Executable>,
     /// It has the constants of all goals; each goal's are those on its path.
-    pub scope: Scope<'static>,
+    pub scope: Scope,
     /// The assumptions of the block that it stands in; the first is tried first.
     pub block: Vec<Axiom>,
     /// The sentences as stated.
@@ -176,7 +179,7 @@ impl Proof {
     /// Gives `work` a machine in the context of a goal.
     fn with_machine<R: Send>(&mut self, node: NodeId, work: impl FnOnce(&mut Machine) -> R + Send) -> Result<R, Halt> {
         let leaf = self.leaf(node, Vec::new());
-        let engine = automata_for(self.scope.flat, &leaf).engine(self.limits);
+        let engine = self.flat.automata_for(&leaf).engine(self.limits);
         let (result, doubted) = leaf.with_machine(engine, |machine| (machine.guarded(work), machine.doubted));
         self.nodes[node].doubted |= doubted;
         result.map_err(Halt::Limit)
@@ -194,7 +197,7 @@ impl Proof {
         let (mut reduced, doubted) = self.with_machine(node, |machine| (reduce(machine), machine.doubted))?;
         if doubted && !self.nodes[node].is_misled {
             let leaf = Leaf { most_rewrites: Some(MOST_CAUTIOUS_REWRITES), ..self.leaf(node, Vec::new()) };
-            let cautious = leaf.with_machine(automata_for(self.scope.flat, &leaf).engine(self.limits), |machine| {
+            let cautious = leaf.with_machine(self.flat.automata_for(&leaf).engine(self.limits), |machine| {
                 machine.equality = Equality::Models;
                 machine.guarded(reduce)
             });
@@ -253,7 +256,7 @@ impl Proof {
                     break self.scope.add_operator(
                         OpInfo::plain(Name::new(&name), Vec::new(), sort),
                         &Default::default(),
-                        self.span,
+                        self.span.clone(),
                     );
                 }
             }
@@ -268,30 +271,15 @@ impl Proof {
             .any(|node| node.constants.contains(&op) || node.assumptions.iter().chain(&node.sentences).any(has_it))
     }
 
-    /// Appends the leaves of the final tree to `cases`.
-    pub(crate) fn hand_over_leaves(&mut self, cases: &mut Vec<Case>) {
-        for id in self.preorder() {
-            let mut leaves: Vec<(Leaf, Option<Outcome>)> =
-                self.nodes[id].closed.drain(..).map(|(leaf, outcome)| (leaf, Some(outcome))).collect();
-            let node = &self.nodes[id];
-            if node.children.is_empty() && !node.is_discharged {
-                leaves.push((
-                    Leaf { method: Method::Open, ..self.leaf(id, node.sentences.clone()) },
-                    node.stopped.clone().map(Outcome::stopped),
-                ));
-            }
-            let (first, count) = (cases.len(), leaves.len());
-            let name = if id == ROOT {
-                format!("{}::root", self.name)
-            } else {
-                format!("{}::case_{}", self.name, node.name.replace('-', "_"))
-            };
-            for (part, (leaf, known)) in (1..).zip(leaves) {
-                let name =
-                    if part == count && node.children.is_empty() { name.clone() } else { format!("{name}_part{part}") };
-                cases.push(Case { name, span: self.span, flat: self.scope.flat, leaf, known });
-            }
-            self.nodes[id].cases = first..cases.len();
+    /// The leaves of a goal of the final tree, each with its outcome if a tactic has found that.
+    pub(crate) fn take_leaves(&mut self, id: NodeId) -> Vec<(Leaf, Option<Outcome>)> {
+        let closed = self.nodes[id].closed.drain(..);
+        let mut leaves: Vec<(Leaf, Option<Outcome>)> = closed.map(|(leaf, outcome)| (leaf, Some(outcome))).collect();
+        let node = &self.nodes[id];
+        if node.children.is_empty() && !node.is_discharged {
+            let leaf = Leaf { method: Method::Open, ..self.leaf(id, node.sentences.clone()) };
+            leaves.push((leaf, node.stopped.clone().map(Outcome::stopped)));
         }
+        leaves
     }
 }

@@ -10,7 +10,7 @@ use crate::source::{Diagnostic, Fallible, Span, did_you_mean};
 use crate::syntax::ast::{AxiomReference, InstanceText};
 
 /// A split on a term with variables would assume each case of all its instances at once.
-fn require_ground(tree: &Tree, span: Span) -> Fallible<()> {
+fn require_ground(tree: &Tree, span: &Span) -> Fallible<()> {
     match tree.variables().first() {
         None => Ok(()),
         Some(variable) => {
@@ -28,7 +28,7 @@ impl Proof {
     }
 
     /// `:ctf { eq l = r . }`
-    pub(super) fn test_equation(&self, axiom: Axiom, keeps: bool, span: Span) -> Fallible<Action> {
+    pub(super) fn test_equation(&self, axiom: Axiom, keeps: bool, span: &Span) -> Fallible<Action> {
         if axiom.relation != Relation::Equation || axiom.condition.is_some() {
             return Err(Diagnostic::error(span, "`:ctf` takes an unconditional equation"));
         }
@@ -47,7 +47,7 @@ impl Proof {
     }
 
     /// `:ctf [ t . ]`
-    pub(super) fn test_term(&self, term: Tree, keeps: bool, span: Span) -> Fallible<Action> {
+    pub(super) fn test_term(&self, term: Tree, keeps: bool, span: &Span) -> Fallible<Action> {
         require_ground(&term, span)?;
         let (lhs, rhs) = match (term.op(), term.args()) {
             (Some(Op::EQUALS), [left, right]) => (left.clone(), right.clone()),
@@ -63,7 +63,7 @@ impl Proof {
         name: Name,
         term: &Tree,
         keeps: bool,
-        span: Span,
+        span: &Span,
     ) -> Result<Inference, Halt> {
         for (op, sorts) in self.constructors(self.scope.symbols().sort_of(term), span)? {
             let child = self.add_case(node, name, keeps);
@@ -85,7 +85,7 @@ impl Proof {
     }
 
     /// `ca`: splits on the conditions of the `CA-` equations that match the innermost ground terms.
-    pub(super) fn split_conditions(&mut self, node: NodeId, span: Span) -> Result<Inference, Halt> {
+    pub(super) fn split_conditions(&mut self, node: NodeId, span: &Span) -> Result<Inference, Halt> {
         let sentences = self.reduced_sentences(node)?;
         let is_marked =
             |axiom: &&Axiom| axiom.condition.is_some() && axiom.labels.iter().any(|label| label.starts_with("CA"));
@@ -133,7 +133,7 @@ impl Proof {
     pub(super) fn instantiated_axiom(&self, text: &InstanceText, diagnostics: &mut Vec<Diagnostic>) -> Fallible<Axiom> {
         let label = match &text.axiom {
             AxiomReference::Inline(axiom) => return self.scope.sentence(axiom, diagnostics),
-            AxiomReference::Label(label) => *label,
+            AxiomReference::Label(label) => label,
         };
         let has_label = |axiom: &&Axiom| axiom.labels.contains(&label.name());
         let stated: Vec<&Axiom> = self.block.iter().chain(self.scope.flat.axioms()).filter(has_label).collect();
@@ -158,10 +158,10 @@ impl Proof {
         let is_stated = |known: &Axiom| known.terms().eq(axiom.terms());
         if !is_inline && !self.assumptions(node).chain(self.scope.flat.axioms()).any(is_stated) {
             let message = format!("this axiom is an assumption of another goal, not of `{}`", self.nodes[node].name);
-            return Err(Diagnostic::error(text.span, message).into());
+            return Err(Diagnostic::error(&text.span, message).into());
         }
         let (variables, mut bindings) = (axiom.variables(), Vec::new());
-        for &(name, term) in &text.bindings {
+        for (name, term) in &text.bindings {
             let is_named = |name: &str| variables.iter().find(|variable| variable.name == name);
             let variable =
                 *is_named(name.text()).or_else(|| is_named(name.text().rsplit_once(':')?.0)).ok_or_else(|| {
@@ -189,7 +189,7 @@ impl Proof {
             bindings.push((Tree::Var(variable), value));
         }
         let instance = axiom.map(|tree| tree.substitute(&bindings));
-        Ok((Instance { span: text.span, axiom: axiom.clone(), is_inline, bindings }, instance))
+        Ok((Instance { span: text.span.clone(), axiom: axiom.clone(), is_inline, bindings }, instance))
     }
 
     pub(super) fn init(
@@ -206,7 +206,7 @@ impl Proof {
         }
         let is_void = instance.lhs == instance.rhs
             || instance.condition.as_ref().is_some_and(|condition| condition.as_boolean() == Some(false));
-        let labels = text.name.map_or(instance.labels, |name| vec![name.name()]);
+        let labels = text.name.as_ref().map_or(instance.labels, |name| vec![name.name()]);
         let child = self.add_case(node, name, false);
         self.assume(child, Axiom { executable: !is_void, labels, origin: text.span.origin(), ..instance });
         Ok(Inference::Instance(Box::new(used)))
@@ -217,7 +217,7 @@ impl Proof {
         let (used, instance) = self.instance(node, axiom, text)?;
         let premise = match (instance.rhs.as_boolean(), instance.relation) {
             (_, Relation::Transition | Relation::Behavioural) => {
-                return Err(Diagnostic::error(text.span, "`:imp` takes an equation").into());
+                return Err(Diagnostic::error(&text.span, "`:imp` takes an equation").into());
             }
             (Some(true), _) => instance.lhs,
             _ => Tree::app(Op::EQUALS, [instance.lhs, instance.rhs]),

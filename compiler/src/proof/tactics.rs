@@ -41,8 +41,8 @@ pub(super) enum Action {
         term: Tree,
         keeps: bool,
     },
-    Init(Axiom, &'static InstanceText),
-    Imp(Axiom, &'static InstanceText),
+    Init(Axiom, InstanceText),
+    Imp(Axiom, InstanceText),
 }
 
 #[derive(Clone)]
@@ -70,16 +70,16 @@ const MOST_GOALS: usize = 1_000_000;
 const MOST_TACTICS: usize = 2_000;
 
 impl Tactic {
-    pub fn builtin(name: &str, span: Span) -> Option<Tactic> {
+    pub fn builtin(name: &str, span: &Span) -> Option<Tactic> {
         let (name, action) = BUILTIN.into_iter().find(|(known, _)| known.eq_ignore_ascii_case(name))?;
-        Some(Tactic { name: Name::new(name.trim_end_matches('+')), span, action })
+        Some(Tactic { name: Name::new(name.trim_end_matches('+')), span: span.clone(), action })
     }
 }
 
 impl Proof {
     pub(super) fn resolve(&self, names: &[Span]) -> Fallible<Vec<Tactic>> {
         let mut tactics = Vec::new();
-        for &name in names {
+        for name in names {
             match (Tactic::builtin(name.text(), name), self.definitions.get(&name.text().to_lowercase())) {
                 (Some(tactic), _) => tactics.push(tactic),
                 (_, Some(defined)) => tactics.extend_from_slice(defined),
@@ -101,8 +101,8 @@ impl Proof {
     pub(super) fn tactics(
         &self,
         name: Option<Name>,
-        text: &'static TacticText,
-        span: Span,
+        text: &TacticText,
+        span: &Span,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Fallible<Vec<Tactic>> {
         let (command, action) = match text {
@@ -117,16 +117,16 @@ impl Proof {
                 self.test_equation(self.scope.sentence(equation, diagnostics)?, *keeps && name.is_some(), span)?,
             ),
             TacticText::Term { term, keeps } => {
-                ("ctf", self.test_term(self.scope.term(*term, None)?, *keeps && name.is_some(), span)?)
+                ("ctf", self.test_term(self.scope.term(term, None)?, *keeps && name.is_some(), span)?)
             }
             TacticText::Init(instance) => {
-                ("init", Action::Init(self.instantiated_axiom(instance, diagnostics)?, instance))
+                ("init", Action::Init(self.instantiated_axiom(instance, diagnostics)?, instance.clone()))
             }
             TacticText::Imp(instance) => {
-                ("imp", Action::Imp(self.instantiated_axiom(instance, diagnostics)?, instance))
+                ("imp", Action::Imp(self.instantiated_axiom(instance, diagnostics)?, instance.clone()))
             }
         };
-        Ok(vec![Tactic { name: name.unwrap_or(Name::new(command)), span, action }])
+        Ok(vec![Tactic { name: name.unwrap_or(Name::new(command)), span: span.clone(), action }])
     }
 
     /// Applies the first tactic to a goal, and the others to each goal that it leaves.
@@ -135,10 +135,10 @@ impl Proof {
             return Ok(());
         };
         if self.nodes.len() > MOST_GOALS {
-            return Err(Diagnostic::error(tactic.span, format!("this proof has more than {MOST_GOALS} goals")));
+            return Err(Diagnostic::error(&tactic.span, format!("this proof has more than {MOST_GOALS} goals")));
         }
         match self.step(node, tactic) {
-            Ok(inference) => self.nodes[node].inference = inference.map(|inference| (inference, tactic.span)),
+            Ok(inference) => self.nodes[node].inference = inference.map(|inference| (inference, tactic.span.clone())),
             Err(Halt::Input(error)) => return Err(error),
             Err(Halt::Limit(stop)) => {
                 self.nodes[node].children.clear();
@@ -161,7 +161,7 @@ impl Proof {
     }
 
     fn step(&mut self, node: NodeId, tactic: &Tactic) -> Result<Option<Inference>, Halt> {
-        let (name, span) = (tactic.name, tactic.span);
+        let (name, span) = (tactic.name, &tactic.span);
         let mut inference = Inference::Restatement;
         match &tactic.action {
             Action::Reduce | Action::Discharge | Action::Contradict => {

@@ -3,8 +3,7 @@
 use cafe_runtime::signature::Op;
 use cafe_runtime::tree::{Axiom, Name, Tree};
 
-use crate::mixfix::matches_as_written;
-use crate::modules::{Contents, Id, Module, OpDeclaration, SortRef};
+use crate::modules::{Contents, Id, Module, OpDeclaration, SortRef, matches_as_written};
 use crate::proof::{Instance, Proof, Prover, ROOT};
 use crate::source::{Diagnostic, Fallible, Span};
 
@@ -31,8 +30,8 @@ fn states(proof: &Proof, sentence: &Axiom, attribute: &str) -> bool {
 
 impl Prover {
     /// The latest proved sentence with this label that holds in `module`, and its proof.
-    fn theorem(&self, module: Id<Module>, label: Span) -> Fallible<(&Proof, &Axiom)> {
-        let modules = &module.flat().modules;
+    fn theorem(&self, module: &Id<Module>, label: &Span) -> Fallible<(&Proof, &Axiom)> {
+        let modules = &module.closure();
         let applies = |proof: &&Proof| {
             modules.contains(&proof.scope.flat.module)
                 && proof.block.is_empty()
@@ -54,14 +53,19 @@ impl Prover {
         })
     }
 
-    pub(super) fn use_theorems(&mut self, labels: &[Span], span: Span) -> Fallible<()> {
-        let flat = self.current(span)?.scope.flat;
-        for &label in labels {
-            let (proof, sentence) = self.theorem(flat.module, label)?;
+    pub(super) fn use_theorems(&mut self, labels: &[Span], span: &Span) -> Fallible<()> {
+        let flat = self.current(span)?.flat.clone();
+        for label in labels {
+            let (proof, sentence) = self.theorem(&flat.module, label)?;
             let axiom = sentence.map(|tree| flat.local(&proof.scope.flat.global(tree)));
             let proof = self.current(span)?;
             let (node, bindings) = (proof.context(), Vec::new());
-            proof.nodes[node].theorems.push(Instance { span: label, axiom: axiom.clone(), is_inline: false, bindings });
+            proof.nodes[node].theorems.push(Instance {
+                span: label.clone(),
+                axiom: axiom.clone(),
+                is_inline: false,
+                bindings,
+            });
             proof.assume(node, axiom);
         }
         Ok(())
@@ -70,17 +74,17 @@ impl Prover {
     /// The module `name`: `base` with these theorems as axioms or, with `attribute`, as that attribute.
     pub fn embed(
         &self,
-        base: Id<Module>,
+        base: &Id<Module>,
         labels: &[Span],
-        attribute: Option<Span>,
-        name: Span,
+        attribute: Option<&Span>,
+        name: &Span,
     ) -> Fallible<Id<Module>> {
         let mut module =
-            Module { imports: vec![base.into()], denotation: base.denotation, ..Module::named(name.name()) };
+            Module { imports: vec![base.clone().into()], denotation: base.denotation, ..Module::named(name.name()) };
         let mut axioms: Vec<Axiom<Id<OpDeclaration>, SortRef>> = Vec::new();
-        for &label in labels {
+        for label in labels {
             let (proof, sentence) = self.theorem(base, label)?;
-            let flat = proof.scope.flat;
+            let flat = &proof.flat;
             match (attribute, sentence.lhs.op()) {
                 (Some(attribute), Some(op)) if states(proof, sentence, attribute.text()) => {
                     let mut declaration = (*flat.declaration(op, &flat.symbols().op(op).top().args)).clone();

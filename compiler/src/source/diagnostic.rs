@@ -26,11 +26,11 @@ impl Diagnostic {
         Diagnostic { is_error: true, message: message.into(), labels: Vec::new(), notes: Vec::new() }
     }
 
-    pub fn error(span: Span, message: impl Into<String>) -> Diagnostic {
+    pub fn error(span: impl Into<Span>, message: impl Into<String>) -> Diagnostic {
         Diagnostic::plain(message).label(span, "")
     }
 
-    pub fn warning(span: Span, message: impl Into<String>) -> Diagnostic {
+    pub fn warning(span: impl Into<Span>, message: impl Into<String>) -> Diagnostic {
         Diagnostic { is_error: false, ..Diagnostic::error(span, message) }
     }
 
@@ -39,8 +39,8 @@ impl Diagnostic {
         Diagnostic::plain("")
     }
 
-    pub fn label(mut self, span: Span, text: impl Into<String>) -> Diagnostic {
-        self.labels.push((span, text.into()));
+    pub fn label(mut self, span: impl Into<Span>, text: impl Into<String>) -> Diagnostic {
+        self.labels.push((span.into(), text.into()));
         self
     }
 
@@ -54,8 +54,8 @@ impl Diagnostic {
         self
     }
 
-    pub fn span(&self) -> Option<Span> {
-        self.labels.first().map(|label| label.0)
+    pub fn span(&self) -> Option<&Span> {
+        self.labels.first().map(|label| &label.0)
     }
 
     /// The message as rustc would lay it out.
@@ -63,14 +63,17 @@ impl Diagnostic {
         let level = if self.is_error { Level::ERROR } else { Level::WARNING };
         let mut group = Group::with_title(level.primary_title(&self.message));
         for (index, (span, text)) in self.labels.iter().enumerate() {
-            let (source, first) = (span.source, span.line());
-            let lines =
-                source.line(first).to(source.line(source.line_at(span.end as usize).min(first + MOST_LINES - 1)));
-            let range = (span.start - lines.start) as usize..(span.end.min(lines.end) - lines.start) as usize;
+            let source = &span.source;
+            let first = span.line();
+            let last = source.line_at(span.end as usize).min(first + MOST_LINES - 1);
+            let lines = source.line(first).to(&source.line(last));
+            let within = |offset: u32| (offset.min(lines.end) - lines.start) as usize;
+            let range = within(span.start)..within(span.end);
+            let text_of_lines = &source.text[lines.start as usize..lines.end as usize];
             let kind = if index == 0 { AnnotationKind::Primary } else { AnnotationKind::Context };
             let mark = kind.span(range).label((!text.is_empty()).then_some(text));
             group = group.element(
-                Snippet::source(lines.text())
+                Snippet::source(text_of_lines)
                     .line_start(first as usize)
                     .path(source.name.as_str())
                     .fold(false)

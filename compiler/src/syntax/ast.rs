@@ -1,5 +1,7 @@
 //! Commands and declarations as written. A [`Span`] here is a name or an unparsed term.
 
+use std::sync::Arc;
+
 use cafe_runtime::leaf::Method;
 use cafe_runtime::signature::Builtin;
 use cafe_runtime::tree::{Name, Relation};
@@ -7,7 +9,7 @@ use cafe_runtime::tree::{Name, Relation};
 use crate::source::{Diagnostic, Source, Span};
 
 pub struct File {
-    pub source: &'static Source,
+    pub source: Arc<Source>,
     pub commands: Vec<(Span, Command)>,
     pub errors: Vec<Diagnostic>,
     /// For each `@trust` comment, the line of the command or axiom after it, and the reason.
@@ -15,8 +17,8 @@ pub struct File {
 }
 
 pub enum Command {
-    Module(Box<ModuleText>),
-    View(Box<ViewText>),
+    Module(Arc<ModuleText>),
+    View(Arc<ViewText>),
     /// With no expression, opens the selected module.
     Open(Option<Expression>),
     Close,
@@ -44,6 +46,7 @@ pub enum Command {
     Proof(Box<ProofCommand>),
 }
 
+#[derive(Clone)]
 pub struct Reduction {
     pub method: Method,
     pub module: Option<Expression>,
@@ -89,6 +92,7 @@ pub struct ViewText {
     pub maps: Vec<Map>,
 }
 
+#[derive(Clone)]
 pub enum Declaration {
     Import(Box<ImportText>),
     Sorts(Box<SortsText>),
@@ -100,6 +104,7 @@ pub enum Declaration {
     Macro(Span, Span),
 }
 
+#[derive(Clone)]
 pub struct ImportText {
     /// `us`, whose axioms come before the importer's.
     pub copies: bool,
@@ -107,6 +112,7 @@ pub struct ImportText {
     pub module: Expression,
 }
 
+#[derive(Clone)]
 pub struct SortsText {
     pub span: Span,
     pub hidden: bool,
@@ -114,6 +120,7 @@ pub struct SortsText {
     pub chains: Vec<Vec<Vec<Span>>>,
 }
 
+#[derive(Clone)]
 pub struct OperatorsText {
     pub span: Span,
     /// As in `OpInfo::name`.
@@ -149,6 +156,7 @@ pub struct Attributes {
     pub builtin: Option<Builtin>,
 }
 
+#[derive(Clone)]
 pub struct AxiomText {
     pub span: Span,
     pub relation: Relation,
@@ -255,6 +263,7 @@ pub enum TacticText {
     Sequence(Vec<Span>),
 }
 
+#[derive(Clone)]
 pub struct InstanceText {
     pub span: Span,
     /// The label that `as` gives the instance.
@@ -263,6 +272,7 @@ pub struct InstanceText {
     pub bindings: Vec<(Span, Span)>,
 }
 
+#[derive(Clone)]
 pub enum AxiomReference {
     Label(Span),
     Inline(AxiomText),

@@ -5,7 +5,6 @@ use winnow::Parser;
 use winnow::combinator::{opt, preceded};
 
 use crate::source::{Diagnostic, Span, did_you_mean};
-use crate::syntax::PRELUDE;
 use crate::syntax::ast::{Attributes, Grouping};
 use crate::syntax::input::{Input, Parsed, fault};
 use crate::syntax::lexer::Word;
@@ -49,7 +48,7 @@ fn attribute(input: &mut Input, attributes: &mut Attributes) -> Parsed<()> {
             attributes.collapses = matches!(kind, "id" | "identity");
             attributes.identity = Some(identity(input)?);
         }
-        "builtin" if input.span(keyword).source.name == PRELUDE => {
+        "builtin" if input.span(keyword).source.is_prelude() => {
             attributes.builtin = Builtin::named(word("a name").parse_next(input)?.text);
         }
         _ => return fault(unknown_attribute(input, keyword)),

@@ -76,7 +76,7 @@ impl<'s> Input<'s> {
     }
 
     pub fn span(&self, word: Word) -> Span {
-        Span { start: word.start as u32, end: word.end() as u32, ..*self.within }
+        Span { start: word.start as u32, end: word.end() as u32, source: self.within.source.clone() }
     }
 
     pub fn error(&self, word: Word, message: impl Into<String>) -> Diagnostic {

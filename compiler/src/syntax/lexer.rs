@@ -5,8 +5,6 @@ use winnow::combinator::{alt, opt, preceded, repeat};
 use winnow::error::EmptyError;
 use winnow::token::{any, take_till, take_until, take_while};
 
-use crate::source::Span;
-
 type Lexed<T> = Result<T, EmptyError>;
 
 #[inline]
@@ -111,37 +109,32 @@ pub fn plain_group_length(text: &str) -> Option<usize> {
     None
 }
 
-/// The words of a span, for those who read terms.
+/// The words of a text, for those who read terms.
 #[derive(Clone)]
-pub struct Words {
-    /// What has not been taken.
-    rest: Span,
+pub struct Words<'s> {
+    text: &'s str,
+    /// Where what has not been taken starts.
+    offset: usize,
 }
 
-impl Words {
-    pub fn new(span: Span) -> Words {
-        Words { rest: span }
+impl<'s> Words<'s> {
+    pub fn new(text: &'s str) -> Words<'s> {
+        Words { text, offset: 0 }
     }
 
-    /// Takes what is left of the line, and gives it without the white space around it.
-    pub fn rest_of_line(&mut self) -> Span {
-        self.advance(line_after)
-    }
-
-    #[inline]
-    fn advance(&mut self, cut: impl Fn(&str, usize) -> Word<'_>) -> Span {
-        let word = cut(&self.rest.source.text[..self.rest.end as usize], self.rest.start as usize);
-        self.rest.start = word.end() as u32;
-        Span { start: word.start as u32, end: word.end() as u32, ..self.rest }
+    pub fn skip_line(&mut self) {
+        self.offset = line_after(self.text, self.offset).end();
     }
 }
 
-impl Iterator for Words {
-    type Item = Span;
+impl<'s> Iterator for Words<'s> {
+    type Item = &'s str;
 
     #[inline]
-    fn next(&mut self) -> Option<Span> {
-        Some(self.advance(word_after)).filter(|word| word.start < word.end)
+    fn next(&mut self) -> Option<&'s str> {
+        let word = word_after(self.text, self.offset);
+        self.offset = word.end();
+        Some(word.text).filter(|text| !text.is_empty())
     }
 }
 

@@ -26,6 +26,8 @@ pub use comments::is_comment;
 pub use lexer::{Words, unquote};
 pub use operators::operator_name;
 
+use std::sync::Arc;
+
 use crate::source::Source;
 use ast::File;
 use input::Input;
@@ -33,11 +35,8 @@ use input::Input;
 /// How deep brackets and terms may nest. Later stages recurse on terms, and their stacks are sized for this.
 pub const MOST_NESTING: usize = 10_000;
 
-/// The file name that messages show for the built-in modules. Only they may use the attribute `builtin:`.
-pub const PRELUDE: &str = "<built-in>";
-
 /// Parses a whole file, going on after errors.
-pub fn parse(source: &'static Source) -> File {
+pub fn parse(source: Arc<Source>) -> File {
     let whole = source.span(0, source.text.len());
     let mut input = Input::new(&whole);
     let commands = commands::commands(&mut input);

@@ -1,5 +1,7 @@
 //! Definitions of modules and views.
 
+use std::sync::Arc;
+
 use winnow::Parser;
 use winnow::combinator::{not, opt, preceded, terminated};
 use winnow::stream::Stream;
@@ -26,7 +28,7 @@ pub fn module(input: &mut Input, denotation: Denotation) -> Parsed<Command> {
     let body = body(input)?;
     let is_broken = input.notes.errors.len() > errors_before;
     let parameters = parameters.unwrap_or_default();
-    Ok(Command::Module(Box::new(ModuleText { name, denotation, parameters, principal, body, is_broken })))
+    Ok(Command::Module(Arc::new(ModuleText { name, denotation, parameters, principal, body, is_broken })))
 }
 
 /// `(X Y :: THEORY, ...)`, as each name with its theory.
@@ -106,7 +108,7 @@ fn element<'s>(
 pub fn make(input: &mut Input) -> Parsed<Command> {
     let (name, module) = (name("the name of the module"), expression).parse_next(input)?;
     let import = Declaration::Import(Box::new(ImportText { copies: false, alias: None, module }));
-    Ok(Command::Module(Box::new(ModuleText {
+    Ok(Command::Module(Arc::new(ModuleText {
         name,
         denotation: Denotation::Unstated,
         parameters: Vec::new(),
@@ -121,5 +123,5 @@ pub fn view(input: &mut Input) -> Parsed<Command> {
     let source = preceded(must("from"), expression);
     let target = preceded(must("to"), expression);
     let (name, from, to, maps) = (name("the name of the view"), source, target, maps).parse_next(input)?;
-    Ok(Command::View(Box::new(ViewText { name, from, to, maps })))
+    Ok(Command::View(Arc::new(ViewText { name, from, to, maps })))
 }

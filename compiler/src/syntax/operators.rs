@@ -19,7 +19,7 @@ use crate::syntax::rules::{flag, list_until, name, word_if};
 type Names = SmallVec<[Name; 1]>;
 
 /// The name of an operator in its one spelling: words and underscores with a space between them.
-pub fn operator_name(span: Span) -> Name {
+pub fn operator_name(span: &Span) -> Name {
     spelling(span.text())
 }
 

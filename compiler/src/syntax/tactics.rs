@@ -54,7 +54,8 @@ pub fn proof_command<'s>(input: &mut Input<'s>, keyword: Word<'s>) -> Parsed<Opt
         ":use" => ProofCommand::Use(names(input)?),
         ":embed" => embed(input)?,
         ":order" => {
-            let operator = terminated(words_before("an operator", &[",", ")"]), opt(",")).map(operator_name);
+            let operator =
+                terminated(words_before("an operator", &[",", ")"]), opt(",")).map(|name| operator_name(&name));
             ProofCommand::Order(preceded(must("("), list_until(operator, ")")).parse_next(input)?)
         }
         ":show" | ":sh" | ":describe" | ":desc" => return show_proof(input, keyword),

@@ -4,12 +4,13 @@ use std::fs;
 use std::io::{self, Write};
 use std::ops::Range;
 use std::path::Path;
+use std::sync::Arc;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 
-use crate::source::{Source, decode};
+use crate::source::{Source, decode, without_lone_returns};
 
-/// New text for a stretch of a [`Source`]. Both have LF as their line end.
+/// New text for a stretch of a [`Source`]. Each LF in it becomes the file's own line end.
 pub struct Edit {
     pub range: Range<usize>,
     pub text: String,
@@ -17,7 +18,7 @@ pub struct Edit {
 
 /// A source as it is stored.
 pub struct Stored {
-    pub source: &'static Source,
+    pub source: Arc<Source>,
     bytes: Vec<u8>,
     /// With its own line ends.
     text: String,
@@ -44,11 +45,11 @@ fn failure(source: &Source, reason: impl std::fmt::Display) -> io::Error {
 }
 
 impl Stored {
-    pub fn read(source: &'static Source) -> io::Result<Stored> {
-        let bytes = fs::read(&source.path).map_err(|error| failure(source, error))?;
+    pub fn read(source: Arc<Source>) -> io::Result<Stored> {
+        let bytes = fs::read(&source.path).map_err(|error| failure(&source, error))?;
         let decoded = decode(bytes.clone());
-        if decoded.text.replace("\r\n", "\n").replace('\r', "\n") != source.text {
-            return Err(failure(source, "it has changed since it was checked"));
+        if without_lone_returns(decoded.text.clone()) != source.text {
+            return Err(failure(&source, "it has changed since it was checked"));
         }
         Ok(Stored { source, bytes, text: decoded.text, encoding: decoded.encoding })
     }
@@ -59,12 +60,6 @@ impl Stored {
             encoding if encoding == UTF_16BE => text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
             encoding => encoding.encode(text).0.into_owned(),
         }
-    }
-
-    /// The stored text from `start` on that `length` bytes of the source stand for.
-    fn stretch(&self, start: usize, length: usize) -> &str {
-        let width = |at: usize| if self.text.as_bytes()[at..].starts_with(b"\r\n") { 2 } else { 1 };
-        &self.text[start..(0..length).fold(start, |at, _| at + width(at))]
     }
 
     /// The end of the line before this place, or else of the first line.
@@ -83,25 +78,24 @@ impl Stored {
 
     /// The bytes of the file with these edits, which are in order.
     fn edited(&self, edits: &[&Edit]) -> io::Result<Vec<u8>> {
-        // How far the source, the stored text and the bytes have been copied.
-        let (mut in_source, mut in_text, mut in_bytes) =
-            (0, 0, Encoding::for_bom(&self.bytes).map_or(0, |mark| mark.1));
+        // How far the text and the bytes have been copied.
+        let (mut in_text, mut in_bytes) = (0, Encoding::for_bom(&self.bytes).map_or(0, |mark| mark.1));
         let (mut bytes, mut text) = (self.bytes[..in_bytes].to_vec(), String::new());
         for edit in edits {
-            let kept = self.stretch(in_text, edit.range.start - in_source);
-            let dropped = self.stretch(in_text + kept.len(), edit.range.len());
-            let new = edit.text.replace('\n', self.line_end(in_text + kept.len()));
+            let kept = &self.text[in_text..edit.range.start];
+            let dropped = &self.text[edit.range.clone()];
+            let new = edit.text.replace("\r\n", "\n").replace('\n', self.line_end(in_text + kept.len()));
             let end = in_bytes + self.encode(kept).len();
             bytes.extend(self.bytes.get(in_bytes..end).unwrap_or_default().iter().chain(&self.encode(&new)));
             text.extend([kept, &new]);
-            (in_source, in_text) = (edit.range.end, in_text + kept.len() + dropped.len());
+            in_text = edit.range.end;
             in_bytes = end + self.encode(dropped).len();
         }
         bytes.extend(self.bytes.get(in_bytes..).unwrap_or_default());
         text += &self.text[in_text..];
         if self.encoding.decode_with_bom_removal(&bytes).0 != text {
             return Err(failure(
-                self.source,
+                &self.source,
                 format!("it cannot be edited as {}; save it as UTF-8", self.encoding.name()),
             ));
         }
@@ -114,6 +108,6 @@ impl Stored {
         if fs::read(&self.source.path).is_ok_and(|old| old == bytes) {
             return Ok(());
         }
-        replace(&self.source.path, &bytes).map_err(|error| failure(self.source, error))
+        replace(&self.source.path, &bytes).map_err(|error| failure(&self.source, error))
     }
 }

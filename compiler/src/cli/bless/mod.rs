@@ -4,6 +4,7 @@ mod edit;
 
 use std::collections::BTreeMap;
 use std::io::{self, Write};
+use std::sync::Arc;
 
 use cafe_runtime::leaf::{Outcome, Status};
 use serde_json::json;
@@ -41,7 +42,7 @@ fn blessing(reduction: &Reduction, span: Span, result: &str) -> Blessing {
     let (start, line) = (span.start as usize, span.source.line(span.line()));
     let before = &span.source.text[line.start as usize..start];
     let margin = &before[..before.len() - before.trim_start().len()];
-    let edit = match reduction.expect {
+    let edit = match &reduction.expect {
         Some(old) => {
             let end = old.start as usize + old.text().trim_end().len();
             Edit { range: end - old.text().trim().len()..end, text: result.into() }
@@ -59,7 +60,7 @@ fn choose(verdicts: &Verdicts) -> io::Result<Files> {
     // A file that is read twice has its reductions twice.
     let mut runs: BTreeMap<(&str, u32), Vec<(&Reduction, &Outcome)>> = BTreeMap::new();
     for reduction in verdicts.plan.reductions() {
-        let span = verdicts.plan.cases[reduction.case].span;
+        let span = verdicts.plan.cases[reduction.case].span.clone();
         runs.entry((span.source.name.as_str(), span.start))
             .or_default()
             .push((reduction, &verdicts.outcomes[reduction.case]));
@@ -67,8 +68,8 @@ fn choose(verdicts: &Verdicts) -> io::Result<Files> {
     let mut files = Files::new();
     for runs in runs.values() {
         let (reduction, outcome) = runs[0];
-        let (span, result) = (verdicts.plan.cases[reduction.case].span, outcome.result.as_str());
-        let is_settled = |(_, outcome): &(&Reduction, &Outcome)| match reduction.expect {
+        let (span, result) = (verdicts.plan.cases[reduction.case].span.clone(), outcome.result.as_str());
+        let is_settled = |(_, outcome): &(&Reduction, &Outcome)| match &reduction.expect {
             Some(_) => outcome.status.holds(),
             None => outcome.result == "true",
         };
@@ -81,10 +82,10 @@ fn choose(verdicts: &Verdicts) -> io::Result<Files> {
         } else if result.len() > MOST_BYTES || result.ends_with(" ...") || result.contains(['\n', '\r']) {
             refuse(span, "its result does not fit on a line");
         } else {
-            if files.last().is_none_or(|file| !std::ptr::eq(file.0.source, span.source)) {
-                files.push((Stored::read(span.source)?, Vec::new()));
+            if files.last().is_none_or(|file| !Arc::ptr_eq(&file.0.source, &span.source)) {
+                files.push((Stored::read(span.source.clone())?, Vec::new()));
             }
-            files.last_mut().into_iter().for_each(|file| file.1.push(blessing(reduction, span, result)));
+            files.last_mut().into_iter().for_each(|file| file.1.push(blessing(reduction, span.clone(), result)));
         }
     }
     Ok(files)
@@ -110,9 +111,11 @@ fn settle(files: &mut Files, input: &Input, stages: &mut Stages) -> io::Result<V
         let plan = read(input, false, stages);
         let verdicts = (!plan.has_errors()).then(|| Verdicts::in_process(plan, input.limits(), stages));
         let mut faults: Vec<Span> =
-            plan.diagnostics.iter().filter(|message| message.is_error).filter_map(Diagnostic::span).collect();
+            plan.diagnostics.iter().filter(|message| message.is_error).filter_map(Diagnostic::span).cloned().collect();
         if let Some(Verdicts { outcomes, .. }) = &verdicts {
-            faults.extend(plan.reductions().filter(|it| !outcomes[it.case].status.holds()).filter_map(|it| it.expect));
+            faults.extend(
+                plan.reductions().filter(|it| !outcomes[it.case].status.holds()).filter_map(|it| it.expect.clone()),
+            );
         }
         let is_faulty = |blessing: &mut Blessing| {
             faults.iter().any(|fault| fault.source.name == blessing.span.source.name && fault.line() == blessing.line)

@@ -1,11 +1,13 @@
 //! Reads views and renamings into morphisms, and completes what a view leaves unsaid.
 
+use std::sync::Arc;
+
 use cafe_runtime::signature::{Op, Sort};
 use cafe_runtime::tree::{Name, Tree, Variable};
 
+use crate::elaborate::morphism::{Image, Morphism};
 use crate::mixfix::Scope;
-use crate::modules::morphism::{Image, Morphism};
-use crate::modules::{Flat, Id, Module, OpDeclaration, SortDeclaration, sorts_named};
+use crate::modules::{Flat, Id, Module, OpDeclaration, SortDeclaration, qualified, sorts_named, unknown_sort};
 use crate::source::{Diagnostic, Fallible, Span, did_you_mean};
 use crate::syntax::ast::Map;
 use crate::syntax::operator_name;
@@ -13,9 +15,9 @@ use crate::syntax::operator_name;
 /// The declarations with this name, which may be qualified.
 fn ops_named(modules: &[Id<Module>], name: &str) -> Vec<Id<OpDeclaration>> {
     let found: Vec<Id<OpDeclaration>> =
-        modules.iter().flat_map(|module| &module.ops).copied().filter(|op| op.name == name).collect();
+        modules.iter().flat_map(|module| &module.ops).filter(|op| op.name == name).cloned().collect();
     match name.rsplit_once('.').filter(|_| found.is_empty() && name.len() < 200) {
-        Some((bare, qualifier)) => super::qualified(modules, qualifier)
+        Some((bare, qualifier)) => qualified(modules, qualifier)
             .iter()
             .flat_map(|owner| ops_named(&owner.closure(), bare.trim_end()))
             .collect(),
@@ -23,28 +25,26 @@ fn ops_named(modules: &[Id<Module>], name: &str) -> Vec<Id<OpDeclaration>> {
     }
 }
 
-fn unknown_operator(modules: &[Id<Module>], name: Span) -> Diagnostic {
+fn unknown_operator(modules: &[Id<Module>], name: &Span) -> Diagnostic {
     let names = modules.iter().flat_map(|module| &module.ops).map(|op| op.name.as_str());
     Diagnostic::error(name, format!("unknown operator `{}`", name.text()))
         .notes(did_you_mean(operator_name(name).as_str(), names))
 }
 
-pub(super) fn renaming(module: Id<Module>, maps: &[Map]) -> Fallible<Morphism> {
+pub(super) fn renaming(module: &Id<Module>, maps: &[Map]) -> Fallible<Morphism> {
     let (mut morphism, modules) = (Morphism::default(), module.closure());
     for map in maps {
-        match *map {
+        match map {
             Map::Sort(from, to) => {
                 let sorts = sorts_named(&modules, from.text());
                 let own = sorts.iter().find(|sort| sorts.len() == 1 || module.sorts.contains(sort));
-                morphism
-                    .sort_names
-                    .insert(*own.ok_or_else(|| super::flat::unknown_sort(&modules, &[], from))?, to.name());
+                morphism.sort_names.insert(own.ok_or_else(|| unknown_sort(&modules, &[], from))?.clone(), to.name());
             }
             Map::Operator(from, to) => {
                 let (mut ops, name) = (ops_named(&modules, operator_name(from).as_str()), operator_name(to));
                 // The user's own operator is meant, not a built-in one that happens to share its name.
-                if ops.iter().any(|op| op.span.source.name != super::PRELUDE) {
-                    ops.retain(|op| op.span.source.name != super::PRELUDE);
+                if ops.iter().any(|op| !op.span.source.is_prelude()) {
+                    ops.retain(|op| !op.span.source.is_prelude());
                 }
                 if ops.is_empty() {
                     return Err(unknown_operator(&modules, from));
@@ -65,39 +65,40 @@ pub(super) fn renaming(module: Id<Module>, maps: &[Map]) -> Fallible<Morphism> {
 }
 
 /// The declared principal sort, or else the only sort that is not built in.
-fn principal(module: Id<Module>) -> Option<Id<SortDeclaration>> {
+fn principal(module: &Id<Module>) -> Option<Id<SortDeclaration>> {
     let modules = module.closure();
-    let counts = |other: &&Id<Module>| !other.is_builtin || **other == module || other.name == "TRIV";
-    let mut sorts = modules.iter().filter(counts).flat_map(|module| &module.sorts).copied();
+    let counts = |other: &&Id<Module>| !other.is_builtin || *other == module || other.name == "TRIV";
+    let mut sorts = modules.iter().filter(counts).flat_map(|module| &module.sorts).cloned();
     let only = sorts.next().filter(|_| sorts.next().is_none());
-    let own = (module.sorts.len() == 1).then(|| module.sorts[0]);
-    module.principal.map(|principal| principal.sort).or(only).or(own.filter(|_| module.is_parameter))
+    let own = (module.sorts.len() == 1).then(|| module.sorts[0].clone());
+    module.principal.clone().map(|principal| principal.sort).or(only).or(own.filter(|_| module.is_parameter))
 }
 
 struct View<'m> {
     morphism: &'m mut Morphism,
-    theory: &'static Flat,
-    target: &'static Flat,
+    theory: &'m Arc<Flat>,
+    target: &'m Arc<Flat>,
     /// The modules of the theory that the target replaces.
     replaced: Vec<Id<Module>>,
-    span: Span,
+    span: &'m Span,
 }
 
 /// Adds to `morphism` the binding of `parameter`, a parameter of `owner`, to `target`.
 pub(super) fn bind(
     morphism: &mut Morphism,
-    owner: Id<Module>,
-    parameter: Id<Module>,
-    target: Id<Module>,
+    owner: &Id<Module>,
+    parameter: &Id<Module>,
+    target: &Id<Module>,
     maps: &[Map],
-    span: Span,
+    span: &Span,
 ) -> Fallible<()> {
-    let (theory, flat) = (parameter.flat(), target.flat());
-    let is_missing = |module: &Id<Module>| {
+    let theory = &Arc::new(Flat::without_axioms(parameter));
+    let flat = &Arc::new(Flat::without_axioms(target));
+    let is_missing = |module: &&Id<Module>| {
         let is_shared = flat.modules.contains(module) || (module.is_builtin && module.name != "TRIV");
-        *module == parameter || (!is_shared && !module.is_parameter && !morphism.modules.contains_key(module))
+        *module == parameter || (!is_shared && !module.is_parameter && !morphism.modules.contains_key(*module))
     };
-    let replaced = theory.modules.iter().copied().filter(is_missing).collect();
+    let replaced = theory.modules.iter().filter(is_missing).cloned().collect();
     let mut view = View { morphism, theory, target: flat, replaced, span };
     view.map_sorts(maps)?;
     view.map_operators(owner, maps)?;
@@ -110,10 +111,13 @@ pub(super) fn bind(
             !morphism.modules.contains_key(module) && module.open_parameters().is_empty() && !module.is_parameter
         })
         .collect();
-    let image =
-        if kept.is_empty() { target } else { Module::joining(Name::fixed(""), kept.into_iter().chain([target])) };
-    morphism.modules.extend(replaced.into_iter().map(|module| (module, image)));
-    morphism.offered.extend(flat.modules.iter().flat_map(|module| &module.sorts));
+    let image = if kept.is_empty() {
+        target.clone()
+    } else {
+        Module::joining(Name::fixed(""), kept.into_iter().chain([target.clone()]))
+    };
+    morphism.modules.extend(replaced.into_iter().map(|module| (module, image.clone())));
+    morphism.offered.extend(flat.modules.iter().flat_map(|module| &module.sorts).cloned());
     Ok(())
 }
 
@@ -121,26 +125,31 @@ impl View<'_> {
     fn map_sorts(&mut self, maps: &[Map]) -> Fallible<()> {
         let mut images = Vec::new();
         for map in maps {
-            if let Map::Sort(from, to) = *map {
-                let own = self.theory.module.sorts.iter().copied().find(|sort| sort.name == from.text());
+            if let Map::Sort(from, to) = map {
+                let own = self.theory.module.sorts.iter().find(|sort| sort.name == from.text()).cloned();
                 let from =
                     own.map_or_else(|| self.theory.sort(from).map(|sort| self.theory.global_sort(sort).sort), Ok)?;
-                let own = self.target.module.sorts.iter().copied().find(|sort| sort.name == to.text());
+                let own = self.target.module.sorts.iter().find(|sort| sort.name == to.text()).cloned();
                 images.push((
                     from,
                     own.map_or_else(|| self.target.sort(to).map(|sort| self.target.global_sort(sort).sort), Ok)?,
                 ));
             }
         }
-        let principals = principal(self.theory.module).zip(principal(self.target.module));
+        let principals = principal(&self.theory.module).zip(principal(&self.target.module));
         for module in self.replaced.clone() {
             let mut missing = None;
             let mut found = Vec::new();
-            for &sort in module.sorts.iter().filter(|sort| images.iter().all(|(from, _)| from != *sort)) {
+            for sort in module.sorts.iter().filter(|sort| images.iter().all(|(from, _)| from != *sort)) {
                 let mut named = sorts_named(&self.target.modules, sort.name.as_str());
                 named.sort_by_key(|other| (!self.target.module.sorts.contains(other), other.span != sort.span));
-                match principals.filter(|pair| pair.0 == sort).map(|pair| pair.1).or(named.first().copied()) {
-                    Some(image) => found.push((sort, image)),
+                match principals
+                    .as_ref()
+                    .filter(|pair| pair.0 == *sort)
+                    .map(|pair| pair.1.clone())
+                    .or(named.first().cloned())
+                {
+                    Some(image) => found.push((sort.clone(), image)),
                     None => missing = Some(sort),
                 }
             }
@@ -155,55 +164,55 @@ impl View<'_> {
                         format!("`{}` has no sort for `{}`", self.target.module.name, sort.name),
                     );
                     return Err(error
-                        .label(sort.span, "")
+                        .label(&sort.span, "")
                         .note(format!("map it with `{{ sort {} -> ... }}`", sort.name)));
                 }
             }
         }
-        self.morphism
-            .images
-            .extend(images.iter().filter(|(from, _)| self.theory.module.sorts.contains(from)).map(|pair| pair.1));
+        self.morphism.images.extend(
+            images.iter().filter(|(from, _)| self.theory.module.sorts.contains(from)).map(|pair| pair.1.clone()),
+        );
         self.morphism.sorts.extend(images);
         Ok(())
     }
 
     /// The operator of the target that has this name and the image of the rank of `op`.
-    fn counterpart(&self, op: Id<OpDeclaration>, name: &str) -> Option<Id<OpDeclaration>> {
+    fn counterpart(&self, op: &Id<OpDeclaration>, name: &str) -> Option<Id<OpDeclaration>> {
         let (numbering, symbols) = (&self.target.numbering, self.target.symbols());
-        let image = |sort| numbering.sort(self.morphism.sort(sort));
-        let args: Vec<Sort> = op.args.iter().map(|&arg| image(arg)).collect();
+        let image = |sort: &crate::modules::SortRef| numbering.sort(&self.morphism.sort(sort));
+        let args: Vec<Sort> = op.args.iter().map(|arg| image(arg)).collect();
         let agrees = |wanted: Sort, given: Sort| wanted == Sort::ANY || symbols.kind(wanted) == symbols.kind(given);
         let fits = |other: &Id<OpDeclaration>| {
             other.args.len() == args.len()
-                && other.args.iter().zip(&args).all(|(&wanted, &given)| agrees(numbering.sort(wanted), given))
-                && agrees(numbering.sort(other.result), image(op.result))
+                && other.args.iter().zip(&args).all(|(wanted, &given)| agrees(numbering.sort(wanted), given))
+                && agrees(numbering.sort(&other.result), image(&op.result))
         };
         let found = ops_named(&self.target.modules, name).into_iter().rfind(fits)?;
         Some(self.target.declaration(numbering.ops[&found], &args))
     }
 
-    fn map_operators(&mut self, owner: Id<Module>, maps: &[Map]) -> Fallible<()> {
-        let mut scopes = [Scope::new(self.theory), Scope::new(self.target)];
-        let declared: Vec<Id<OpDeclaration>> = self.replaced.iter().flat_map(|module| &module.ops).copied().collect();
+    fn map_operators(&mut self, owner: &Id<Module>, maps: &[Map]) -> Fallible<()> {
+        let mut scopes = [Scope::new(self.theory.clone()), Scope::new(self.target.clone())];
+        let declared: Vec<Id<OpDeclaration>> = self.replaced.iter().flat_map(|module| &module.ops).cloned().collect();
         let mut images: Vec<(Id<OpDeclaration>, Image)> = Vec::new();
         for map in maps {
             if let Map::Variables(names, sort) = map {
-                let sort = self.theory.sort(*sort)?;
-                let image = self.target.numbering.sort(self.morphism.sort(self.theory.global_sort(sort)));
+                let sort = self.theory.sort(sort)?;
+                let image = self.target.numbering.sort(&self.morphism.sort(&self.theory.global_sort(sort)));
                 for (scope, sort) in scopes.iter_mut().zip([sort, image]) {
                     scope.variables.extend(names.iter().map(|name| Variable { name: name.name(), sort }));
                 }
             }
         }
         for map in maps {
-            let Map::Operator(from, to) = *map else { continue };
+            let Map::Operator(from, to) = map else { continue };
             let mut sources = ops_named(&self.theory.modules, operator_name(from).as_str());
             if sources.iter().any(|op| declared.contains(op)) {
                 sources.retain(|op| declared.contains(op));
             }
-            let by_name = sources
-                .iter()
-                .filter_map(|&op| Some((op, Image::Operator(self.counterpart(op, operator_name(to).as_str())?))));
+            let by_name = sources.iter().filter_map(|op| {
+                Some((op.clone(), Image::Operator(self.counterpart(op, operator_name(to).as_str())?)))
+            });
             let by_name: Vec<(Id<OpDeclaration>, Image)> = by_name.collect();
             if !by_name.is_empty() {
                 images.extend(by_name);
@@ -221,10 +230,10 @@ impl View<'_> {
                 images.extend(self.map_to_term(owner, &scopes, from, to)?);
             }
         }
-        for &op in &declared {
-            let family = self.theory.numbering.ops[&op];
+        for op in &declared {
+            let family = self.theory.numbering.ops[op];
             let is_sibling = |other: &Id<OpDeclaration>| {
-                *other == op || (self.theory.numbering.ops[other] == family && family != Op::EQUALS)
+                other == op || (self.theory.numbering.ops[other] == family && family != Op::EQUALS)
             };
             let image = images.iter().find(|(other, _)| is_sibling(other)).map(|found| found.1.clone());
             let image = image
@@ -241,29 +250,29 @@ impl View<'_> {
                     self.span,
                     format!("`{}` has no operator for `{}`", self.target.module.name, op.name),
                 );
-                error.label(op.span, "").note(format!("map it with `{{ op {} -> ... }}`", op.name.replace(' ', "")))
+                error.label(&op.span, "").note(format!("map it with `{{ op {} -> ... }}`", op.name.replace(' ', "")))
             });
-            self.morphism.ops.insert(op, image?);
+            self.morphism.ops.insert(op.clone(), image?);
         }
         Ok(())
     }
 
-    fn is_used(&self, owner: Id<Module>, op: Id<OpDeclaration>) -> bool {
-        owner.closure().into_iter().filter(|module| !self.replaced.contains(module)).any(|module| {
+    fn is_used(&self, owner: &Id<Module>, op: &Id<OpDeclaration>) -> bool {
+        owner.closure().iter().filter(|module| !self.replaced.contains(module)).any(|module| {
             let macros = module
                 .contents
                 .get()
                 .into_iter()
                 .flat_map(|contents| &contents.macros)
                 .flat_map(|(lhs, rhs)| [lhs, rhs]);
-            let identities = module.ops.iter().filter_map(|other| other.identity.get());
+            let identities = module.identities().iter().map(|(_, identity)| identity);
             let mut terms = module.axioms().iter().flat_map(|axiom| axiom.terms()).chain(identities).chain(macros);
-            terms.any(|term| term.any(&mut |part| part.op() == Some(op)))
+            terms.any(|term| term.any(&mut |part| part.op().as_ref() == Some(op)))
         })
     }
 
     /// A constant such as `0` goes to the literal that is written alike.
-    fn literal(&self, op: Id<OpDeclaration>) -> Option<Image> {
+    fn literal(&self, op: &Id<OpDeclaration>) -> Option<Image> {
         let literal =
             crate::mixfix::literals(self.target.symbols(), op.name.as_str()).pop().filter(|_| op.args.is_empty())?;
         Some(Image::Term(Vec::new(), Tree::Literal(literal)))
@@ -271,32 +280,32 @@ impl View<'_> {
 
     fn map_to_term(
         &mut self,
-        owner: Id<Module>,
+        owner: &Id<Module>,
         scopes: &[Scope; 2],
-        from: Span,
-        to: Span,
+        from: &Span,
+        to: &Span,
     ) -> Fallible<Option<(Id<OpDeclaration>, Image)>> {
-        let (lhs, symbols) = (scopes[0].term(from, None)?, self.theory.symbols());
+        let (lhs, symbols) = (scopes[0].term(&from, None)?, self.theory.symbols());
         let names: Option<Vec<Name>> = lhs.args().iter().map(|arg| Some(arg.variable()?.name)).collect();
         let (op, names) = lhs
             .op()
             .zip(names)
             .ok_or_else(|| Diagnostic::error(from, "a view maps an operator applied to variables"))?;
-        let wanted = self.target.numbering.sort(self.morphism.sort(self.theory.global_sort(symbols.sort_of(&lhs))));
+        let wanted = self.target.numbering.sort(&self.morphism.sort(&self.theory.global_sort(symbols.sort_of(&lhs))));
         let mut scope = scopes[1].clone();
         for variable in lhs.variables() {
-            let sort = self.target.numbering.sort(self.morphism.sort(self.theory.global_sort(variable.sort)));
+            let sort = self.target.numbering.sort(&self.morphism.sort(&self.theory.global_sort(variable.sort)));
             scope.variables.insert(0, Variable { sort, ..variable });
         }
-        let rhs = scope.term(to, Some(wanted))?;
+        let rhs = scope.term(&to, Some(wanted))?;
         if let Some(unbound) = rhs.variables().iter().find(|variable| !names.contains(&variable.name)) {
             return Err(Diagnostic::error(to, format!("`{}` does not occur on the left", unbound.name)));
         }
         let (image, sorts) = (Image::Term(names, self.target.global(&rhs)), symbols.sorts_of(lhs.args()));
         if symbols.op(op).ranks[0].args.first() == Some(&Sort::ANY) {
-            let (flat, declaration) = (owner.flat(), self.theory.declaration(op, &sorts));
-            let kind = flat.symbols().kind(flat.numbering.sort(self.theory.global_sort(sorts[0])));
-            self.morphism.polymorphic.push((flat, flat.numbering.ops[&declaration], kind, image));
+            let (flat, declaration) = (Arc::new(Flat::without_axioms(&owner)), self.theory.declaration(op, &sorts));
+            let kind = flat.symbols().kind(flat.numbering.sort(&self.theory.global_sort(sorts[0])));
+            self.morphism.polymorphic.push((flat.clone(), flat.numbering.ops[&declaration], kind, image));
             return Ok(None);
         }
         Ok(Some((self.theory.declaration(op, &sorts), image)))

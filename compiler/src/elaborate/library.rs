@@ -1,14 +1,15 @@
 //! The named modules and views, and the meaning of module expressions.
 
-use cafe_runtime::tree::Name;
+use std::sync::Arc;
 
+use cafe_runtime::tree::Name;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::modules::draft::{contents, has_transitions};
-use crate::modules::morphism::Morphism;
-use crate::modules::{Draft, Id, Import, Module, builtin, congruence, prelude, qualified, view};
+use crate::elaborate::morphism::Morphism;
+use crate::elaborate::{Prepared, builtin, prelude, view};
+use crate::modules::{Id, Import, Module, qualified};
 use crate::source::{Diagnostic, Fallible, Span, did_you_mean};
-use crate::syntax::ast::{Argument, Declaration, Expression, Form, ImportText, ModuleText, ViewText};
+use crate::syntax::ast::{Argument, Expression, Form, ImportText, ModuleText, ViewText};
 
 /// The switches that a module is defined under.
 #[derive(Clone, Copy, PartialEq)]
@@ -29,7 +30,7 @@ impl Default for Switches {
 struct Entry {
     module: Id<Module>,
     /// `None` for a module that a command made, which cannot be made again.
-    text: Option<&'static ModuleText>,
+    text: Option<Arc<ModuleText>>,
     switches: Switches,
     /// The named modules that it was made from.
     uses: Vec<(Name, Id<Module>)>,
@@ -42,9 +43,11 @@ pub struct Library {
     modules: FxHashMap<Name, Entry>,
     /// Every module that has ever had a name.
     named: FxHashSet<Id<Module>>,
-    views: FxHashMap<Name, &'static ViewText>,
+    views: FxHashMap<Name, Arc<ViewText>>,
     /// What expressions outside modules have meant, so that blocks that open the same one share it.
     expressions: FxHashMap<Name, Id<Module>>,
+    /// The modules that commands have used. One that is only imported is never flattened for good.
+    prepared: FxHashMap<Id<Module>, Arc<Prepared>>,
     redefinitions: usize,
     /// The named modules that the module being defined has asked for.
     uses: Vec<(Name, Id<Module>)>,
@@ -55,10 +58,11 @@ pub struct Library {
 }
 
 impl Library {
-    pub fn define(&mut self, text: &'static ModuleText) -> Id<Module> {
+    pub fn define(&mut self, text: &Arc<ModuleText>) -> Id<Module> {
         let name = text.name.text();
-        let is_repeat =
-            |entry: &Entry| entry.text.is_some_and(|old| std::ptr::eq(old, text)) && entry.switches == self.switches;
+        let is_repeat = |entry: &Entry| {
+            entry.text.as_ref().is_some_and(|old| Arc::ptr_eq(old, text)) && entry.switches == self.switches
+        };
         if self.modules.get(name).is_some_and(is_repeat)
             && let Some(module) = self.current(name)
         {
@@ -74,8 +78,8 @@ impl Library {
     }
 
     fn insert(&mut self, name: Name, entry: Entry) -> Id<Module> {
-        let module = entry.module;
-        self.named.insert(module);
+        let module = entry.module.clone();
+        self.named.insert(module.clone());
         if self.modules.insert(name, entry).is_some() || prelude::names().any(|builtin| builtin == name) {
             self.redefinitions += 1;
             self.expressions.clear();
@@ -83,23 +87,23 @@ impl Library {
         module
     }
 
-    pub fn define_view(&mut self, text: &'static ViewText) {
+    pub fn define_view(&mut self, text: &Arc<ViewText>) {
         self.expressions.clear();
         let checked = self.expression(&text.from, &[]).and_then(|theory| {
-            let (target, parameter) =
-                (self.expression(&text.to, &[])?, Morphism::default().parameter(theory, Name::fixed("X"), &[]));
-            view::bind(&mut Morphism::default(), parameter, parameter, target, &text.maps, text.name)
+            let target = self.expression(&text.to, &[])?;
+            let parameter = Morphism::default().parameter(&theory, Name::fixed("X"), &[]);
+            view::bind(&mut Morphism::default(), &parameter, &parameter, &target, &text.maps, &text.name)
         });
         self.diagnostics.extend(checked.err());
-        self.views.insert(text.name.name(), text);
+        self.views.insert(text.name.name(), text.clone());
     }
 
-    fn entry(&mut self, text: &'static ModuleText, switches: Switches) -> Entry {
+    fn entry(&mut self, text: &Arc<ModuleText>, switches: Switches) -> Entry {
         let outer = std::mem::take(&mut self.uses);
         let module = self.elaborate(text, switches);
         Entry {
             module,
-            text: Some(text),
+            text: Some(text.clone()),
             switches,
             uses: std::mem::replace(&mut self.uses, outer),
             checked: self.redefinitions,
@@ -110,42 +114,49 @@ impl Library {
     pub fn current(&mut self, name: &str) -> Option<Id<Module>> {
         let (&name, entry) = self.modules.get_key_value(name)?;
         if entry.checked == self.redefinitions {
-            return Some(entry.module);
+            return Some(entry.module.clone());
         }
         let mut entry = Entry { checked: self.redefinitions, ..entry.clone() };
         self.modules.insert(name, entry.clone());
         let is_stale = entry
             .uses
             .iter()
-            .any(|&(used, module)| used != name && self.current(used.as_str()).is_some_and(|now| now != module));
-        if let Some(text) = entry.text.filter(|_| is_stale) {
-            entry = self.entry(text, entry.switches);
+            .any(|(used, module)| *used != name && self.current(used).is_some_and(|now| now != *module));
+        if let Some(text) = entry.text.clone().filter(|_| is_stale) {
+            entry = self.entry(&text, entry.switches);
         }
-        let module = entry.module;
-        self.named.insert(module);
+        let module = entry.module.clone();
+        self.named.insert(module.clone());
         self.modules.insert(name, entry);
         Some(module)
     }
 
-    /// A selected module, or what its name has come to mean since.
-    pub fn latest(&mut self, module: Id<Module>) -> Id<Module> {
-        let was_named = self.named.contains(&module);
-        was_named.then(|| self.current(module.name.as_str())).flatten().unwrap_or(module)
+    /// What the commands that use a module share.
+    pub fn prepare(&mut self, module: &Id<Module>) -> Arc<Prepared> {
+        self.prepared.entry(module.clone()).or_insert_with(|| Prepared::new(module.clone())).clone()
     }
 
-    fn lookup(&mut self, name: Span, visible: &[Id<Module>]) -> Fallible<Id<Module>> {
+    /// The names of all modules, the built-in ones too.
+    pub fn module_names(&self) -> impl Iterator<Item = Name> {
+        self.modules.keys().copied().chain(prelude::names().map(Name::fixed))
+    }
+
+    /// A selected module, or what its name has come to mean since.
+    pub fn latest(&mut self, module: &Id<Module>) -> Id<Module> {
+        let was_named = self.named.contains(module);
+        was_named.then(|| self.current(module.name.as_str())).flatten().unwrap_or_else(|| module.clone())
+    }
+
+    fn lookup(&mut self, name: &Span, visible: &[Id<Module>]) -> Fallible<Id<Module>> {
         // The importer's own parameters come after inherited ones of the same name.
         let module = match qualified(visible, name.text()).into_iter().rfind(|module| module.is_parameter) {
             Some(parameter) => parameter,
             None => {
                 let module = self.current(name.text()).or_else(|| builtin(name.text())).ok_or_else(|| {
-                    let hint = did_you_mean(
-                        name.text(),
-                        self.modules.keys().map(|name| name.as_str()).chain(prelude::names()),
-                    );
+                    let hint = did_you_mean(name.text(), self.module_names().map(Name::as_str));
                     Diagnostic::error(name, format!("unknown module `{}`", name.text())).notes(hint)
                 })?;
-                self.uses.push((name.name(), module));
+                self.uses.push((name.name(), module.clone()));
                 module
             }
         };
@@ -154,19 +165,19 @@ impl Library {
 
     /// The meaning of an expression in a command.
     pub fn evaluate(&mut self, expression: &Expression) -> Fallible<Id<Module>> {
-        if let Some(&module) = self.expressions.get(expression.span.text()) {
-            return Ok(module);
+        if let Some(module) = self.expressions.get(expression.span.text()) {
+            return Ok(module.clone());
         }
         let module = self.expression(expression, &[])?;
         self.uses.clear();
-        self.expressions.insert(expression.span.name(), module);
+        self.expressions.insert(expression.span.name(), module.clone());
         Ok(module)
     }
 
     /// The meaning of an expression where the parameters among `visible` can be named.
-    fn expression(&mut self, expression: &Expression, visible: &[Id<Module>]) -> Fallible<Id<Module>> {
+    pub(super) fn expression(&mut self, expression: &Expression, visible: &[Id<Module>]) -> Fallible<Id<Module>> {
         match &expression.form {
-            Form::Name => self.lookup(expression.span, visible),
+            Form::Name => self.lookup(&expression.span, visible),
             Form::Sum(summands) => {
                 let mut modules =
                     summands.iter().map(|summand| self.expression(summand, visible)).collect::<Fallible<Vec<_>>>()?;
@@ -175,24 +186,24 @@ impl Library {
             }
             Form::Renaming(inner, maps) => {
                 let module = self.expression(inner, visible)?;
-                Ok(view::renaming(module, maps)?.apply(module))
+                Ok(view::renaming(&module, maps)?.apply(&module))
             }
             Form::Instance(inner, arguments) => {
                 let module = self.expression(inner, visible)?;
-                self.instantiate(module, arguments, visible)
+                self.instantiate(&module, arguments, visible)
             }
         }
     }
 
     fn instantiate(
         &mut self,
-        module: Id<Module>,
+        module: &Id<Module>,
         arguments: &[Argument],
         visible: &[Id<Module>],
     ) -> Fallible<Id<Module>> {
         let (parameters, mut bound) = (module.open_parameters(), Vec::new());
         for (position, argument) in arguments.iter().enumerate() {
-            let index = match argument.parameter {
+            let index = match &argument.parameter {
                 None => Some(position).filter(|&position| position < parameters.len()),
                 Some(name) => {
                     let named = qualified(&module.closure(), name.text());
@@ -202,7 +213,7 @@ impl Library {
             let names: Vec<&str> = parameters.iter().map(|parameter| parameter.name.as_str()).collect();
             let error = || {
                 Diagnostic::error(
-                    argument.parameter.unwrap_or(argument.target.span),
+                    argument.parameter.as_ref().unwrap_or(&argument.target.span),
                     format!("`{}` has no parameter for this argument", module.name),
                 )
                 .notes((!names.is_empty()).then(|| format!("its parameters are {}", names.join(", "))))
@@ -215,11 +226,11 @@ impl Library {
         });
         let mut morphism = Morphism::default();
         for (index, argument) in bound {
-            let span = argument.target.span;
-            let view = self.views.get(span.text()).copied().filter(|_| !self.active_views.contains(&span.name()));
+            let span = &argument.target.span;
+            let view = self.views.get(span.text()).cloned().filter(|_| !self.active_views.contains(&span.name()));
             let view = view.filter(|_| !visible.iter().any(|module| module.is_parameter && module.name == span.text()));
-            self.active_views.extend(view.map(|view| view.name.name()));
-            let target = match view {
+            self.active_views.extend(view.as_ref().map(|view| view.name.name()));
+            let target = match &view {
                 Some(view) => self.expression(&view.to, &[]),
                 None => self.expression(&argument.target, visible),
             };
@@ -227,9 +238,9 @@ impl Library {
             view::bind(
                 &mut morphism,
                 module,
-                parameters[index],
-                target?,
-                view.map_or(&argument.maps, |view| &view.maps),
+                &parameters[index],
+                &target?,
+                view.as_ref().map_or(&argument.maps, |view| &view.maps),
                 span,
             )?;
         }
@@ -240,71 +251,7 @@ impl Library {
         Ok(Import {
             module: self.expression(&text.module, visible)?,
             copies: text.copies,
-            alias: text.alias.map(Span::name),
+            alias: text.alias.as_ref().map(Span::name),
         })
-    }
-
-    /// Makes a module of its text. After an error the module is marked as broken.
-    pub(super) fn elaborate(&mut self, text: &'static ModuleText, switches: Switches) -> Id<Module> {
-        let name = text.name.text();
-        let is_builtin = text.name.source.name == prelude::PRELUDE;
-        let mut draft =
-            Draft::new(Module { denotation: Some(text.denotation), is_builtin, ..Module::named(Name::new(name)) });
-        let base = if switches.include_bool { "BOOL" } else { "TRUTH" };
-        if !is_builtin {
-            draft.import(prelude::required(base).into());
-        }
-        if switches.include_rwl && has_transitions(&text.body) {
-            draft.import(prelude::required("RWL").into());
-        }
-        let mut errors = Vec::new();
-        for (name, theory) in &text.parameters {
-            match self.expression(theory, &draft.visible) {
-                Ok(theory) => {
-                    let parameter = Morphism::default().parameter(theory, name.name(), &draft.visible);
-                    draft.module.parameters.push(parameter);
-                    draft.import(parameter.into());
-                }
-                Err(error) => errors.push(error),
-            }
-        }
-        // A lost import or parameter would make every later line an error.
-        let mut is_blind = !errors.is_empty();
-        for declaration in &text.body {
-            let declared = match declaration {
-                Declaration::Import(import) => self
-                    .import(import, &draft.visible)
-                    .map(|import| draft.import(import))
-                    .inspect_err(|_| is_blind = true),
-                Declaration::Sorts(sorts) if !is_blind => draft.declare_sorts(sorts),
-                Declaration::Operators(operators) if !is_blind => {
-                    draft.declare_operators(operators, &mut self.diagnostics)
-                }
-                _ => Ok(()),
-            };
-            errors.extend(declared.err());
-        }
-        match text.principal.filter(|_| !is_blind).map(|name| draft.sort(name)).transpose() {
-            Ok(principal) => draft.module.principal = principal,
-            Err(error) => errors.push(error),
-        }
-        let is_sound = errors.is_empty() && !text.is_broken;
-        let module = is_sound.then(|| draft.seal().map_err(|error| errors.push(error)).ok()).flatten();
-        self.diagnostics.extend(errors);
-        let Some(module) = module else { return Id::new(Module { is_broken: true, ..Module::named(Name::new(name)) }) };
-        let is_signature =
-            |it: &Declaration| matches!(it, Declaration::Import(_) | Declaration::Sorts(_) | Declaration::Operators(_));
-        if !text.body.iter().all(is_signature) {
-            let (flat, mut contents) = (module.flat(), contents(module.flat(), &text.body, &mut self.diagnostics));
-            for &sort in module.sorts.iter().filter(|sort| sort.hidden && switches.accept_congruence) {
-                let imported = module.imported().into_iter().rev().flat_map(|module| module.get().axioms());
-                let axioms: Vec<_> =
-                    contents.axioms.iter().chain(imported).map(|axiom| axiom.map(|term| flat.local(term))).collect();
-                let axiom = congruence::axiom(flat, &axioms, flat.numbering.sort(sort.into()), sort.span.origin());
-                contents.axioms.extend(axiom.map(|axiom| axiom.map(|tree| flat.global(tree))));
-            }
-            module.contents.get_or_init(|| contents);
-        }
-        module
     }
 }

@@ -2,13 +2,13 @@
 
 use std::fmt::Write;
 use std::path::Path;
-use std::sync::{LazyLock, OnceLock};
+use std::sync::{Arc, LazyLock, OnceLock};
 
 use cafe_runtime::signature::{Builtin, LiteralSort, Op, Sort};
 
-use crate::modules::{Id, Library, Module, OpDeclaration, SortDeclaration, Switches};
-use crate::source::{Source, keep};
-pub use crate::syntax::PRELUDE;
+use crate::elaborate::{Library, Switches};
+use crate::modules::{Id, Module, OpDeclaration, SortDeclaration};
+use crate::source::{PRELUDE, Source};
 use crate::syntax::ast::{Command, ModuleText};
 
 /// The declarations of all search predicates: each bound with each arrow and each suffix.
@@ -43,17 +43,17 @@ fn search_declarations() -> String {
 }
 
 /// The text of a built-in module, and the module once it has been made.
-type Entry = (&'static ModuleText, OnceLock<Id<Module>>);
+type Entry = (Arc<ModuleText>, OnceLock<Id<Module>>);
 
 static MODULES: LazyLock<Vec<Entry>> = LazyLock::new(|| {
     let text =
         include_str!("prelude.cafe").replace("-- The search predicates are generated here.", &search_declarations());
-    let file = keep(crate::syntax::parse(Source::new(Path::new(PRELUDE), text)));
+    let file = crate::syntax::parse(Source::new(Path::new(PRELUDE), text));
     assert!(file.errors.is_empty(), "{}", file.errors[0].render(false));
-    let text = |command: &'static Command| {
-        if let Command::Module(text) = command { Some((&**text, OnceLock::new())) } else { None }
+    let text = |command: Command| {
+        if let Command::Module(text) = command { Some((text, OnceLock::new())) } else { None }
     };
-    file.commands.iter().filter_map(|(_, command)| text(command)).collect()
+    file.commands.into_iter().filter_map(|(_, command)| text(command)).collect()
 });
 
 pub(super) fn names() -> impl Iterator<Item = &'static str> {
@@ -63,12 +63,12 @@ pub(super) fn names() -> impl Iterator<Item = &'static str> {
 /// The built-in module of this name.
 pub fn builtin(name: &str) -> Option<Id<Module>> {
     let (text, module) = MODULES.iter().find(|(text, _)| text.name.text() == name)?;
-    Some(*module.get_or_init(|| {
+    Some(Id::clone(module.get_or_init(|| {
         let mut library = Library::default();
         let module = library.elaborate(text, Switches::default());
         assert!(library.diagnostics.is_empty(), "{}", library.diagnostics[0].render(false));
         module
-    }))
+    })))
 }
 
 pub(super) fn required(name: &str) -> Id<Module> {
@@ -90,8 +90,8 @@ pub(super) fn mark(sort: &mut SortDeclaration) {
 }
 
 pub(super) fn reserved_sort(sort: Sort) -> Id<SortDeclaration> {
-    let sorts = &required("BASE-SORTS").get().sorts;
-    sorts.iter().copied().find(|known| known.reserved == Some(sort)).unwrap_or(sorts[1])
+    let sorts = &required("BASE-SORTS").sorts;
+    sorts.iter().find(|known| known.reserved == Some(sort)).unwrap_or(&sorts[1]).clone()
 }
 
 pub(super) fn reserved_op(op: Op) -> Id<OpDeclaration> {
@@ -105,7 +105,7 @@ mod tests {
     #[test]
     fn every_builtin_module_compiles() {
         for name in super::names() {
-            let flat = super::required(name).flat();
+            let flat = crate::elaborate::Prepared::new(super::required(name)).executable().clone();
             assert_eq!(flat.automata(false).program.origins.len(), flat.axioms().len(), "{name}");
         }
     }

@@ -1,0 +1,95 @@
+//! Makes a module of its text, and goes on after errors where it can.
+
+use std::sync::Arc;
+
+use cafe_runtime::tree::Axiom;
+
+use crate::elaborate::draft::{Draft, contents, has_transitions, words_declared_by};
+use crate::elaborate::morphism::Morphism;
+use crate::elaborate::{Library, Switches, congruence, prelude};
+use crate::mixfix::Scope;
+use crate::modules::{Contents, Flat, Id, Module};
+use crate::source::Fallible;
+use crate::syntax::ast::{Declaration, ModuleText};
+
+impl Library {
+    /// A wrong declaration costs the module only that declaration. A wrong import or parameter leaves it broken.
+    pub(super) fn elaborate(&mut self, text: &ModuleText, switches: Switches) -> Id<Module> {
+        let sealed = self.signature(text, switches).map(Draft::seal).transpose();
+        let Some(module) = sealed.map_err(|error| self.diagnostics.push(error)).ok().flatten() else {
+            return Id::new(Module { is_broken: true, ..Module::named(text.name.name()) });
+        };
+        let is_signature = |declaration: &Declaration| {
+            matches!(declaration, Declaration::Import(_) | Declaration::Sorts(_) | Declaration::Operators(_))
+        };
+        if !text.body.iter().all(is_signature) {
+            let flat = Arc::new(Flat::without_axioms(&module));
+            let mut contents = contents(Scope::new(flat.clone()), &text.body, &mut self.diagnostics);
+            if switches.accept_congruence {
+                add_congruences(&flat, &mut contents);
+            }
+            module.contents.get_or_init(|| contents);
+        }
+        module
+    }
+
+    /// Whether a step went well. If not, its error is reported.
+    fn succeeds(&mut self, step: Fallible<()>) -> bool {
+        step.map_err(|error| self.diagnostics.push(error)).is_ok()
+    }
+
+    /// The imports, sorts and operators; `None` if so much is lost that most later lines would be errors.
+    fn signature(&mut self, text: &ModuleText, switches: Switches) -> Option<Draft> {
+        let is_builtin = text.name.source.is_prelude();
+        let mut draft =
+            Draft::new(Module { denotation: Some(text.denotation), is_builtin, ..Module::named(text.name.name()) });
+        if !is_builtin {
+            draft.import(prelude::required(if switches.include_bool { "BOOL" } else { "TRUTH" }).into());
+        }
+        if switches.include_rwl && has_transitions(&text.body) {
+            draft.import(prelude::required("RWL").into());
+        }
+        let mut sees_all = true;
+        for (name, theory) in &text.parameters {
+            let added = self.expression(theory, &draft.visible).map(|theory| {
+                let parameter = Morphism::default().parameter(&theory, name.name(), &draft.visible);
+                draft.module.parameters.push(parameter.clone());
+                draft.import(parameter.into());
+            });
+            sees_all &= self.succeeds(added);
+        }
+        for declaration in &text.body {
+            let declared = match declaration {
+                Declaration::Import(import) => {
+                    let imported = self.import(import, &draft.visible).map(|import| draft.import(import));
+                    sees_all &= imported.is_ok();
+                    imported
+                }
+                Declaration::Sorts(sorts) if sees_all => draft.declare_sorts(sorts),
+                Declaration::Operators(operators) if sees_all => {
+                    draft.declare_operators(operators, &mut self.diagnostics)
+                }
+                _ => Ok(()),
+            };
+            if !self.succeeds(declared) {
+                draft.module.lost_words.extend(words_declared_by(declaration));
+            }
+        }
+        if let Some(name) = text.principal.as_ref().filter(|_| sees_all) {
+            let found = draft.sort(name).map(|sort| draft.module.principal = Some(sort));
+            self.succeeds(found);
+        }
+        (sees_all && !text.is_broken).then_some(draft)
+    }
+}
+
+/// Adds the axiom of `=*=` for each of the module's hidden sorts on which it is a congruence.
+fn add_congruences(flat: &Flat, contents: &mut Contents) {
+    let imported = flat.module.imported();
+    for sort in flat.module.sorts.iter().filter(|sort| sort.hidden) {
+        let stated = contents.axioms.iter().chain(imported.iter().rev().flat_map(|module| module.axioms()));
+        let axioms: Vec<Axiom> = stated.map(|axiom| axiom.map(|term| flat.local(term))).collect();
+        let axiom = congruence::axiom(flat, &axioms, flat.numbering.sort(&sort.clone().into()), sort.span.origin());
+        contents.axioms.extend(axiom.map(|axiom| axiom.map(|tree| flat.global(tree))));
+    }
+}

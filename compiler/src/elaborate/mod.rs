@@ -1,0 +1,17 @@
+//! Makes modules of their declarations, of views and renamings, and of what blocks add to them.
+
+mod block;
+mod congruence;
+mod definition;
+mod draft;
+mod global;
+mod library;
+mod morphism;
+mod prelude;
+mod prepared;
+mod view;
+
+pub use block::{Block, reduction_leaf};
+pub use library::{Library, Switches};
+pub use prelude::builtin;
+pub use prepared::Prepared;

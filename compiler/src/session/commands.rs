@@ -1,0 +1,240 @@
+//! What each command does to a session.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use cafe_runtime::tree::{Name, Tree};
+
+use crate::elaborate::{Block, Library, builtin};
+use crate::plan::{Item, Reduction};
+use crate::session::blocks::read_reduction;
+use crate::session::files::written;
+use crate::session::journal::{Entry, Parsed};
+use crate::session::{Open, Selection, Session};
+use crate::source::{Diagnostic, Fallible, Span};
+use crate::syntax::ast::{self, Command, Declaration, Expression, ProofCommand, Switch};
+
+/// The word that stands for the result of the last reduction.
+pub(super) const LAST_RESULT: &str = "$$term";
+
+impl Session {
+    pub(super) fn command(&mut self, span: &Span, command: &Command) -> Fallible<()> {
+        match command {
+            Command::Module(text) => {
+                let module = self.library.define(text);
+                if self.selects_definitions {
+                    self.selection = Selection::Module(module);
+                }
+            }
+            Command::View(text) => self.library.define_view(text),
+            Command::Select(expression) => {
+                self.selection = Selection::Lost;
+                self.selection = Selection::Module(self.library.evaluate(expression)?);
+            }
+            Command::Open(expression) => self.open_block(span, expression.as_ref())?,
+            Command::Close if self.open.is_none() => self.warn(span, "no module is open"),
+            Command::Close => self.close_block(),
+            Command::Declare(declaration) => self.declare(span, declaration)?,
+            Command::Reduce(reduction) => self.reduce(span, reduction)?,
+            Command::Parse(module, term) => self.show_parse(span, module.as_ref(), term)?,
+            Command::Include(name) => self.include(&written(name), name)?,
+            Command::Require { feature, file } => self.require(feature, file.as_ref())?,
+            Command::Provide(feature) => drop(self.provided.insert(feature.name())),
+            Command::Directory(name) => self.files.directory.push(written(name)),
+            Command::Set(switch) => self.set(switch),
+            Command::Reset => {
+                self.library = Library::default();
+                self.selection = Selection::Nothing;
+                self.open = None;
+                self.provided.clear();
+            }
+            Command::Echo => self.display(|| span.text().into()),
+            &Command::ShowPath { state, labels_only } => {
+                self.journal.push(Entry::Item(Item::Path { state, labels_only }))
+            }
+            Command::Proof(command) => self.prove(span, command)?,
+        }
+        Ok(())
+    }
+
+    fn display(&mut self, text: impl FnOnce() -> String) {
+        self.journal.extend(self.options.display.then(|| Entry::Item(Item::Text(text()))));
+    }
+
+    fn set(&mut self, switch: &Switch) {
+        match switch {
+            Switch::IncludeBool(on) => self.library.switches.include_bool = *on,
+            Switch::IncludeRwl(on) => self.library.switches.include_rwl = *on,
+            Switch::AcceptCongruence(on) => self.library.switches.accept_congruence = *on,
+            Switch::AutoContext(on) => self.selects_definitions = *on,
+            Switch::RewriteLimit(limit) => self.most_rewrites = *limit,
+            Switch::LibraryPath(folders) => {
+                for folder in std::env::split_paths(&written(folders)) {
+                    self.files.search_path.push(self.files.directory.join(folder));
+                }
+            }
+        }
+    }
+
+    fn require(&mut self, feature: &Span, file: Option<&Span>) -> Fallible<()> {
+        if self.provided.contains(feature.text()) {
+            return Ok(());
+        }
+        let name = file.map_or_else(|| feature.text().replace("::", "/"), written);
+        match self.include(&name, file.unwrap_or(feature)) {
+            Err(_) if builtin(&name.to_uppercase()).is_some() => Ok(()),
+            other => other,
+        }
+    }
+
+    fn include(&mut self, name: &str, span: &Span) -> Fallible<()> {
+        let file = self.files.find(name, span)?;
+        match self.active.iter().position(|active| Arc::ptr_eq(active, &file)) {
+            None => self.run_file(&file),
+            Some(first) => {
+                let cycle: Vec<&str> =
+                    self.active[first..].iter().chain([&file]).map(|file| &*file.source.name).collect();
+                self.warn(span, format!("this include is skipped, as it forms a cycle: {}", cycle.join(" -> ")));
+            }
+        }
+        Ok(())
+    }
+
+    fn open_block(&mut self, span: &Span, expression: Option<&Expression>) -> Fallible<()> {
+        if let Some(earlier) = self.open.take() {
+            self.warn(&earlier.span, "this `open` has no `close`; the next `open` ends it");
+        }
+        let block = self.context(expression, span);
+        self.open = Some(Open { span: span.clone(), block: block.as_ref().ok().cloned() });
+        block.map(drop)
+    }
+
+    pub(super) fn close_block(&mut self) {
+        if let Some(mut block) = self.open.take().and_then(|open| open.block) {
+            block.end_batch(&mut self.library.diagnostics);
+        }
+    }
+
+    /// The named module; or else a copy of the open block; or else the selected module.
+    pub(super) fn context(&mut self, expression: Option<&Expression>, span: &Span) -> Fallible<Block<'static>> {
+        let module = match (expression, &self.open, &self.selection) {
+            (Some(expression), ..) => self.library.evaluate(expression)?,
+            (_, Some(open), _) => return open.block.clone().ok_or_else(Diagnostic::follow_up),
+            (.., Selection::Module(selected)) => self.library.latest(selected),
+            (.., Selection::Lost) => return Err(Diagnostic::follow_up()),
+            (.., Selection::Nothing) => {
+                let error = Diagnostic::error(span, "no module is selected");
+                return Err(error.note("write `select MODULE .` first, or `red in MODULE : ...`"));
+            }
+        };
+        if module.is_broken {
+            return Err(Diagnostic::follow_up());
+        }
+        Ok(Block::new(self.library.prepare(&module), self.lets.get(&module).cloned().unwrap_or_default()))
+    }
+
+    /// Like [`Session::context`], after parsing the pending axioms of the open block.
+    pub(super) fn settled_context(&mut self, expression: Option<&Expression>, span: &Span) -> Fallible<Block<'static>> {
+        if let (None, Some(Open { block: Some(block), .. })) = (expression, &mut self.open)
+            && !block.end_batch(&mut self.library.diagnostics)
+        {
+            return Err(Diagnostic::follow_up());
+        }
+        self.context(expression, span)
+    }
+
+    fn declare(&mut self, span: &Span, declaration: &Declaration) -> Fallible<()> {
+        match (self.open.as_mut().map(|open| open.block.as_mut()), declaration) {
+            (Some(None), _) => {}
+            (Some(Some(block)), Declaration::Import(text)) => {
+                block.import(self.library.import(text, &block.flat.modules)?)?
+            }
+            (Some(Some(block)), _) => block.declare(Cow::Owned(declaration.clone()), &mut self.library.diagnostics)?,
+            (None, Declaration::Let(name, term)) => {
+                let block = self.context(None, span)?;
+                let term = block.flat.global(&block.scope.term(term, None)?);
+                self.lets.entry(block.base.module.clone()).or_default().push((name.name(), term));
+            }
+            (None, _) => self.warn(span, "this declaration is ignored, as no module is open"),
+        }
+        Ok(())
+    }
+
+    /// `parse` only displays, so a term that does not parse changes no verdict.
+    fn show_parse(&mut self, span: &Span, module: Option<&Expression>, term: &Span) -> Fallible<()> {
+        let scope = self.context(module, span)?.scope;
+        let symbols = scope.symbols();
+        match scope.term(term, None) {
+            Ok(tree) => {
+                self.display(|| format!("({}):{}", symbols.show(&tree), symbols.sort(symbols.sort_of(&tree)).name))
+            }
+            Err(error) => self.library.diagnostics.push(Diagnostic { is_error: false, ..error }),
+        }
+        Ok(())
+    }
+
+    /// The result of the last reduction, for use in `block`.
+    fn last_result(&self, block: &Block, span: &Span) -> Fallible<Tree> {
+        let last = match self.journal.iter().rfind(|entry| matches!(entry, Entry::Reduction(_) | Entry::Block(_))) {
+            Some(Entry::Reduction(last)) => Some(&**last),
+            Some(_) => None,
+            None => self.last_taken.as_ref(),
+        };
+        let shares_context =
+            |last: &&Parsed| last.flat.module == block.flat.module && block.scope.added.starts_with(&last.leaf.added);
+        let Some(last) = last.filter(shares_context) else {
+            return Err(Diagnostic::error(
+                span,
+                format!("`{LAST_RESULT}` needs an earlier reduction in the same context"),
+            ));
+        };
+        let engine = last.flat.automata_for(&last.leaf).engine(self.options.limits);
+        let result = last.leaf.with_machine(engine, |machine| {
+            machine.guarded(|machine| {
+                let result = last.leaf.evaluate(machine);
+                machine.tree(result)
+            })
+        });
+        result.map_err(|stop| Diagnostic::error(span, format!("`{LAST_RESULT}` has no value: its reduction {stop}")))
+    }
+
+    fn reduce(&mut self, span: &Span, reduction: &ast::Reduction) -> Fallible<()> {
+        let mut block = self.settled_context(reduction.module.as_ref(), span)?;
+        if reduction.term.text().contains(LAST_RESULT) {
+            let result = self.last_result(&block, span)?;
+            block.scope.lets.push((Name::fixed(LAST_RESULT), result));
+        }
+        let open = self.open.as_ref().filter(|_| reduction.module.is_none()).map(|open| &open.span);
+        self.journal.push(read_reduction(&block, open, span, reduction, self.most_rewrites)?);
+        Ok(())
+    }
+
+    fn prove(&mut self, span: &Span, command: &ProofCommand) -> Fallible<()> {
+        match command {
+            ProofCommand::Goal(sentences) => {
+                let block = self.settled_context(None, span);
+                let index = self.prover.start(block, span, sentences, &mut self.library.diagnostics)?;
+                self.journal.push(Entry::Proof(index));
+            }
+            ProofCommand::Reduce { goal, reduction } => {
+                let proof = self.prover.current(span)?;
+                let (leaf, context) = proof.reduction(goal.as_ref(), reduction, span)?;
+                let reduction = Reduction { case: 0, block: None, expect: reduction.expect.clone(), context };
+                let parsed = Parsed { span: span.clone(), flat: proof.flat.clone(), leaf, reduction };
+                self.journal.push(Entry::Reduction(Box::new(parsed)));
+            }
+            ProofCommand::Embed { labels, attribute, name, is_new } => {
+                let base = match is_new {
+                    true => self.context(None, span)?.base.module.clone(),
+                    false => self.library.evaluate(&Expression { span: name.clone(), form: ast::Form::Name })?,
+                };
+                self.library.name(name.name(), self.prover.embed(&base, labels, attribute.as_ref(), name)?);
+            }
+            _ => {
+                let text = self.prover.command(span, command, self.options.display, &mut self.library.diagnostics)?;
+                self.journal.extend(text.map(|text| Entry::Item(Item::Text(text))));
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,159 @@
+//! Runs commands one at a time, and owns everything that they make.
+
+mod blocks;
+mod commands;
+mod files;
+mod journal;
+
+pub use files::{Files, Observer, identity};
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use cafe_runtime::stack::with_room;
+use cafe_runtime::tree::Name;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::elaborate::{Block, Library};
+use crate::modules::{Id, Module, Term};
+use crate::plan::{Options, Plan};
+use crate::proof::Prover;
+use crate::source::{Diagnostic, Source, Span};
+use crate::syntax::ast::{Command, File};
+use crate::syntax::parse;
+use journal::{Entry, Parsed};
+
+/// An `open` that no `close` has ended yet.
+struct Open {
+    span: Span,
+    /// `None` if the `open` itself failed.
+    block: Option<Block<'static>>,
+}
+
+/// What `select` has chosen.
+#[derive(Default)]
+enum Selection {
+    #[default]
+    Nothing,
+    Module(Id<Module>),
+    /// The `select` had an error, so commands that need it fail in silence.
+    Lost,
+}
+
+/// One environment of modules and proofs. An error in a command never ends it.
+pub struct Session {
+    options: Options,
+    files: Files,
+    /// The files being run, outermost first.
+    active: Vec<Arc<File>>,
+    /// The files that have been run, each once.
+    read: Vec<Arc<File>>,
+    provided: FxHashSet<Name>,
+    library: Library,
+    prover: Prover,
+    selection: Selection,
+    open: Option<Open>,
+    /// What `let` has bound outside blocks.
+    lets: FxHashMap<Id<Module>, Vec<(Name, Term)>>,
+    /// `set auto context on`
+    selects_definitions: bool,
+    /// `set rwt limit`
+    most_rewrites: Option<u64>,
+    /// What the commands have left, in order.
+    journal: Vec<Entry>,
+    /// The last reduction among the entries that have been taken from the journal.
+    last_taken: Option<Parsed>,
+}
+
+impl Session {
+    pub fn new(options: &Options) -> Session {
+        Session::with_files(options, Files::default())
+    }
+
+    pub fn with_files(options: &Options, mut files: Files) -> Session {
+        files.search_path.clone_from(&options.include);
+        Session {
+            options: options.clone(),
+            files,
+            active: Vec::new(),
+            read: Vec::new(),
+            provided: FxHashSet::default(),
+            library: Library::default(),
+            prover: Prover::new(options.limits),
+            selection: Selection::Nothing,
+            open: None,
+            lets: FxHashMap::default(),
+            selects_definitions: false,
+            most_rewrites: None,
+            journal: Vec::new(),
+            last_taken: None,
+        }
+    }
+
+    /// Runs files in order, as `in` would.
+    pub fn load(&mut self, paths: &[PathBuf]) {
+        for file in self.files.open_all(paths) {
+            match file {
+                Ok(file) => with_room(|| self.run_file(&file)),
+                Err(error) => self.journal.push(Entry::Message(error)),
+            }
+        }
+    }
+
+    /// Runs text that has no file of its own. Files that it includes are looked for beside its path.
+    pub fn load_source(&mut self, source: Arc<Source>) {
+        with_room(|| self.run_file(&Arc::new(parse(source))));
+    }
+
+    /// Runs one command. A file that it includes is read as it is on disk now.
+    pub fn execute(&mut self, span: &Span, command: &Command) {
+        self.files.forget_disk();
+        with_room(|| self.run_command(span, command));
+    }
+
+    fn run_file(&mut self, file: &Arc<File>) {
+        if !self.read.iter().any(|known| Arc::ptr_eq(known, file)) {
+            self.read.push(file.clone());
+            self.journal.extend(file.errors.iter().cloned().map(Entry::Message));
+        }
+        self.active.push(file.clone());
+        let mut next = 0;
+        while let Some((span, command)) = file.commands.get(next) {
+            next = self.defer_block(file, next).unwrap_or_else(|| {
+                self.run_command(span, command);
+                next + 1
+            });
+        }
+        self.active.pop();
+    }
+
+    fn run_command(&mut self, span: &Span, command: &Command) {
+        let outcome = self.command(span, command);
+        self.library.diagnostics.extend(outcome.err());
+        self.record_diagnostics();
+    }
+
+    fn record_diagnostics(&mut self) {
+        self.journal.extend(self.library.diagnostics.drain(..).map(Entry::Message));
+    }
+
+    fn warn(&mut self, span: &Span, message: impl Into<String>) {
+        self.library.diagnostics.push(Diagnostic::warning(span, message));
+    }
+}
+
+impl Plan {
+    /// Loads files in order into one environment.
+    pub fn of_files(paths: &[PathBuf], options: &Options) -> Plan {
+        let mut session = Session::new(options);
+        session.load(paths);
+        session.finish()
+    }
+
+    /// Loads text that has no file of its own.
+    pub fn of_source(source: Arc<Source>, options: &Options) -> Plan {
+        let mut session = Session::new(options);
+        session.load_source(source);
+        session.finish()
+    }
+}
