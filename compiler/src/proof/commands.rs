@@ -4,11 +4,17 @@ use cafe_runtime::leaf::Leaf;
 use cafe_runtime::machine::Limits;
 use cafe_runtime::tree::{Axiom, Name, Variable};
 
+use crate::automata::needs_lazy_connectives;
 use crate::elaborate::{Block, builtin, reduction_leaf};
-use crate::proof::tactics::{Action, Tactic};
+use crate::mixfix::OnTheFly;
+use crate::proof::script::{Meaning, Written};
+use crate::proof::tactics::Tactic;
 use crate::proof::{Node, NodeId, Proof, ROOT};
 use crate::source::{Diagnostic, Fallible, Span};
 use crate::syntax::ast::{AxiomText, ProofCommand, Reduction, TacticText};
+
+/// What `:auto` applies.
+const AUTOMATIC: [&str; 5] = ["si", "ca", "tc", "ip", "rd"];
 
 /// The proofs so far. Commands act on the last one.
 pub struct Prover {
@@ -19,13 +25,31 @@ pub struct Prover {
     limits: Limits,
 }
 
+/// Parses the sentences of a goal. It may use INT without importing it; most do not, and share their module's code.
+fn read_goal(block: &mut Block, sentences: &[AxiomText], diagnostics: &mut Vec<Diagnostic>) -> Fallible<Vec<Axiom>> {
+    let mut parse = |block: &Block| -> Fallible<Vec<Axiom>> {
+        sentences.iter().map(|text| block.scope.sentence(text, diagnostics)).collect()
+    };
+    parse(block).or_else(|error| {
+        let has_integers = builtin("INT").is_some_and(|module| block.import(module.into()).is_ok());
+        if has_integers { parse(block).map_err(|_| error) } else { Err(error) }
+    })
+}
+
 impl Prover {
     pub fn new(limits: Limits) -> Prover {
         Prover { proofs: Vec::new(), is_lost: false, spoiler: false, limits }
     }
 
-    pub fn finish(self) -> Vec<Proof> {
+    pub fn finish(mut self) -> Vec<Proof> {
+        self.leave_current();
         self.proofs
+    }
+
+    fn leave_current(&mut self) {
+        if let Some(proof) = self.proofs.last_mut() {
+            proof.workspace.clear();
+        }
     }
 
     /// Starts the proof of a `:goal` and gives its index.
@@ -36,38 +60,11 @@ impl Prover {
         sentences: &[AxiomText],
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Fallible<usize> {
+        self.leave_current();
         self.is_lost = true;
         let mut block = block?;
-        let mut parse = |block: &Block| {
-            sentences.iter().map(|text| block.scope.sentence(text, diagnostics)).collect::<Fallible<Vec<Axiom>>>()
-        };
-        // A goal may use INT without importing it. Most do not, and share their module's code.
-        let goal = parse(&block).or_else(|error| {
-            builtin("INT")
-                .into_iter()
-                .try_for_each(|module| block.import(module.into()))
-                .and_then(|()| parse(&block))
-                .map_err(|_| error)
-        })?;
-        let nodes = vec![Node { name: "root".into(), sentences: goal.clone(), ..Node::default() }];
-        let (name, definitions, order) = Default::default();
-        let flat = block.flat;
-        let (declared, scope, block, limits) = (block.scope.added.len(), block.scope, block.assumptions, self.limits);
-        self.proofs.push(Proof {
-            name,
-            span: span.clone(),
-            flat,
-            scope,
-            block,
-            goal,
-            nodes,
-            default: Some(ROOT),
-            declared,
-            definitions,
-            order,
-            spoiler: false,
-            limits,
-        });
+        let goal = read_goal(&mut block, sentences, diagnostics)?;
+        self.proofs.push(Proof::new(block, span, goal, self.limits));
         self.is_lost = false;
         Ok(self.proofs.len() - 1)
     }
@@ -99,9 +96,9 @@ impl Prover {
                 let spoiler = self.spoiler || matches!(command, ProofCommand::Auto);
                 let proof = self.current(span)?;
                 proof.spoiler = spoiler;
+                proof.last_command = span.clone();
                 let outcome = proof.command(span, command, diagnostics);
-                let reports =
-                    matches!(command, ProofCommand::Apply { .. } | ProofCommand::Auto | ProofCommand::Direct(_));
+                let reports = matches!(command, ProofCommand::Apply { .. } | ProofCommand::Auto | ProofCommand::Direct(_));
                 let progress = (display && reports).then(|| proof.progress());
                 self.is_lost = outcome.is_err();
                 return outcome.map(|()| progress);
@@ -112,9 +109,37 @@ impl Prover {
 }
 
 impl Proof {
+    fn new(block: Block, span: &Span, goal: Vec<Axiom>, limits: Limits) -> Proof {
+        let root = Node {
+            name: "root".into(),
+            sentences: goal.clone(),
+            needs_lazy_connectives: block.assumptions.iter().any(needs_lazy_connectives),
+            ..Node::default()
+        };
+        Proof {
+            name: String::new(),
+            span: span.clone(),
+            last_command: span.clone(),
+            declared: block.scope.added.len(),
+            assumed: block.assumptions.iter().map(|axiom| axiom.lhs.clone()).collect(),
+            flat: block.flat,
+            scope: block.scope,
+            block: block.assumptions,
+            goal,
+            nodes: vec![root],
+            attempts: Vec::new(),
+            default: Some(ROOT),
+            is_selected: false,
+            definitions: Default::default(),
+            order: Vec::new(),
+            workspace: Default::default(),
+            spoiler: false,
+            limits,
+        }
+    }
+
     pub(super) fn find(&self, name: &Span) -> Fallible<NodeId> {
-        let found = self.preorder().into_iter().find(|&node| self.nodes[node].name == name.text());
-        found.ok_or_else(|| {
+        self.subtree(ROOT).find(|&node| self.nodes[node].name == name.text()).ok_or_else(|| {
             let open: Vec<&str> = self.open_goals().into_iter().take(12).map(|node| &*self.nodes[node].name).collect();
             Diagnostic::error(name, format!("there is no goal `{}`", name.text()))
                 .note(format!("the open goals are: {}", open.join(", ")))
@@ -127,70 +152,67 @@ impl Proof {
     }
 
     fn command(&mut self, span: &Span, command: &ProofCommand, diagnostics: &mut Vec<Diagnostic>) -> Fallible<()> {
-        let builtin =
-            |names: &[Name]| names.iter().filter_map(|name| Tactic::builtin(name, span)).collect::<Vec<Tactic>>();
-        let (goal, tactics) = match command {
-            ProofCommand::Define(name, text) => return self.define(name, text, span, diagnostics),
+        match command {
+            ProofCommand::Define(name, text) => self.define(name, text, span, diagnostics)?,
             ProofCommand::Apply { goal, tactics } => {
-                (goal.as_ref().map(|name| self.find(name)).transpose()?.or(self.default), self.resolve(tactics)?)
+                let named = goal.as_ref().map(|name| self.find(name)).transpose()?;
+                let tactics = self.resolve(tactics)?;
+                named.into_iter().for_each(|node| self.select(node));
+                self.apply_and_move_on(&tactics)?;
             }
-            ProofCommand::Auto => (
-                self.default,
-                builtin(&[
-                    Name::fixed("si"),
-                    Name::fixed("ca"),
-                    Name::fixed("tc"),
-                    Name::fixed("ip"),
-                    Name::fixed("rd"),
-                ]),
-            ),
-            ProofCommand::Direct(text) => (self.default, self.tactics(None, text, span, diagnostics)?),
-            ProofCommand::Induction { variables, scheme } => {
-                let (goal, mut on_the_fly) = (self.open_goals().first().copied(), Vec::new());
-                let variables = variables
-                    .iter()
-                    .map(|name| self.induction_variable(goal, name, &mut on_the_fly))
-                    .collect::<Fallible<Vec<Variable>>>()?;
-                goal.into_iter().for_each(|goal| self.nodes[goal].induction_variables.clone_from(&variables));
-                let Some(scheme) = scheme else { return Ok(()) };
-                let terms = scheme
-                    .iter()
-                    .map(|term| self.scope.term_with(term, None, &mut on_the_fly.clone()))
-                    .collect::<Fallible<_>>()?;
-                (
-                    goal,
-                    vec![Tactic { name: Name::fixed("ind"), span: span.clone(), action: Action::Induct(Some(terms)) }],
-                )
+            ProofCommand::Auto => {
+                let tactics: Vec<Written> = AUTOMATIC.iter().filter_map(|name| Written::builtin(name, span)).collect();
+                self.apply_and_move_on(&tactics)?;
             }
+            ProofCommand::Direct(text) => {
+                let tactics = self.read_tactics(None, text, span, diagnostics)?;
+                match text {
+                    TacticText::Imp(_) => self.apply_to_default(&tactics)?,
+                    _ => self.apply_and_move_on(&tactics)?,
+                }
+            }
+            ProofCommand::Induction { variables, scheme } => self.induct(span, variables, scheme.as_deref())?,
             ProofCommand::Select(Some(name)) => {
                 let node = self.find(name)?;
                 if std::mem::take(&mut self.nodes[node].is_discharged) {
                     self.nodes[node].closed.pop();
                 }
-                self.default = Some(node);
-                return Ok(());
+                self.select(node);
             }
             ProofCommand::RollBack => {
                 if let Some(parent) = self.nodes[self.context()].parent {
                     self.cut(parent);
-                    self.default = Some(parent);
+                    self.select(parent);
                 }
-                return Ok(());
             }
-            ProofCommand::Order(names) => {
-                self.order.clone_from(names);
-                return Ok(());
-            }
-            _ => (None, Vec::new()),
-        };
-        if let Some(goal) = goal {
-            self.cut(goal);
-            self.apply(goal, &tactics)?;
-        }
-        if !matches!(command, ProofCommand::Direct(TacticText::Imp(_))) {
-            self.default = self.open_goals().first().copied();
+            ProofCommand::Order(names) => self.order.clone_from(names),
+            _ => self.move_on(),
         }
         Ok(())
+    }
+
+    fn select(&mut self, node: NodeId) {
+        self.default = Some(node);
+        self.is_selected = true;
+    }
+
+    /// Makes the first open goal of the whole tree the default, as the reference does.
+    fn move_on(&mut self) {
+        let nearby = self.default.filter(|_| !self.is_selected).and_then(|node| self.first_open(node));
+        self.default = nearby.or_else(|| self.first_open(ROOT));
+        self.is_selected = false;
+    }
+
+    fn apply_to_default(&mut self, tactics: &[Written]) -> Fallible<()> {
+        let Some(goal) = self.default else { return Ok(()) };
+        self.cut(goal);
+        self.apply(goal, tactics)
+    }
+
+    fn apply_and_move_on(&mut self, tactics: &[Written]) -> Fallible<()> {
+        let outcome = self.apply_to_default(tactics);
+        self.move_on();
+        outcome
     }
 
     /// Discards the subtree of a goal.
@@ -199,41 +221,43 @@ impl Proof {
         self.nodes[node].inference = None;
     }
 
-    fn induction_variable(
-        &self,
-        goal: Option<NodeId>,
-        name: &Span,
-        on_the_fly: &mut Vec<Variable>,
-    ) -> Fallible<Variable> {
-        let sentences = &self.nodes[goal.unwrap_or(ROOT)].sentences;
-        let stated = sentences.iter().flat_map(Axiom::variables).find(|variable| variable.name == name.text());
-        let parsed = stated.map_or_else(
-            || self.scope.term_with(name, None, on_the_fly).map(|tree| tree.variable()),
-            |variable| Ok(Some(variable)),
-        );
-        parsed?.ok_or_else(|| Diagnostic::error(name, "induction is on a variable, such as `X:Nat`"))
+    /// `:ind`, which always means the first open goal.
+    fn induct(&mut self, span: &Span, names: &[Span], scheme: Option<&[Span]>) -> Fallible<()> {
+        let goal = self.first_open(ROOT);
+        let mut on_the_fly = OnTheFly::new();
+        let variables = names.iter().map(|name| self.induction_variable(goal, name, &mut on_the_fly));
+        let variables: Vec<Variable> = variables.collect::<Fallible<_>>()?;
+        if let Some(goal) = goal {
+            self.nodes[goal].induction_variables = variables;
+        }
+        let Some(scheme) = scheme else { return Ok(()) };
+        let terms = scheme.iter().map(|term| self.scope.term_with(term, None, &mut on_the_fly.clone()));
+        let tactic = Tactic::Induct(Some(terms.collect::<Fallible<_>>()?));
+        self.default = goal;
+        self.apply_and_move_on(&[Written::new(Name::fixed("ind"), span, Meaning::Ready(tactic))])
     }
 
-    fn define(
-        &mut self,
-        name: &Span,
-        text: &TacticText,
-        span: &Span,
-        diagnostics: &mut Vec<Diagnostic>,
-    ) -> Fallible<()> {
-        if Tactic::builtin(name.text(), span).is_some() {
+    fn induction_variable(&self, goal: Option<NodeId>, name: &Span, on_the_fly: &mut OnTheFly) -> Fallible<Variable> {
+        let mut stated = self.nodes[goal.unwrap_or(ROOT)].sentences.iter().flat_map(Axiom::variables);
+        if let Some(variable) = stated.find(|variable| variable.name == name.text()) {
+            return Ok(variable);
+        }
+        let term = self.scope.term_with(name, None, on_the_fly)?;
+        term.variable().ok_or_else(|| Diagnostic::error(name, "induction is on a variable, such as `X:Nat`"))
+    }
+
+    fn define(&mut self, name: &Span, text: &TacticText, span: &Span, diagnostics: &mut Vec<Diagnostic>) -> Fallible<()> {
+        if Written::builtin(name.text(), span).is_some() {
             return Err(Diagnostic::error(name, format!("`{}` is a built-in tactic", name.text())));
         }
         let key = name.text().to_lowercase();
         if self.definitions.contains_key(&key) {
-            diagnostics.push(Diagnostic::warning(
-                name,
-                format!("`{}` is defined already in this proof; the first definition stays", name.text()),
-            ));
-        } else {
-            let tactics = self.tactics(Some(name.name()), text, span, diagnostics)?;
-            self.definitions.insert(key, tactics);
+            let message = format!("`{}` is defined already in this proof; the first definition stays", name.text());
+            diagnostics.push(Diagnostic::warning(name, message));
+            return Ok(());
         }
+        let tactics = self.read_tactics(Some(name.name()), text, span, diagnostics)?;
+        self.definitions.insert(key, tactics);
         Ok(())
     }
 

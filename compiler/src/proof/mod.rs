@@ -1,11 +1,16 @@
 //! PTcalc: proof trees and the tactics that grow them.
+//!
+//! [`script`] reads the text of a command into tactics, which are plain values. A tactic in [`tactics`] looks at
+//! one [`goal::Goal`] and returns a step. [`apply`] alone puts steps into the tree.
 
+mod apply;
 mod commands;
 mod display;
-mod induction;
-mod splits;
+mod goal;
+mod script;
 mod tactics;
 mod theorems;
+mod workspace;
 
 pub use commands::Prover;
 
@@ -13,22 +18,20 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use cafe_runtime::leaf::{Leaf, Method, Outcome};
-use cafe_runtime::machine::{Equality, Limits, Machine, Stop};
-use cafe_runtime::signature::{Op, OpInfo, Sort};
+use cafe_runtime::machine::{Limits, Stop};
+use cafe_runtime::signature::Op;
 use cafe_runtime::tree::{Axiom, Name, Tree, Variable};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::automata::Executable;
 use crate::mixfix::Scope;
-use crate::source::{Diagnostic, Span};
-use tactics::Tactic;
+use crate::source::Span;
+use script::Written;
+use workspace::Workspace;
 
 /// An index into [`Proof::nodes`].
 pub type NodeId = usize;
 pub const ROOT: NodeId = 0;
-
-/// The limit for repeating a reduction with a cautious `==`, which may never end.
-const MOST_CAUTIOUS_REWRITES: u64 = 100_000;
 
 /// Why the children of a node are enough to prove it.
 #[derive(Clone)]
@@ -66,9 +69,11 @@ pub struct Node {
     pub name: String,
     /// The tactic that made it.
     pub tactic: Name,
+    /// Where the script applies that tactic.
+    pub made_at: Option<Span>,
     pub parent: Option<NodeId>,
     pub children: Vec<NodeId>,
-    /// What made the children, and where it is written.
+    /// What made the children, and where it is defined.
     pub inference: Option<(Inference, Span)>,
     pub sentences: Vec<Axiom>,
     /// What it adds to its parent's, oldest first.
@@ -89,24 +94,27 @@ pub struct Node {
     pub doubted: bool,
     /// Its leaves in `Plan::cases`, once the proof is finished.
     pub cases: Range<usize>,
+    /// How many goals are above it.
+    depth: usize,
     /// The sentences that tactics have discharged here, as leaves.
     closed: Vec<(Leaf, Outcome)>,
     stopped: Option<Stop>,
     induction_variables: Vec<Variable>,
     /// It came of a `:csp-` or `:ctf-`, so `rd` leaves its sentences unreduced.
     keeps: bool,
+    /// An assumption on its path has a connective on top.
+    needs_lazy_connectives: bool,
 }
 
-/// Why a tactic did not finish.
-enum Halt {
-    Input(Diagnostic),
-    Limit(Stop),
-}
-
-impl From<Diagnostic> for Halt {
-    fn from(error: Diagnostic) -> Halt {
-        Halt::Input(error)
-    }
+/// One application of a tactic, whether or not it changed anything.
+pub struct Attempt {
+    /// The tactic's name in an `:apply`, or else the whole command.
+    pub at: Span,
+    pub goal: NodeId,
+    /// The sentences of the goal at that time.
+    pub before: Vec<Axiom>,
+    /// The goals that it left open, each with its sentences.
+    pub after: Vec<(NodeId, Vec<Axiom>)>,
 }
 
 /// The tree of one `:goal`.
@@ -114,6 +122,8 @@ pub struct Proof {
     /// The prefix of its tests' names.
     pub name: String,
     pub span: Span,
+    /// The last command that belongs to it.
+    pub last_command: Span,
     /// The module that its goals are reduced in.
     pub flat: Arc<Executable>,
     /// It has the constants of all goals; each goal's are those on its path.
@@ -124,26 +134,45 @@ pub struct Proof {
     pub goal: Vec<Axiom>,
     /// Also those that are no longer in the tree; [`Proof::preorder`] gives those that are.
     pub nodes: Vec<Node>,
+    /// In the order in which they were made.
+    pub attempts: Vec<Attempt>,
     /// The goal that commands act on.
     default: Option<NodeId>,
+    /// Whether a command has chosen `default`. If not, no open goal comes before it.
+    is_selected: bool,
     /// How many of the scope's added operators the block declared.
     declared: usize,
     /// By their names in lower case.
-    definitions: FxHashMap<String, Vec<Tactic>>,
+    definitions: FxHashMap<String, Vec<Written>>,
     /// The constructors that `:order` puts first.
     order: Vec<Name>,
+    /// The left side of each assumption of any goal.
+    assumed: FxHashSet<Tree>,
+    workspace: Workspace,
     spoiler: bool,
     limits: Limits,
 }
 
+impl Node {
+    /// Whether it is a leaf that is left to prove.
+    pub fn is_open(&self) -> bool {
+        self.children.is_empty() && !self.is_discharged
+    }
+}
+
 impl Proof {
-    pub fn preorder(&self) -> Vec<NodeId> {
-        let (mut order, mut pending) = (Vec::new(), vec![ROOT]);
-        while let Some(node) = pending.pop() {
-            order.push(node);
+    /// A goal and all below it, each before its children.
+    fn subtree(&self, top: NodeId) -> impl Iterator<Item = NodeId> {
+        let mut pending = vec![top];
+        std::iter::from_fn(move || {
+            let node = pending.pop()?;
             pending.extend(self.nodes[node].children.iter().rev());
-        }
-        order
+            Some(node)
+        })
+    }
+
+    pub fn preorder(&self) -> Vec<NodeId> {
+        self.subtree(ROOT).collect()
     }
 
     /// The node, its parent, and so on to the root.
@@ -152,16 +181,16 @@ impl Proof {
     }
 
     pub fn is_proved(&self, node: NodeId) -> bool {
-        let node = &self.nodes[node];
-        node.is_discharged || (!node.children.is_empty() && node.children.iter().all(|&child| self.is_proved(child)))
+        self.first_open(node).is_none()
+    }
+
+    fn first_open(&self, top: NodeId) -> Option<NodeId> {
+        self.subtree(top).find(|&node| self.nodes[node].is_open())
     }
 
     /// The leaves that are left to prove.
     pub fn open_goals(&self) -> Vec<NodeId> {
-        self.preorder()
-            .into_iter()
-            .filter(|&node| self.nodes[node].children.is_empty() && !self.nodes[node].is_discharged)
-            .collect()
+        self.subtree(ROOT).filter(|&node| self.nodes[node].is_open()).collect()
     }
 
     /// All that a goal assumes, newest first.
@@ -171,104 +200,10 @@ impl Proof {
 
     /// The leaf that claims `sentences` in the context of a goal.
     pub fn leaf(&self, node: NodeId, sentences: Vec<Axiom>) -> Leaf {
-        let (added, assumptions) = (self.scope.added.clone(), self.assumptions(node).cloned().collect());
+        let added = self.scope.added.clone();
+        let assumptions = self.assumptions(node).cloned().collect();
         let blank = Leaf::reduction(self.span.origin(), Tree::boolean(true));
         Leaf { method: Method::Discharge, added, assumptions, term: None, sentences, ..blank }
-    }
-
-    /// Gives `work` a machine in the context of a goal.
-    fn with_machine<R: Send>(&mut self, node: NodeId, work: impl FnOnce(&mut Machine) -> R + Send) -> Result<R, Halt> {
-        let leaf = self.leaf(node, Vec::new());
-        let engine = self.flat.automata_for(&leaf).engine(self.limits);
-        let (result, doubted) = leaf.with_machine(engine, |machine| (machine.guarded(work), machine.doubted));
-        self.nodes[node].doubted |= doubted;
-        result.map_err(Halt::Limit)
-    }
-
-    /// Axioms with each of their terms reduced in the context of a goal.
-    fn reduced(&mut self, node: NodeId, axioms: &[Axiom]) -> Result<Vec<Axiom>, Halt> {
-        let reduce = |machine: &mut Machine| {
-            let mut reduce = |tree: &Tree| {
-                let result = machine.reduce(tree);
-                machine.tree(result)
-            };
-            axioms.iter().map(|axiom| axiom.map(&mut reduce)).collect::<Vec<Axiom>>()
-        };
-        let (mut reduced, doubted) = self.with_machine(node, |machine| (reduce(machine), machine.doubted))?;
-        if doubted && !self.nodes[node].is_misled {
-            let leaf = Leaf { most_rewrites: Some(MOST_CAUTIOUS_REWRITES), ..self.leaf(node, Vec::new()) };
-            let cautious = leaf.with_machine(self.flat.automata_for(&leaf).engine(self.limits), |machine| {
-                machine.equality = Equality::Models;
-                machine.guarded(reduce)
-            });
-            self.nodes[node].is_misled = cautious.as_ref() != Ok(&reduced);
-        }
-        for axiom in &mut reduced {
-            axiom.condition.take_if(|condition| condition.as_boolean() == Some(true));
-        }
-        Ok(reduced)
-    }
-
-    fn add_child(&mut self, parent: NodeId, tactic: Name, sentences: Vec<Axiom>) -> NodeId {
-        let (child, above) = (self.nodes.len(), &mut self.nodes[parent]);
-        above.children.push(child);
-        let name = if parent == ROOT {
-            above.children.len().to_string()
-        } else {
-            format!("{}-{}", above.name, above.children.len())
-        };
-        let induction_variables = above.induction_variables.clone();
-        self.nodes.push(Node { name, tactic, parent: Some(parent), sentences, induction_variables, ..Node::default() });
-        child
-    }
-
-    /// Adds an assumption. One that the goal has already keeps its older place.
-    fn assume(&mut self, node: NodeId, mut axiom: Axiom) {
-        axiom.executable &= self.scope.why_unusable(&axiom).is_none();
-        if !self
-            .assumptions(node)
-            .any(|known| known.restates(&axiom) && axiom.labels.iter().all(|label| known.labels.contains(label)))
-        {
-            self.nodes[node].assumptions.push(axiom);
-        }
-    }
-
-    /// A constant that nothing on the path to a goal has mentioned, with the first of `names` that is free.
-    /// Other branches may have it too.
-    fn fresh(&mut self, node: NodeId, sort: Sort, names: impl Fn(usize) -> String) -> Tree {
-        let first = self.scope.flat.numbering.signature.ops.len() + self.declared;
-        let mut attempt = 0;
-        let op = loop {
-            attempt += 1;
-            let name = names(attempt);
-            let made = self
-                .scope
-                .symbols()
-                .all_ops()
-                .skip(first)
-                .find(|(_, info)| info.name == name && info.top().result == sort)
-                .map(|found| found.0);
-            match made {
-                Some(op) if self.mentions(node, op) => {}
-                Some(op) => break op,
-                None if self.scope.knows(&name) => {}
-                None => {
-                    break self.scope.add_operator(
-                        OpInfo::plain(Name::new(&name), Vec::new(), sort),
-                        &Default::default(),
-                        self.span.clone(),
-                    );
-                }
-            }
-        };
-        self.nodes[node].constants.push(op);
-        Tree::constant(op)
-    }
-
-    fn mentions(&self, node: NodeId, op: Op) -> bool {
-        let has_it = |axiom: &Axiom| axiom.terms().any(|tree| tree.contains(&Tree::constant(op)));
-        self.path(node)
-            .any(|node| node.constants.contains(&op) || node.assumptions.iter().chain(&node.sentences).any(has_it))
     }
 
     /// The leaves of a goal of the final tree, each with its outcome if a tactic has found that.
@@ -276,7 +211,7 @@ impl Proof {
         let closed = self.nodes[id].closed.drain(..);
         let mut leaves: Vec<(Leaf, Option<Outcome>)> = closed.map(|(leaf, outcome)| (leaf, Some(outcome))).collect();
         let node = &self.nodes[id];
-        if node.children.is_empty() && !node.is_discharged {
+        if node.is_open() {
             let leaf = Leaf { method: Method::Open, ..self.leaf(id, node.sentences.clone()) };
             leaves.push((leaf, node.stopped.clone().map(Outcome::stopped)));
         }
