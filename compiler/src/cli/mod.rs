@@ -15,6 +15,7 @@ mod setup;
 mod stages;
 mod summary;
 mod text;
+mod threads;
 mod trace;
 mod verdicts;
 mod watch;
@@ -22,7 +23,6 @@ mod watch;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
-use cafe_runtime::stack;
 use clap::Parser;
 
 use crate::codegen::{Package, Runtime, package, runtime_files, write_files};
@@ -47,9 +47,7 @@ const MOST_MESSAGES: usize = 20;
 pub fn main() -> ExitCode {
     children::Warden::serve_if_asked();
     let arguments = Arguments::parse();
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(arguments.jobs.unwrap_or(0)).stack_size(stack::SIZE);
-    let pool = pool.build().map_err(io::Error::other);
-    match pool.and_then(|pool| pool.install(|| execute(&arguments.command))) {
+    match threads::pool(arguments.jobs).and_then(|pool| pool.install(|| execute(&arguments.command))) {
         Ok(exit) => ExitCode::from(exit as u8),
         // The reader has gone, and a verdict that nobody saw is no success.
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => ExitCode::from(141),

@@ -77,3 +77,15 @@ fn deep_nesting_is_handled_or_refused() {
         assert!(run.code == 0 || (run.code == 2 && run.stderr.contains("error")), "{}: {}", &script[..20], run.code);
     }
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn sixteen_jobs_fit_in_three_gigabytes_of_address_space() {
+    let reductions = "red s(z) == s(z) .\n".repeat(64);
+    let folder = crate::support::Folder::with(&[("a.cafe", &format!("{RUNAWAYS}{reductions}"))]);
+    let mut shell = std::process::Command::new("sh");
+    shell.args(["-c", r#"ulimit -v 3000000 && exec "$0" check -j 16 a.cafe"#, env!("CARGO_BIN_EXE_cafe-under-test")]);
+    let output = shell.current_dir(folder.path()).output().unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    assert_has(&String::from_utf8_lossy(&output.stdout), &["64 leaves"]);
+}
