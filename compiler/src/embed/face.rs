@@ -29,11 +29,11 @@ pub(super) struct Face<'f> {
 
 /// Whether each argument of `lower` is at or below that of `upper`.
 pub(super) fn is_below(symbols: Symbols, lower: &Rank, upper: &Rank) -> bool {
-    lower.args.iter().zip(&upper.args).all(|(&lower, &upper)| symbols.fits(lower, upper))
+    crate::logic::sorts::all_fit(symbols, &lower.args, &upper.args)
 }
 
 /// The ranks whose arguments no later one takes. Lower ranks come first, but a constant keeps its least sort.
-pub(super) fn topmost<'r>(symbols: Symbols, ranks: &[&'r Rank]) -> Vec<&'r Rank> {
+fn topmost<'r>(symbols: Symbols, ranks: &[&'r Rank]) -> Vec<&'r Rank> {
     let is_covered = |index: usize| {
         ranks.iter().enumerate().any(|(place, other)| {
             is_below(symbols, ranks[index], other) && (other.args != ranks[index].args || place < index)

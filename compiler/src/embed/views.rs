@@ -5,24 +5,27 @@ use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
 use crate::embed::declarations::{self, doc};
-use crate::embed::face::{Face, Function, is_below, topmost};
+use crate::embed::face::{Face, Function, is_below};
 use crate::embed::names::{Namespace, type_name};
+use crate::logic::constructors;
 
 impl<'f> Face<'f> {
     /// The ranks that build terms of a sort, each with the name of its function. They are those
     /// marked `constr` or, if none is, those that no equation and no built-in operation defines.
     fn constructors(&self, sort: Sort) -> Vec<(&Ident, Op, &'f Rank)> {
-        let (symbols, usage) = (self.symbols, &self.flat.automata(false).program.usage);
-        let builds =
-            |rank: &Rank| symbols.fits(rank.result, sort) && rank.args.iter().all(|arg| self.types.contains_key(arg));
-        let is_marked = symbols.ops.iter().flat_map(|info| &info.ranks).any(|rank| rank.constructor && builds(rank));
+        let symbols = self.symbols;
+        let has_types = |rank: &Rank| rank.args.iter().all(|arg| self.types.contains_key(arg));
+        let mut builders = constructors::marked(symbols, sort);
+        builders.retain(|(_, rank)| has_types(rank));
+        if builders.is_empty() {
+            let usage = &self.flat.automata(false).program.usage;
+            let is_inert = |op: Op| symbols.op(op).builtin.is_none() && !usage[op.0 as usize].equations;
+            builders = constructors::declarations(symbols, sort, |op, rank| is_inert(op) && has_types(rank));
+        }
         let mut found = Vec::new();
         for Function { name, op, rank: top } in &self.functions {
-            let info = symbols.op(*op);
-            let is_free = info.builtin.is_none() && !usage[op.0 as usize].equations;
-            let ranks = info.ranks.iter().filter(|rank| builds(rank) && is_below(symbols, rank, top));
-            let ranks: Vec<&Rank> = ranks.filter(|rank| if is_marked { rank.constructor } else { is_free }).collect();
-            found.extend(topmost(symbols, &ranks).into_iter().map(|rank| (name, *op, rank)));
+            let own = builders.iter().filter(|(builder, rank)| builder == op && is_below(symbols, rank, top));
+            found.extend(own.map(|&(_, rank)| (name, *op, rank)));
         }
         found
     }

@@ -2,66 +2,14 @@
 
 use cafe_runtime::heap::Term;
 use cafe_runtime::machine::Machine;
-use cafe_runtime::signature::{Op, Symbols};
-use cafe_runtime::tree::{Axiom, Name, Relation, Tree, Variable};
+use cafe_runtime::signature::Op;
+use cafe_runtime::tree::{Axiom, Relation, Tree};
 
 use crate::audit::fact::{Fact, axioms, drop_repeats};
 use crate::audit::spec::Context;
-use crate::lint::sorts::below;
 use crate::lint::{Lint, Subject};
-
-/// Each variable with its value, which has none of these variables.
-type Unifier = Vec<(Tree, Tree)>;
-
-fn bind(mut unifier: Unifier, variable: &Tree, value: &Tree) -> Unifier {
-    let pair = [(variable.clone(), value.clone())];
-    unifier.iter_mut().for_each(|(_, known)| *known = known.substitute(&pair));
-    unifier.extend(pair);
-    unifier
-}
-
-/// The ways to extend `unifier` so that two terms agree, with commutative arguments in either order.
-fn unify(symbols: Symbols, left: &Tree, right: &Tree, unifier: Unifier) -> Vec<Unifier> {
-    let (left, right) = (left.substitute(&unifier), right.substitute(&unifier));
-    if left == right {
-        return vec![unifier];
-    }
-    for (variable, value) in [(&right, &left), (&left, &right)] {
-        if variable.variable().is_some_and(|it| symbols.fits(symbols.sort_of(value), it.sort))
-            && !value.contains(variable)
-        {
-            return vec![bind(unifier, variable, value)];
-        }
-    }
-    if let Some((one, other)) = left.variable().zip(right.variable()) {
-        let common =
-            below(symbols, &[one.sort, other.sort]).into_iter().map(|sort| Tree::Var(Variable { sort, ..one }));
-        return common.map(|it| bind(bind(unifier.clone(), &left, &it), &right, &it)).collect();
-    }
-    let Some(op) = left.op().filter(|&op| right.op() == Some(op) && left.args().len() == right.args().len()) else {
-        return Vec::new();
-    };
-    let swapped = symbols.op(op).theory.comm.then(|| right.args().iter().rev().cloned().collect());
-    let pairwise = |args: Vec<Tree>| {
-        left.args().iter().zip(&args).fold(vec![unifier.clone()], |found, (left, right)| {
-            found.into_iter().flat_map(|unifier| unify(symbols, left, right, unifier)).collect()
-        })
-    };
-    std::iter::once(right.args().to_vec()).chain(swapped).flat_map(pairwise).collect()
-}
-
-/// An axiom whose variables differ from those of `other`.
-fn renamed(axiom: &Axiom, other: &Axiom) -> Axiom {
-    let taken: Vec<&str> =
-        other.variables().iter().chain(&axiom.variables()).map(|variable| variable.name.as_str()).collect();
-    let primed = |variable: Variable| {
-        let mut names = (1..).map(|primes| variable.name.to_string() + &"'".repeat(primes));
-        let name = names.find(|name| !taken.contains(&&**name)).unwrap_or_default();
-        (Tree::Var(variable), Tree::Var(Variable { name: Name::new(&name), ..variable }))
-    };
-    let pairs: Vec<(Tree, Tree)> = axiom.variables().into_iter().map(primed).collect();
-    axiom.map(|tree| tree.substitute(&pairs))
-}
+use crate::logic::fresh::renamed_apart;
+use crate::logic::unify::unifiers;
 
 /// A term, what the two equations make of it, and their conditions.
 struct Overlap {
@@ -111,12 +59,13 @@ fn divergence(context: &Context, outer: &Axiom, part: &Tree, inner: &Axiom) -> O
     if !context.symbols().op(part.op()?).theory.comm && part.args().iter().zip(inner.lhs.args()).any(clashes) {
         return None;
     }
-    let inner = renamed(inner, outer);
+    let inner = renamed_apart(inner, &outer.variables());
     let stepped = outer.lhs.replace(&mut |tree| std::ptr::eq(tree, part).then(|| inner.rhs.clone()));
-    unify(context.symbols(), part, &inner.lhs, Vec::new()).into_iter().find_map(|unifier| {
-        let conditions = outer.condition.iter().chain(&inner.condition).map(|it| it.substitute(&unifier)).collect();
-        let results = [outer.rhs.substitute(&unifier), stepped.substitute(&unifier)];
-        Overlap { term: outer.lhs.substitute(&unifier), results, conditions }.difference(context)
+    unifiers(context.symbols(), part, &inner.lhs).into_iter().find_map(|unifier| {
+        let conditions = outer.condition.iter().chain(&inner.condition);
+        let conditions = conditions.map(|condition| unifier.apply(condition)).collect();
+        let results = [unifier.apply(&outer.rhs), unifier.apply(&stepped)];
+        Overlap { term: unifier.apply(&outer.lhs), results, conditions }.difference(context)
     })
 }
 

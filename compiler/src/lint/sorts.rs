@@ -4,30 +4,17 @@ use cafe_runtime::signature::{Op, Rank, Sort, Symbols};
 use cafe_runtime::tree::{Axiom, Relation, Tree, Variable};
 
 use crate::lint::{Lint, Subject};
+use crate::logic::enumerate::tuples;
+use crate::logic::sorts::{all_fit, below};
+use crate::logic::{Substitution, formula};
 use crate::modules::{Id, OpDeclaration};
 
 /// How many choices of subsorts are tried for one equation or one pair of declarations.
 const MOST_CHOICES: usize = 512;
 
-/// The proper sorts at or below all of `uppers`, the highest first.
-pub(super) fn below(symbols: Symbols, uppers: &[Sort]) -> Vec<Sort> {
-    let fits = |&sort: &Sort| !symbols.is_error(sort) && uppers.iter().all(|&upper| symbols.fits(sort, upper));
-    let mut sorts: Vec<Sort> = (0..symbols.sorts.len() as u32).map(Sort).filter(fits).collect();
-    sorts.sort_by_key(|&sort| symbols.sort(sort).above.len());
-    sorts
-}
-
 /// Ways to take one sort from each list.
 fn choices(lists: &[Vec<Sort>]) -> impl Iterator<Item = Vec<Sort>> {
-    let count = lists.iter().fold(1usize, |count, list| count.saturating_mul(list.len()));
-    (0..count.min(MOST_CHOICES)).map(|mut number| {
-        let mut digit = |base: usize| {
-            let digit = number % base;
-            number /= base;
-            digit
-        };
-        lists.iter().map(|list| list[digit(list.len())]).collect()
-    })
+    tuples(lists, MOST_CHOICES).into_iter()
 }
 
 fn raised_sort(symbols: Symbols, axiom: &Axiom) -> Option<String> {
@@ -36,10 +23,10 @@ fn raised_sort(symbols: Symbols, axiom: &Axiom) -> Option<String> {
     let lists: Vec<Vec<Sort>> = variables.iter().map(|variable| below(symbols, &[variable.sort])).collect();
     choices(&lists).find_map(|sorts| {
         let lowered = variables.iter().zip(sorts).filter(|(variable, sort)| variable.sort != *sort);
-        let pairs: Vec<(Tree, Tree)> =
-            lowered.map(|(&it, sort)| (Tree::Var(it), Tree::Var(Variable { sort, ..it }))).collect();
-        let [left, right] = [&axiom.lhs, &axiom.rhs].map(|side| symbols.sort_of(&side.substitute(&pairs)));
-        let given: String = pairs.iter().map(|pair| format!(", for `{}`", symbols.show(&pair.1))).collect();
+        let lowered: Substitution =
+            lowered.map(|(&variable, sort)| (variable, Tree::Var(Variable { sort, ..variable }))).collect();
+        let [left, right] = [&axiom.lhs, &axiom.rhs].map(|side| symbols.sort_of(&lowered.apply(side)));
+        let given: String = lowered.iter().map(|(_, value)| format!(", for `{}`", symbols.show(value))).collect();
         (right != Sort::ANY && !symbols.fits(right, left)).then(|| {
             format!(
                 "the right side has the sort `{}`, which is not below the left side's `{}`{given}",
@@ -57,7 +44,7 @@ fn compound_part<'t>(subject: &Subject, condition: &'t Tree) -> Option<&'t Tree>
     let is_compound = |part: &&Tree| {
         if part.op() == Some(Op::EQUALS) { part.args().iter().any(is_logical) } else { is_logical(part) }
     };
-    subject.context.conjuncts(condition).into_iter().find(is_compound)
+    formula::conjuncts(subject.context.symbols(), condition).into_iter().find(is_compound)
 }
 
 pub(super) fn of_axioms(subject: &Subject) -> Vec<Lint> {
@@ -75,27 +62,27 @@ pub(super) fn of_axioms(subject: &Subject) -> Vec<Lint> {
 
 /// Argument sorts that both declarations take, and for which the operator has no least declaration.
 fn irregular(symbols: Symbols, op: Op, one: &Rank, other: &Rank) -> Option<Vec<Sort>> {
-    let lists: Vec<Vec<Sort>> =
-        one.args.iter().zip(&other.args).map(|(&one, &other)| below(symbols, &[one, other])).collect();
-    let fit =
-        |lower: &[Sort], upper: &[Sort]| lower.iter().zip(upper).all(|(&lower, &upper)| symbols.fits(lower, upper));
+    let pairs = one.args.iter().zip(&other.args);
+    let lists: Vec<Vec<Sort>> = pairs.map(|(&one, &other)| below(symbols, &[one, other])).collect();
+    let is_below = |lower: &Rank, upper: &Rank| {
+        all_fit(symbols, &lower.args, &upper.args) && symbols.fits(lower.result, upper.result)
+    };
     choices(&lists).find(|sorts| {
-        let ranks: Vec<&Rank> = symbols.op(op).ranks.iter().filter(|rank| fit(sorts, &rank.args)).collect();
-        !ranks
-            .iter()
-            .any(|least| ranks.iter().all(|it| fit(&least.args, &it.args) && symbols.fits(least.result, it.result)))
+        let ranks: Vec<&Rank> =
+            symbols.op(op).ranks.iter().filter(|rank| all_fit(symbols, sorts, &rank.args)).collect();
+        !ranks.iter().any(|least| ranks.iter().all(|rank| is_below(least, rank)))
     })
 }
 
 pub(super) fn of_operators(subject: &Subject) -> Vec<Lint> {
     let (flat, symbols, mut lints) = (subject.context.spec.flat.clone(), subject.context.symbols(), Vec::new());
-    let rank = |it: Id<OpDeclaration>| {
-        let args = it.args.iter().map(|arg| flat.numbering.sort(arg)).collect();
-        Rank { args, result: flat.numbering.sort(&it.result), constructor: false }
+    let rank = |declaration: Id<OpDeclaration>| {
+        let args = declaration.args.iter().map(|arg| flat.numbering.sort(arg)).collect();
+        Rank { args, result: flat.numbering.sort(&declaration.result), constructor: false }
     };
     let kinds = |rank: &Rank| rank.args.iter().map(|&sort| symbols.kind(sort)).collect::<Vec<Sort>>();
     let mut earlier: Vec<Id<OpDeclaration>> =
-        subject.module.imported().iter().flat_map(|it| &it.ops).cloned().collect();
+        subject.module.imported().iter().flat_map(|module| &module.ops).cloned().collect();
     for own in &subject.module.ops {
         let (name, ours) = (own.name.replace(' ', ""), rank(own.clone()));
         let namesakes =

@@ -52,10 +52,15 @@ fn widest<'r>(symbols: Symbols, ranks: &[&'r Rank]) -> Vec<&'r Rank> {
 /// The declarations marked `constr` that give this sort or a subsort. These are the cases of `si` and `:ctf`,
 /// as in CafeOBJ. Only [`Constructors::forms`] says whether they leave a value out.
 pub fn marked<'s>(symbols: Symbols<'s>, sort: Sort) -> Vec<(Op, &'s Rank)> {
+    declarations(symbols, sort, |_, rank| rank.constructor)
+}
+
+/// The widest of the declarations that give this sort or a subsort and pass a test.
+pub fn declarations<'s>(symbols: Symbols<'s>, sort: Sort, test: impl Fn(Op, &Rank) -> bool) -> Vec<(Op, &'s Rank)> {
     let mut found = Vec::new();
-    for (op, info) in symbols.all_ops().filter(|(_, info)| info.is_constructor()) {
-        let gives_sort = |rank: &&Rank| rank.constructor && symbols.fits(rank.result, sort);
-        let ranks: Vec<&Rank> = info.ranks.iter().filter(gives_sort).collect();
+    for (op, info) in symbols.all_ops() {
+        let is_wanted = |rank: &&Rank| test(op, rank) && symbols.fits(rank.result, sort);
+        let ranks: Vec<&Rank> = info.ranks.iter().filter(is_wanted).collect();
         found.extend(widest(symbols, &ranks).into_iter().map(|rank| (op, rank)));
     }
     found

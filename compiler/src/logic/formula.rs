@@ -1,6 +1,6 @@
 //! Builds Boolean terms, takes them apart, and reads axioms as such terms.
 
-use cafe_runtime::signature::{Builtin, Op, Sort, Symbols};
+use cafe_runtime::signature::{Builtin, Op, Symbols};
 use cafe_runtime::tree::{Axiom, Origin, Relation, Tree};
 
 pub fn not(formula: Tree) -> Tree {
@@ -61,19 +61,14 @@ pub fn builtin(symbols: Symbols, tree: &Tree) -> Option<Builtin> {
     symbols.op(tree.op()?).builtin
 }
 
-fn is_connective_named(symbols: Symbols, op: Op, names: &[&str]) -> bool {
-    let info = symbols.op(op);
-    info.top().args == [Sort::BOOL; 2] && info.strategy.is_some() && names.contains(&&*info.name)
+/// Whether this is `or` or `or-else`.
+pub fn is_disjunction(symbols: Symbols, op: Op) -> bool {
+    op == Op::OR || symbols.op(op).tag == Some(Builtin::OrElse)
 }
 
 /// Whether this is `and`, `and-also` or `/\`.
 pub fn is_conjunction(symbols: Symbols, op: Op) -> bool {
-    op == Op::AND || is_connective_named(symbols, op, &["_ /\\ _", "_ and-also _"])
-}
-
-/// Whether this is `or` or `or-else`.
-pub fn is_disjunction(symbols: Symbols, op: Op) -> bool {
-    op == Op::OR || is_connective_named(symbols, op, &["_ or-else _"])
+    symbols.is_conjunction(op)
 }
 
 fn joined_by<'t>(formula: &'t Tree, joins: &impl Fn(Op) -> bool) -> Vec<&'t Tree> {

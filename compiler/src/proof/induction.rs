@@ -1,8 +1,9 @@
 //! Structural induction: `si`, and `:ind` with a scheme of the user's.
 
-use cafe_runtime::signature::{Op, Rank, Sort};
+use cafe_runtime::signature::{Op, Sort};
 use cafe_runtime::tree::{Axiom, Name, Tree, Variable};
 
+use crate::logic::constructors;
 use crate::proof::{Halt, Inference, NodeId, Proof};
 use crate::source::{Diagnostic, Fallible, Span};
 
@@ -29,19 +30,9 @@ enum Shape {
 impl Proof {
     /// The constructors of a sort, each with its argument sorts, in the order of their cases.
     pub fn constructors(&self, sort: Sort, span: &Span) -> Fallible<Vec<(Op, Vec<Sort>)>> {
-        let (symbols, mut found) = (self.scope.symbols(), Vec::new());
-        for (op, info) in symbols.all_ops() {
-            let ranks: Vec<&Rank> =
-                info.ranks.iter().filter(|rank| rank.constructor && symbols.fits(rank.result, sort)).collect();
-            let is_below = |lower: &Rank, upper: &Rank| {
-                lower.args.iter().zip(&upper.args).all(|(&lower, &upper)| symbols.fits(lower, upper))
-            };
-            let widest = ranks
-                .iter()
-                .enumerate()
-                .filter(|&(index, rank)| !ranks[index + 1..].iter().any(|upper| is_below(rank, upper)));
-            found.extend(widest.map(|(_, rank)| (op, rank.args.clone())));
-        }
+        let symbols = self.scope.symbols();
+        let marked = constructors::marked(symbols, sort).into_iter();
+        let mut found: Vec<(Op, Vec<Sort>)> = marked.map(|(op, rank)| (op, rank.args.clone())).collect();
         found.sort_by_key(|(op, args)| {
             let name = symbols.op(*op).name;
             (self.order.iter().position(|first| *first == name).unwrap_or(usize::MAX), args.len(), name)
