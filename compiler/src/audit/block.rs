@@ -38,7 +38,7 @@ pub fn is_claim(reduction: &Reduction, case: &Case) -> bool {
     case.leaf.expected == Some(Tree::boolean(true))
         && matches!(case.leaf.method, Method::Reduce | Method::Behave)
         && !is_search
-        && !reduction.context.starts_with("#Goal")
+        && !matches!(reduction.context, crate::plan::Setting::Goal(_))
 }
 
 /// The name of a skeleton's variable.

@@ -8,13 +8,13 @@ mod build;
 mod executable;
 mod walk;
 
-pub use executable::Executable;
+pub use executable::{Executable, needs_lazy_connectives};
 
 use std::sync::OnceLock;
 
 use cafe_runtime::code::{Body, Pattern, Program, Slot, Variant, usages, variants};
 use cafe_runtime::leaf::Engine;
-use cafe_runtime::machine::Limits;
+use cafe_runtime::machine::{Cancel, Limits};
 use cafe_runtime::signature::{Op, Sort, Symbols};
 use cafe_runtime::tree::{Axiom, Relation, Tree};
 use rustc_hash::FxHashMap;
@@ -73,6 +73,8 @@ pub struct Automata {
     by_op: Vec<Vec<Pending>>,
     /// For each operator, those whose rules call it. Only a context asks.
     callers: OnceLock<Vec<Vec<Op>>>,
+    /// It ends the reductions of all its engines.
+    cancel: Cancel,
 }
 
 impl Automata {
@@ -107,12 +109,13 @@ impl Automata {
             program: Program { signature: symbols.signature.clone(), usage, origins, labels },
             by_op,
             callers: OnceLock::new(),
+            cancel: Cancel::default(),
         }
     }
 
     /// The engine that walks these trees in process.
     pub fn engine(&self, limits: Limits) -> Engine<'_> {
-        Engine::new(&self.program, self, limits)
+        Engine::new(&self.program, self, limits).with_cancel(&self.cancel)
     }
 
     pub fn symbols(&self) -> Symbols<'_> {

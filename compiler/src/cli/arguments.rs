@@ -7,6 +7,7 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 
 use crate::cli::lint::LintOptions;
 use crate::cli::setup::Setup;
+use crate::plan::Options;
 
 /// Checks CafeOBJ proof scores.
 ///
@@ -114,6 +115,10 @@ fn seconds(text: &str) -> Result<f64, &'static str> {
 }
 
 impl Input {
+    pub fn options(&self) -> Options {
+        Options { include: self.include.clone(), limits: self.limits(), ..Options::default() }
+    }
+
     pub fn limits(&self) -> Limits {
         let milliseconds = self.timeout.map_or(0, |seconds| (seconds * 1000.0).ceil() as u64);
         Limits {

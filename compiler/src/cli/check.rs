@@ -1,20 +1,23 @@
 //! `cafe check` and `cafe test`: from the input to the exit status.
 
 use std::io::{self, BufWriter, Write};
+use std::sync::Arc;
+
+use cafe_runtime::machine::Cancel;
 
 use crate::cli::arguments::{Format, Input, Output};
 use crate::cli::stages::Stages;
 use crate::cli::verdicts::Verdicts;
-use crate::cli::{Exit, bless, json, load, measure, native, report, show, summary, watch};
+use crate::cli::{Exit, bless, json, measure, native, read, report, report_diagnostics, show, summary};
 use crate::plan::Plan;
 use crate::source::Diagnostic;
 
 /// Where the verdicts come from.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Mode {
+#[derive(Clone, Copy)]
+pub enum Mode<'w> {
     Check,
-    /// Check, in a round of `--watch`.
-    Watch,
+    /// Check, in a round of `--watch`, which says nothing more once this flag is set.
+    Watch(&'w Cancel),
     /// Check, after recording the results that are not `true`.
     Bless,
     Test,
@@ -30,24 +33,39 @@ pub fn warn_if_empty(plan: &Plan) {
 }
 
 pub(super) fn check(input: &Input, output: &Output, mode: Mode) -> io::Result<Exit> {
-    let (stages, limits) = (&mut Stages::default(), input.limits());
-    let plan = load(input, false, stages);
-    if mode == Mode::Watch {
-        watch::follow(plan, input);
+    let mut stages = Stages::default();
+    judge(read(input, false, &mut stages), input, output, mode, &mut stages)
+}
+
+/// Checks a plan and prints the verdicts.
+pub(super) fn judge(
+    plan: Arc<Plan>,
+    input: &Input,
+    output: &Output,
+    mode: Mode,
+    stages: &mut Stages,
+) -> io::Result<Exit> {
+    let is_outdated = || matches!(mode, Mode::Watch(cancel) if cancel.is_cancelled());
+    if is_outdated() {
+        return Ok(Exit::Fails);
     }
+    report_diagnostics(&plan, output.format)?;
     if plan.has_errors() {
         return Ok(Exit::WrongInput);
     }
-    warn_if_empty(plan);
+    warn_if_empty(&plan);
     let mut verdicts = match mode {
-        Mode::Test => Verdicts::new(plan, limits, native::test(plan, input, stages)?, stages),
-        _ => Verdicts::in_process(plan, limits, stages),
+        Mode::Test => Verdicts::new(&plan, input.limits(), native::test(&plan, input, stages)?, stages),
+        _ => Verdicts::in_process(&plan, input.limits(), stages),
     };
+    if is_outdated() {
+        return Ok(Exit::Fails);
+    }
     let mut out: Box<dyn Write> = match output.format {
         Format::Json => Box::new(BufWriter::new(io::stdout())),
         Format::Text => Box::new(anstream::stdout()),
     };
-    if mode == Mode::Bless {
+    if matches!(mode, Mode::Bless) {
         verdicts = bless::bless(verdicts, input, output.format, stages, &mut out)?;
     }
     // The page comes first, so that a reader who closes the pipe early still gets it.

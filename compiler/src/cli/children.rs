@@ -10,18 +10,18 @@ use std::{env, io};
 const ROLE: &str = "CAFE_CHILD_ROLE";
 
 /// A copy of this program, with the pipe that ties it to this process.
-pub fn copy_of_self(role: &str) -> io::Result<Command> {
+fn copy_of_self(role: &str) -> io::Result<Command> {
     let mut command = Command::new(env::current_exe()?);
     command.env(ROLE, role).stdin(Stdio::piped());
     Ok(command)
 }
 
-pub fn has_role(role: &str) -> bool {
+fn has_role(role: &str) -> bool {
     env::var_os(ROLE).is_some_and(|given| given == role)
 }
 
 /// In a copy: returns when the parent has gone.
-pub fn outlive_parent() {
+fn outlive_parent() {
     let _ = io::copy(&mut io::stdin(), &mut io::sink());
 }
 

@@ -6,7 +6,7 @@ use cafe_runtime::leaf::Outcome;
 use cafe_runtime::machine::{Limits, Stop};
 
 use crate::cli::text::{axiom_at, indent};
-use crate::plan::{Plan, Reduction};
+use crate::plan::{Plan, Reduction, Setting};
 
 /// Blocks to paste that are longer than this in all are left to `cafe explain`.
 pub const FEW_LINES: usize = 24;
@@ -36,7 +36,7 @@ fn blocks(plan: &Plan, reduction: &Reduction, cases: &[String]) -> Option<String
             )
         }
         // The context of a `:red` is a goal, which cannot be opened.
-        None if !reduction.context.starts_with('#') => {
+        None if matches!(reduction.context, Setting::Module(_)) => {
             let keyword = case.span.text().split_whitespace().next()?;
             let term = case.symbols().show(case.leaf.term.as_ref()?);
             (format!("open {} .", reduction.context), format!("{keyword} {term} ."))

@@ -9,6 +9,7 @@ use crate::audit::Finding;
 use crate::cli::verdicts::Verdicts;
 use crate::plan::{Item, Reduction};
 use crate::proof::{NodeId, Proof, ROOT};
+use crate::source::{Diagnostic, Span};
 
 pub fn status_name(status: Status) -> &'static str {
     match status {
@@ -55,6 +56,29 @@ pub fn audit_event(finding: &Finding) -> Value {
     if let Some(reason) = &finding.trusted {
         event["trusted"] = reason.text().into();
     }
+    event
+}
+
+/// Lines and columns count from 1, and columns count characters. `start` and `end` are offsets in bytes.
+fn place(span: &Span) -> Value {
+    let line = span.source.line(span.line());
+    let column = span.source.text[line.start as usize..span.start as usize].chars().count() + 1;
+    json!({"file": span.source.name, "line": span.line(), "column": column, "start": span.start, "end": span.end})
+}
+
+pub fn diagnostic_event(diagnostic: &Diagnostic) -> Value {
+    let severity = if diagnostic.is_error { "error" } else { "warning" };
+    let mut event = json!({"event": "diagnostic", "severity": severity, "message": diagnostic.message});
+    if let Some(Value::Object(fields)) = diagnostic.span().map(place) {
+        fields.into_iter().for_each(|(name, value)| event[name] = value);
+    }
+    let related = |(span, text): &(Span, String)| {
+        let mut label = place(span);
+        label["message"] = text.as_str().into();
+        label
+    };
+    event["related"] = diagnostic.labels.iter().skip(1).map(related).collect();
+    event["notes"] = diagnostic.notes.as_slice().into();
     event
 }
 

@@ -7,10 +7,10 @@ use clap::Args;
 use clap::builder::PossibleValuesParser;
 use serde_json::json;
 
-use crate::cli::Exit;
 use crate::cli::arguments::{Format, Input};
+use crate::cli::{Exit, report_diagnostics};
 use crate::lint::{self, Lint};
-use crate::plan::{Options, Plan};
+use crate::plan::Plan;
 
 /// More findings of one lint than this are counted, not shown.
 const MOST_SHOWN: usize = 10;
@@ -48,10 +48,13 @@ fn write_text(lints: &[Lint], out: &mut impl Write) -> io::Result<()> {
     if counts.is_empty() { writeln!(out, "no findings") } else { writeln!(out, "findings: {}", counts.join(", ")) }
 }
 
-pub(super) fn lint(_checked: &Plan, input: &Input, options: &LintOptions) -> io::Result<Exit> {
-    // Looking up a module may elaborate it again, so the lints need a plan of their own.
-    let loading = Options { include: input.include.clone(), limits: input.limits(), ..Options::default() };
-    let mut lints = lint::check(&mut Plan::of_files(&input.files, &loading), input.limits());
+pub(super) fn lint(input: &Input, options: &LintOptions) -> io::Result<Exit> {
+    let mut plan = Plan::of_files(&input.files, &input.options());
+    report_diagnostics(&plan, options.format)?;
+    if plan.has_errors() {
+        return Ok(Exit::WrongInput);
+    }
+    let mut lints = lint::check(&mut plan, input.limits());
     lints.retain(|lint| options.allow.iter().all(|name| name != lint.name));
     match options.format {
         Format::Json => write_json(&lints, &mut io::stdout().lock())?,

@@ -58,7 +58,7 @@ fn uses(case: &Case, limits: Limits) -> Vec<(Origin, Count)> {
 }
 
 pub fn write_profile(verdicts: &Verdicts, stages: &mut Stages, format: Format, out: &mut impl Write) -> io::Result<()> {
-    let (plan, mut totals) = (verdicts.plan, BTreeMap::<Origin, (u64, u64)>::new());
+    let (plan, mut totals) = (&*verdicts.plan, BTreeMap::<Origin, (u64, u64)>::new());
     let counts = stages.each("profile", plan.cases.iter().collect(), |case| uses(case, verdicts.limits));
     for (origin, count) in counts.into_iter().flatten() {
         let (tried, fired) = totals.entry(origin).or_default();

@@ -22,13 +22,14 @@ mod watch;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
+use std::sync::Arc;
 
 use clap::Parser;
 
 use crate::codegen::{Package, Runtime, package, runtime_files, write_files};
 use crate::plan::{Options, Plan, identifier};
 use crate::source::Diagnostic;
-use arguments::{Arguments, Command, Input};
+use arguments::{Arguments, Command, Format, Input};
 use check::{Mode, check};
 use stages::Stages;
 
@@ -70,40 +71,47 @@ fn show(diagnostics: &[Diagnostic]) {
     }
 }
 
-/// Reads the input. The plan is never freed, as that takes time and the process is about to end.
-fn read(input: &Input, display: bool, stages: &mut Stages) -> &'static Plan {
-    let options = Options { include: input.include.clone(), limits: input.limits(), display };
-    Box::leak(Box::new(stages.run("load", 0, |_| Plan::of_files(&input.files, &options))))
-}
-
-/// Reads the input and shows its warnings and errors.
-fn load(input: &Input, display: bool, stages: &mut Stages) -> &'static Plan {
-    let plan = read(input, display, stages);
-    show(&plan.diagnostics);
+/// Reads the input of a command that runs once.
+fn read(input: &Input, display: bool, stages: &mut Stages) -> Arc<Plan> {
+    let options = Options { display, ..input.options() };
+    let plan = Arc::new(stages.run("load", 0, |_| Plan::of_files(&input.files, &options)));
+    // Freeing a large plan takes time, and the process is about to end.
+    std::mem::forget(plan.clone());
     plan
 }
 
+/// Shows the warnings and errors of the input. With `--format json` they are events too.
+fn report_diagnostics(plan: &Plan, format: Format) -> io::Result<()> {
+    show(&plan.diagnostics);
+    if format == Format::Json {
+        let mut out = io::stdout().lock();
+        plan.diagnostics.iter().try_for_each(|diagnostic| writeln!(out, "{}", json::diagnostic_event(diagnostic)))?;
+    }
+    Ok(())
+}
+
 /// Gives `then` the plan of the input, unless that is wrong.
-fn with_plan(input: &Input, then: impl FnOnce(&'static Plan) -> io::Result<Exit>) -> io::Result<Exit> {
-    let plan = load(input, false, &mut Stages::default());
-    if plan.has_errors() { Ok(Exit::WrongInput) } else { then(plan) }
+fn with_plan(input: &Input, then: impl FnOnce(&Plan) -> io::Result<Exit>) -> io::Result<Exit> {
+    let plan = read(input, false, &mut Stages::default());
+    show(&plan.diagnostics);
+    if plan.has_errors() { Ok(Exit::WrongInput) } else { then(&plan) }
 }
 
 fn execute(command: &Command) -> io::Result<Exit> {
     match command {
-        Command::Run { input } => run::run(load(input, true, &mut Stages::default()), input.limits()),
-        Command::Check { input, output, watch: true, .. } => {
-            watch::begin_round(input)?;
-            check(input, output, Mode::Watch)?;
-            watch::idle()
+        Command::Run { input } => {
+            let plan = read(input, true, &mut Stages::default());
+            show(&plan.diagnostics);
+            run::run(&plan, input.limits())
         }
+        Command::Check { input, output, watch: true, .. } => watch::watch(input, output),
         Command::Check { input, output, bless: true, .. } => check(input, output, Mode::Bless),
         Command::Check { input, output, .. } => check(input, output, Mode::Check),
         Command::Test { input, output } => check(input, output, Mode::Test),
         Command::Explain { input, leaf, steps } => {
             with_plan(input, |plan| trace::explain(plan, leaf.as_deref(), *steps, input.limits()))
         }
-        Command::Lint { input, options } => with_plan(input, |plan| lint::lint(plan, input, options)),
+        Command::Lint { input, options } => lint::lint(input, options),
         Command::Setup(command) => setup::execute(command).map(|()| Exit::Holds),
         Command::Build { input, directory, strict, runtime } => with_plan(input, |plan| {
             check::warn_if_empty(plan);

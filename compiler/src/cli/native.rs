@@ -11,6 +11,7 @@ use std::{env, fs, io};
 use cafe_runtime::leaf::{Outcome, RESULTS_VARIABLE, Record};
 use cafe_runtime::machine::Limits;
 use cafe_runtime::wire::{Reader, Wire};
+use etcetera::base_strategy::{BaseStrategy, choose_native_strategy};
 use rustc_hash::FxHashMap;
 
 use crate::cli::arguments::Input;
@@ -19,12 +20,10 @@ use crate::cli::stages::Stages;
 use crate::codegen::{Package, Runtime, package, runtime_files, write_files};
 use crate::plan::Plan;
 
+/// `XDG_CACHE_HOME` counts on every system.
 fn cache_folder() -> io::Result<PathBuf> {
-    let variable = |name: &str| env::var_os(name).map(PathBuf::from).filter(|path| path.is_absolute());
-    let under_home = if cfg!(target_os = "macos") { "Library/Caches" } else { ".cache" };
-    let base = variable("XDG_CACHE_HOME")
-        .or_else(|| variable("LOCALAPPDATA"))
-        .or_else(|| Some(env::home_dir()?.join(under_home)));
+    let chosen = env::var_os("XDG_CACHE_HOME").map(PathBuf::from).filter(|path| path.is_absolute());
+    let base = chosen.or_else(|| Some(choose_native_strategy().ok()?.cache_dir()));
     Ok(base.ok_or_else(|| io::Error::other("there is no cache folder; set XDG_CACHE_HOME"))?.join("cafe"))
 }
 

@@ -59,7 +59,7 @@ pub fn conclusion(verdicts: &Verdicts, strict: bool) -> String {
 }
 
 fn write_failures(verdicts: &Verdicts, most: usize, stages: &mut Stages, out: &mut impl Write) -> io::Result<()> {
-    let (plan, failures) = (verdicts.plan, verdicts.failures());
+    let (plan, failures) = (&*verdicts.plan, verdicts.failures());
     if failures.is_empty() {
         return Ok(());
     }

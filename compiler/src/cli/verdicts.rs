@@ -1,5 +1,7 @@
 //! What came of every leaf of a plan, from either back end.
 
+use std::sync::Arc;
+
 use cafe_runtime::leaf::{Outcome, Status};
 use cafe_runtime::machine::Limits;
 
@@ -10,7 +12,7 @@ use crate::plan::{Plan, Reduction};
 use crate::proof::{NodeId, Proof, ROOT};
 
 pub struct Verdicts {
-    pub plan: &'static Plan,
+    pub plan: Arc<Plan>,
     pub limits: Limits,
     /// One for each of the plan's cases.
     pub outcomes: Vec<Outcome>,
@@ -19,13 +21,13 @@ pub struct Verdicts {
 
 impl Verdicts {
     /// Audits the outcomes of a plan.
-    pub fn new(plan: &'static Plan, limits: Limits, outcomes: Vec<Outcome>, stages: &mut Stages) -> Verdicts {
+    pub fn new(plan: &Arc<Plan>, limits: Limits, outcomes: Vec<Outcome>, stages: &mut Stages) -> Verdicts {
         let outcomes: Vec<Outcome> = outcomes.into_iter().map(name_the_flag).collect();
         let audit = stages.run("audit", 0, |_| Audit::new(plan, &outcomes, limits));
-        Verdicts { plan, limits, outcomes, audit }
+        Verdicts { plan: plan.clone(), limits, outcomes, audit }
     }
 
-    pub fn in_process(plan: &'static Plan, limits: Limits, stages: &mut Stages) -> Verdicts {
+    pub fn in_process(plan: &Arc<Plan>, limits: Limits, stages: &mut Stages) -> Verdicts {
         let outcomes = stages.each("check", plan.cases.iter().collect(), |case| case.run(limits));
         Verdicts::new(plan, limits, outcomes, stages)
     }

@@ -1,95 +1,108 @@
-//! `cafe check --watch`.
-//!
-//! Sources and modules are never freed, so each round is a process of its own. It checks, and ends
-//! as soon as a file changes, even in the middle of a reduction. The first process only starts rounds.
+//! `cafe check --watch`: checks again when a file changes, even in the middle of a reduction.
 
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
-use std::sync::Mutex;
-use std::time::{Duration, SystemTime};
-use std::{env, fs, process, thread};
+use std::sync::mpsc::{self, Sender};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
 
-use crate::cli::arguments::Input;
-use crate::cli::children::{copy_of_self, has_role, outlive_parent};
-use crate::plan::Plan;
-use crate::source::Source;
+use cafe_runtime::machine::Cancel;
+use notify::{Config, Event, PollWatcher, RecursiveMode, Watcher};
+use rustc_hash::FxHashSet;
 
-const ROLE: &str = "round";
-/// The exit status with which a round asks for the next.
-const AGAIN: i32 = 75;
-const POLL: Duration = Duration::from_millis(60);
+use crate::cli::Exit;
+use crate::cli::arguments::{Input, Output};
+use crate::cli::check::{Mode, judge};
+use crate::cli::stages::Stages;
+use crate::plan::Options;
+use crate::session::{Files, Session, identity};
 
-/// The time of a file's last change and its length, if it exists.
-type Stamp = Option<(SystemTime, u64)>;
+/// An editor may save in several writes, so a round starts only when there has been none for this long.
+const QUIET: Duration = Duration::from_millis(60);
 
-static WATCHED: Mutex<Vec<(PathBuf, Stamp)>> = Mutex::new(Vec::new());
-
-fn stamp(path: &Path) -> Stamp {
-    fs::metadata(path).and_then(|file| Ok((file.modified()?, file.len()))).ok()
+/// What ends a round.
+#[derive(Clone)]
+struct Alarm {
+    /// Each file that the round has read or looked for.
+    paths: Arc<Mutex<FxHashSet<PathBuf>>>,
+    cancel: Cancel,
+    changes: Sender<()>,
 }
 
-fn add(path: &Path) {
-    WATCHED.lock().iter_mut().for_each(|watched| watched.push((path.into(), stamp(path))));
+fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Takes new stamps, and tells whether any differs.
-fn has_changed() -> bool {
-    let renew = |(path, old): &mut (PathBuf, Stamp)| std::mem::replace(old, stamp(path)) != *old;
-    WATCHED.lock().is_ok_and(|mut watched| watched.iter_mut().map(renew).filter(|&differs| differs).count() > 0)
+impl notify::EventHandler for Alarm {
+    fn handle_event(&mut self, event: notify::Result<Event>) {
+        let Ok(event) = event else { return };
+        // A folder that appears or goes takes its files with it.
+        let moves_folder = event.kind.is_create() || event.kind.is_remove();
+        let matters = |changed: &PathBuf| {
+            locked(&self.paths).iter().any(|path| path == changed || (moves_folder && path.starts_with(changed)))
+        };
+        if event.need_rescan() || (!event.kind.is_access() && event.paths.iter().any(matters)) {
+            self.cancel.cancel();
+            let _ = self.changes.send(());
+        }
+    }
 }
 
-/// Returns in a round. The first process stays here, starting one after another.
-pub fn begin_round(input: &Input) -> io::Result<()> {
-    if !has_role(ROLE) {
-        let mut command = copy_of_self(ROLE)?;
-        command.args(env::args_os().skip(1));
-        loop {
-            let mut round = command.spawn()?;
-            let _tie = round.stdin.take();
-            match round.wait()?.code() {
-                Some(AGAIN) if io::stdout().is_terminal() => write!(io::stderr(), "\x1b[2J\x1b[H")?,
-                Some(AGAIN) => {}
-                code => process::exit(code.unwrap_or(130)),
+impl Alarm {
+    /// Polls where the system will not tell of changes.
+    fn watcher(&self) -> notify::Result<Box<dyn Watcher + Send>> {
+        match notify::recommended_watcher(self.clone()) {
+            Ok(watcher) => Ok(Box::new(watcher)),
+            Err(_) => {
+                let config = Config::default().with_poll_interval(4 * QUIET).with_compare_contents(true);
+                Ok(Box::new(PollWatcher::new(self.clone(), config)?))
             }
         }
     }
-    input.files.iter().for_each(|path| add(path));
-    thread::spawn(|| {
-        outlive_parent();
-        process::exit(0)
-    });
-    thread::spawn(|| {
-        // An editor may save in several writes, so the round ends only when they have stopped.
-        for awaited in [true, false] {
-            thread::sleep(POLL);
-            while has_changed() != awaited {
-                thread::sleep(POLL);
+
+    /// Files that are watched from just before they are read.
+    fn files(&self, watcher: Arc<Mutex<Box<dyn Watcher + Send>>>) -> Files {
+        let paths = self.paths.clone();
+        let mut files = Files::default();
+        files.observe(Arc::new(move |path: &Path| {
+            // A link may come to point elsewhere, and what it points at may change.
+            let link = path.file_name().map(|name| identity(&path.with_file_name(".")).join(name));
+            for path in link.into_iter().chain([identity(path)]) {
+                // The folder is watched, as editors save by putting a new file in the old one's place.
+                if locked(&paths).insert(path.clone())
+                    && let Some(folder) = path.ancestors().skip(1).find(|folder| folder.is_dir())
+                {
+                    let _ = locked(&watcher).watch(folder, RecursiveMode::NonRecursive);
+                }
             }
-        }
-        process::exit(AGAIN)
-    });
-    Ok(())
-}
-
-/// Watches the files that the input has included too.
-pub fn follow(plan: &Plan, input: &Input) {
-    for source in plan.files.iter().map(|file| &file.source) {
-        add(&source.path);
-        if Source::read(&source.path).is_ok_and(|now| now.text != source.text) {
-            process::exit(AGAIN);
-        }
-    }
-    // A missing file may yet appear in one of the folders that were searched.
-    if plan.has_errors() {
-        let beside = plan.files.iter().filter_map(|file| file.source.path.parent());
-        beside.chain(input.include.iter().map(PathBuf::as_path)).chain([Path::new(".")]).for_each(add);
+        }));
+        files
     }
 }
 
-/// Waits for the change that ends the round.
-pub fn idle() -> ! {
-    let _ = writeln!(io::stderr(), "watching for changes; Ctrl-C ends");
+/// Ends only with an error.
+pub(super) fn watch(input: &Input, output: &Output) -> io::Result<Exit> {
+    let (changes, changed) = mpsc::channel();
+    let alarm = Alarm { paths: Arc::default(), cancel: Cancel::default(), changes };
+    let watcher = Arc::new(Mutex::new(alarm.watcher().map_err(io::Error::other)?));
+    let options = Options { cancel: alarm.cancel.clone(), ..input.options() };
     loop {
-        thread::park();
+        let mut stages = Stages::default();
+        let plan = stages.run("load", 0, |_| {
+            let mut session = Session::with_files(&options, alarm.files(watcher.clone()));
+            session.load(&input.files);
+            session.finish()
+        });
+        judge(Arc::new(plan), input, output, Mode::Watch(&alarm.cancel), &mut stages)?;
+        if !alarm.cancel.is_cancelled() {
+            writeln!(io::stderr(), "watching for changes; Ctrl-C ends")?;
+        }
+        changed.recv().map_err(io::Error::other)?;
+        while changed.recv_timeout(QUIET).is_ok() {}
+        locked(&alarm.paths).clear();
+        alarm.cancel.reset();
+        if io::stdout().is_terminal() {
+            write!(io::stderr(), "\x1b[2J\x1b[H")?;
+        }
     }
 }

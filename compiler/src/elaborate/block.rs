@@ -177,7 +177,7 @@ impl<'t> Block<'t> {
                     _ => {}
                 }
             }
-            draft.seal()
+            draft.seal().map(|(module, _)| module)
         })
     }
 

@@ -6,31 +6,58 @@ use cafe_runtime::tree::Axiom;
 
 use crate::elaborate::draft::{Draft, contents, has_transitions, words_declared_by};
 use crate::elaborate::morphism::Morphism;
+use crate::elaborate::visible::Visible;
 use crate::elaborate::{Library, Switches, congruence, prelude};
 use crate::mixfix::Scope;
 use crate::modules::{Contents, Flat, Id, Module};
-use crate::source::Fallible;
+use crate::source::{Fallible, Span};
+use crate::syntax::Words;
 use crate::syntax::ast::{Declaration, ModuleText};
 
 impl Library {
     /// A wrong declaration costs the module only that declaration. A wrong import or parameter leaves it broken.
     pub(super) fn elaborate(&mut self, text: &ModuleText, switches: Switches) -> Id<Module> {
         let sealed = self.signature(text, switches).map(Draft::seal).transpose();
-        let Some(module) = sealed.map_err(|error| self.diagnostics.push(error)).ok().flatten() else {
+        let Some((module, mut visible)) = sealed.map_err(|error| self.diagnostics.push(error)).ok().flatten() else {
             return Id::new(Module { is_broken: true, ..Module::named(text.name.name()) });
         };
         let is_signature = |declaration: &Declaration| {
             matches!(declaration, Declaration::Import(_) | Declaration::Sorts(_) | Declaration::Operators(_))
         };
         if !text.body.iter().all(is_signature) {
-            let flat = Arc::new(Flat::without_axioms(&module));
-            let mut contents = contents(Scope::new(flat.clone()), &text.body, &mut self.diagnostics);
-            if switches.accept_congruence {
-                add_congruences(&flat, &mut contents);
-            }
+            let quick =
+                self.contents_from_excerpt(&module, &visible, &text.body).filter(|_| !switches.accept_congruence);
+            let contents = quick.unwrap_or_else(|| self.contents(&module, &text.body, switches));
             module.contents.get_or_init(|| contents);
         }
+        // A copied import comes after the module, so that the next one could not tell what it has.
+        if !module.imports.iter().any(|import| import.copies) {
+            visible.add(&module);
+            self.last_defined = visible;
+        }
         module
+    }
+
+    fn scope(&self, flat: Flat) -> Scope {
+        Scope::new(Arc::new(flat)).recording_in(self.hooks.index.clone())
+    }
+
+    fn contents(&mut self, module: &Id<Module>, body: &[Declaration], switches: Switches) -> Contents {
+        let scope = self.scope(Flat::without_axioms(module));
+        let flat = scope.flat.clone();
+        let mut contents = contents(scope, body, &mut self.diagnostics);
+        if switches.accept_congruence {
+            add_congruences(&flat, &mut contents);
+        }
+        contents
+    }
+
+    /// The contents, if they can be read without a message from an [excerpt](Visible::excerpt) of the signature.
+    fn contents_from_excerpt(&self, module: &Id<Module>, visible: &Visible, body: &[Declaration]) -> Option<Contents> {
+        let words = body.iter().flat_map(terms_and_sorts).flat_map(|span| Words::new(span.text()));
+        let mut messages = Vec::new();
+        let contents = contents(self.scope(visible.excerpt(module, words)?), body, &mut messages);
+        messages.is_empty().then_some(contents)
     }
 
     /// Whether a step went well. If not, its error is reported.
@@ -51,8 +78,8 @@ impl Library {
         }
         let mut sees_all = true;
         for (name, theory) in &text.parameters {
-            let added = self.expression(theory, &draft.visible).map(|theory| {
-                let parameter = Morphism::default().parameter(&theory, name.name(), &draft.visible);
+            let added = self.expression(theory, draft.visible.for_parameters()).map(|theory| {
+                let parameter = Morphism::default().parameter(&theory, name.name(), &draft.visible.modules);
                 draft.module.parameters.push(parameter.clone());
                 draft.import(parameter.into());
             });
@@ -61,7 +88,8 @@ impl Library {
         for declaration in &text.body {
             let declared = match declaration {
                 Declaration::Import(import) => {
-                    let imported = self.import(import, &draft.visible).map(|import| draft.import(import));
+                    let found = self.import(import, draft.visible.for_parameters());
+                    let imported = found.map(|import| draft.import_reusing(import, &mut self.last_defined));
                     sees_all &= imported.is_ok();
                     imported
                 }
@@ -91,5 +119,16 @@ fn add_congruences(flat: &Flat, contents: &mut Contents) {
         let axioms: Vec<Axiom> = stated.map(|axiom| axiom.map(|term| flat.local(term))).collect();
         let axiom = congruence::axiom(flat, &axioms, flat.numbering.sort(&sort.clone().into()), sort.span.origin());
         contents.axioms.extend(axiom.map(|axiom| axiom.map(|tree| flat.global(tree))));
+    }
+}
+
+/// The text of a declaration that is read with the module's grammar.
+fn terms_and_sorts(declaration: &Declaration) -> Vec<&Span> {
+    match declaration {
+        Declaration::Axiom(axiom) => [&axiom.lhs, &axiom.rhs].into_iter().chain(&axiom.condition).collect(),
+        Declaration::Variables(names, sort) => names.iter().chain([sort]).collect(),
+        Declaration::Let(name, term) => vec![name, term],
+        Declaration::Macro(lhs, rhs) => vec![lhs, rhs],
+        Declaration::Import(_) | Declaration::Sorts(_) | Declaration::Operators(_) => Vec::new(),
     }
 }

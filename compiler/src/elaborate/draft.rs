@@ -6,18 +6,22 @@ use cafe_runtime::signature::{Op, Sort};
 use cafe_runtime::tree::{Name, Relation, Variable};
 
 use crate::elaborate::prelude;
+use crate::elaborate::visible::Visible;
 use crate::mixfix::Scope;
 use crate::modules::{
     Contents, Flat, Id, Import, Module, OpDeclaration, SortDeclaration, SortRef, Term, is_universal, sorts_named,
     unknown_sort,
 };
 use crate::source::{Diagnostic, Fallible, Span};
+use crate::syntax::Words;
 use crate::syntax::ast::{Declaration, Denotation, OperatorsText, SortsText};
 
 pub struct Draft {
     pub module: Module,
     /// All that it imports so far.
-    pub visible: Vec<Id<Module>>,
+    pub visible: Visible,
+    /// Its imports have joined subsorts that no module has had together.
+    joins_subsorts: bool,
 }
 
 /// The names of a declaration that make operators. Like the reference, this warns of the others.
@@ -51,13 +55,27 @@ pub fn words_declared_by(declaration: &Declaration) -> Vec<Name> {
 }
 
 impl Draft {
-    pub fn new(module: Module) -> Draft {
-        Draft { visible: module.imported(), module }
+    pub fn new(mut module: Module) -> Draft {
+        let imports = std::mem::take(&mut module.imports);
+        let mut draft = Draft { module, visible: Visible::default(), joins_subsorts: false };
+        imports.into_iter().for_each(|import| draft.import(import));
+        draft
     }
 
     pub fn import(&mut self, import: Import) {
+        let known = self.visible.modules.len();
+        self.visible.add(&import.module);
+        let adds_subsorts = self.visible.modules[known..].iter().any(|module| !module.subsorts.is_empty());
+        self.joins_subsorts |= adds_subsorts && !self.module.imports.is_empty();
         self.module.imports.push(import);
-        self.visible = self.module.imported();
+    }
+
+    /// Like [`Draft::import`], but takes over `earlier` if that has the modules that would result.
+    pub fn import_reusing(&mut self, import: Import, earlier: &mut Visible) {
+        if earlier.continues(&self.visible, &import.module) {
+            self.visible = std::mem::take(earlier);
+        }
+        self.import(import);
     }
 
     fn candidates(&self, name: &str) -> Vec<Id<SortDeclaration>> {
@@ -70,8 +88,8 @@ impl Draft {
         if let Some(own) = self.module.sorts.iter().find(|sort| sort.name == name || sort.name == bare) {
             return vec![own.clone()];
         }
-        let found = sorts_named(&self.visible, name);
-        if found.is_empty() && bare != name { sorts_named(&self.visible, bare) } else { found }
+        let found = self.visible.sorts_named(name);
+        if found.is_empty() && bare != name { self.visible.sorts_named(bare) } else { found }
     }
 
     pub fn sort(&self, name: &Span) -> Fallible<SortRef> {
@@ -82,7 +100,7 @@ impl Draft {
             ([], Some([sort])) => Ok(SortRef { sort: sort.clone(), is_error: true }),
             ([], _) if is_universal(name.text()) => Ok(prelude::reserved_sort(Sort::ANY).into()),
             ([], _) if self.module.lost_words.contains(&name.name()) => Err(Diagnostic::follow_up()),
-            _ => Err(unknown_sort(&self.visible, &self.module.sorts, name)),
+            _ => Err(unknown_sort(&self.visible.modules, &self.module.sorts, name)),
         }
     }
 
@@ -91,7 +109,7 @@ impl Draft {
         match &self.candidates(name.text())[..] {
             [sort] => return Ok(sort.clone()),
             [] => {}
-            _ => return Err(unknown_sort(&self.visible, &[], name)),
+            _ => return Err(unknown_sort(&self.visible.modules, &[], name)),
         }
         let mut sort =
             SortDeclaration { name: name.name(), span: name.clone(), hidden, reserved: None, literals: None };
@@ -151,9 +169,8 @@ impl Draft {
     }
 
     fn check_size(&self) -> Fallible<()> {
-        let modules = self.visible.iter().map(|module| &**module).chain([&self.module]);
-        let sorts: usize = modules.clone().map(|module| module.sorts.len()).sum();
-        let ops: usize = modules.map(|module| module.ops.len()).sum();
+        let sorts = self.visible.sort_count + self.module.sorts.len();
+        let ops = self.visible.op_count + self.module.ops.len();
         let most_sorts = Sort::LIMIT / 2 - 4;
         let most_ops = Op::LIMIT / 2;
         if sorts > most_sorts || ops > most_ops {
@@ -165,21 +182,24 @@ impl Draft {
         Ok(())
     }
 
-    /// Completes the signature: checks it and parses the identities.
-    pub fn seal(self) -> Fallible<Id<Module>> {
+    /// Completes the signature: checks it and parses the identities. Gives the module, and what it imports.
+    pub fn seal(self) -> Fallible<(Id<Module>, Visible)> {
         self.check_size()?;
         let module = Id::new(self.module);
-        let has_identities = module.ops.iter().any(|op| op.attributes.identity.is_some());
-        let may_have_cycle = !module.subsorts.is_empty() || module.imports.len() > 2;
-        if has_identities || may_have_cycle {
-            let flat = Arc::new(Flat::without_axioms(&module));
-            check_order(&flat)?;
-            if has_identities {
-                let identities = identities(&Scope::new(flat))?;
-                module.identities.get_or_init(|| identities);
-            }
+        let written: Vec<&Span> = module.ops.iter().filter_map(|op| op.attributes.identity.as_ref()).collect();
+        if !written.is_empty() || !module.subsorts.is_empty() || self.joins_subsorts {
+            let check = |flat: Flat| {
+                check_order(&flat)?;
+                if written.is_empty() { Ok(Vec::new()) } else { identities(&Scope::new(Arc::new(flat))) }
+            };
+            let words = written.iter().flat_map(|identity| Words::new(identity.text()));
+            let excerpt = self.visible.excerpt(&module, words).filter(|_| !self.joins_subsorts);
+            // Messages come from the whole signature, where they can suggest any name.
+            let quick = excerpt.and_then(|excerpt| check(excerpt).ok());
+            let identities = quick.map_or_else(|| check(Flat::without_axioms(&module)), Ok)?;
+            module.identities.get_or_init(|| identities);
         }
-        Ok(module)
+        Ok((module, self.visible))
     }
 }
 

@@ -6,7 +6,8 @@ use cafe_runtime::tree::Name;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::elaborate::morphism::Morphism;
-use crate::elaborate::{Prepared, builtin, prelude, view};
+use crate::elaborate::visible::Visible;
+use crate::elaborate::{Hooks, Prepared, builtin, prelude, view};
 use crate::modules::{Id, Import, Module, qualified};
 use crate::source::{Diagnostic, Fallible, Span, did_you_mean};
 use crate::syntax::ast::{Argument, Expression, Form, ImportText, ModuleText, ViewText};
@@ -53,11 +54,18 @@ pub struct Library {
     uses: Vec<(Name, Id<Module>)>,
     /// The views being evaluated, which must not mention themselves.
     active_views: Vec<Name>,
+    /// The module that was defined last, with its imports. The next one often builds on it.
+    pub(super) last_defined: Visible,
+    pub(super) hooks: Hooks,
     pub switches: Switches,
     pub diagnostics: Vec<Diagnostic>,
 }
 
 impl Library {
+    pub fn new(hooks: Hooks) -> Library {
+        Library { hooks, ..Library::default() }
+    }
+
     pub fn define(&mut self, text: &Arc<ModuleText>) -> Id<Module> {
         let name = text.name.text();
         let is_repeat = |entry: &Entry| {
@@ -133,7 +141,7 @@ impl Library {
 
     /// What the commands that use a module share.
     pub fn prepare(&mut self, module: &Id<Module>) -> Arc<Prepared> {
-        self.prepared.entry(module.clone()).or_insert_with(|| Prepared::new(module.clone())).clone()
+        self.prepared.entry(module.clone()).or_insert_with(|| Prepared::new(module.clone(), &self.hooks)).clone()
     }
 
     /// The names of all modules, the built-in ones too.

@@ -10,8 +10,9 @@ mod morphism;
 mod prelude;
 mod prepared;
 mod view;
+mod visible;
 
 pub use block::{Block, reduction_leaf};
 pub use library::{Library, Switches};
 pub use prelude::builtin;
-pub use prepared::Prepared;
+pub use prepared::{Hooks, Prepared};

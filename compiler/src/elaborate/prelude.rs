@@ -105,7 +105,7 @@ mod tests {
     #[test]
     fn every_builtin_module_compiles() {
         for name in super::names() {
-            let flat = crate::elaborate::Prepared::new(super::required(name)).executable().clone();
+            let flat = crate::elaborate::Prepared::new(super::required(name), &Default::default()).executable().clone();
             assert_eq!(flat.automata(false).program.origins.len(), flat.axioms().len(), "{name}");
         }
     }

@@ -2,30 +2,40 @@
 
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
+use cafe_runtime::machine::Cancel;
 use rustc_hash::FxHashMap;
 
 use crate::automata::Executable;
-use crate::mixfix::Scope;
+use crate::mixfix::{Index, Scope};
 use crate::modules::{Flat, Id, Module};
 use crate::source::Fallible;
+
+/// How the program that drives a session takes part in the work on each of its modules.
+#[derive(Clone, Default)]
+pub struct Hooks {
+    pub cancel: Cancel,
+    pub index: Option<Index>,
+}
 
 /// A module with its grammar and its code, which the first thread that needs them makes.
 pub struct Prepared {
     pub module: Id<Module>,
+    hooks: Hooks,
     parts: OnceLock<(Arc<Executable>, Scope)>,
     /// The modules that blocks have made by extending this one, by the text that they added.
     extensions: Mutex<FxHashMap<String, Arc<Prepared>>>,
 }
 
 impl Prepared {
-    pub fn new(module: Id<Module>) -> Arc<Prepared> {
-        Arc::new(Prepared { module, parts: OnceLock::new(), extensions: Mutex::default() })
+    pub fn new(module: Id<Module>, hooks: &Hooks) -> Arc<Prepared> {
+        Arc::new(Prepared { module, hooks: hooks.clone(), parts: OnceLock::new(), extensions: Mutex::default() })
     }
 
     fn parts(&self) -> &(Arc<Executable>, Scope) {
         self.parts.get_or_init(|| {
             let flat = Arc::new(Flat::new(&self.module));
-            (Arc::new(Executable::new(flat.clone())), Scope::new(flat))
+            let executable = Executable::new(flat.clone()).cancelled_by(&self.hooks.cancel);
+            (Arc::new(executable), Scope::new(flat).recording_in(self.hooks.index.clone()))
         })
     }
 
@@ -48,7 +58,7 @@ impl Prepared {
         if let Some(known) = extensions.get(&key) {
             return Ok(known.clone());
         }
-        let extension = Prepared::new(make()?);
+        let extension = Prepared::new(make()?, &self.hooks);
         extensions.insert(key, extension.clone());
         Ok(extension)
     }

@@ -4,7 +4,7 @@ use cafe_runtime::signature::{Builtin, Op, Sort};
 use cafe_runtime::tree::{Axiom, Relation, Tree};
 use smallvec::SmallVec;
 
-use crate::mixfix::chart::Reading;
+use crate::mixfix::readings::Reading;
 use crate::mixfix::{OnTheFly, Scope};
 use crate::source::{Diagnostic, Fallible};
 use crate::syntax::ast::AxiomText;

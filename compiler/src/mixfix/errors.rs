@@ -37,9 +37,7 @@ impl Scope {
     }
 
     fn with_declaration(&self, error: Diagnostic, op: Op) -> Diagnostic {
-        let added =
-            (op.0 as usize).checked_sub(self.flat.numbering.signature.ops.len()).map(|index| &self.added_at[index]);
-        match added.or(self.flat.declarations(op).last().map(|declaration| &declaration.span)) {
+        match self.added_at(op).or(self.flat.declarations(op).last().map(|declaration| &declaration.span)) {
             Some(span) => error.label(span, "the operator is declared here"),
             None => error,
         }

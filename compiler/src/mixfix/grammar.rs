@@ -32,6 +32,10 @@ pub struct WordInfo {
     pub follows: Vec<Production>,
     /// The loosest precedence of a term that can stand before the word.
     pub after: i16,
+    /// The loosest precedence of a term that can stand after the word, as an argument of its production.
+    pub before: i16,
+    /// Whether some production ends with the word.
+    pub ends: bool,
 }
 
 #[derive(Clone, Default)]
@@ -41,6 +45,8 @@ pub struct Grammar {
     pub juxtaposed: Vec<Production>,
     /// The loosest precedence of a term that can stand directly before another.
     pub before_term: Option<i16>,
+    /// The loosest precedence of a term that can stand directly after another.
+    pub after_term: Option<i16>,
 }
 
 fn pieces(name: Name, arity: usize, attributes: &Attributes) -> (SmallVec<[Piece; 1]>, i16) {
@@ -109,20 +115,36 @@ impl Grammar {
     }
 
     fn entry(&mut self, word: Name) -> &mut WordInfo {
-        self.words.entry(word).or_insert_with(|| WordInfo { starts: SmallVec::new(), follows: Vec::new(), after: -1 })
+        self.words.entry(word).or_insert_with(|| WordInfo {
+            starts: SmallVec::new(),
+            follows: Vec::new(),
+            after: -1,
+            before: -1,
+            ends: false,
+        })
     }
 
     pub fn add(&mut self, op: Op, name: Name, arity: usize, attributes: &Attributes) {
         let (pieces, precedence) = pieces(name, arity, attributes);
         for pair in pieces.windows(2) {
             match *pair {
-                [Piece::Place(loosest), Piece::Place(_)] => self.before_term = self.before_term.max(Some(loosest)),
+                [Piece::Place(first), Piece::Place(second)] => {
+                    self.before_term = self.before_term.max(Some(first));
+                    self.after_term = self.after_term.max(Some(second));
+                }
+                [Piece::Word(word), Piece::Place(loosest)] => {
+                    let info = self.entry(word);
+                    info.before = info.before.max(loosest);
+                }
                 [before, Piece::Word(word)] => {
                     let info = self.entry(word);
                     info.after = info.after.max(if let Piece::Place(loosest) = before { loosest } else { -1 });
                 }
                 _ => {}
             }
+        }
+        if let Some(&Piece::Word(word)) = pieces.last() {
+            self.entry(word).ends = true;
         }
         let start = (pieces[0], pieces.get(1).copied());
         let production = Production { op, precedence, pieces };

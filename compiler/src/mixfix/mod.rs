@@ -4,9 +4,12 @@ mod axioms;
 mod chart;
 mod errors;
 mod grammar;
+mod index;
+mod readings;
 mod tokens;
 
 pub use grammar::Grammar;
+pub use index::{Head, Index, Phrase};
 pub use tokens::literals;
 
 use std::sync::Arc;
@@ -17,7 +20,8 @@ use cafe_runtime::tree::{Name, Tree, Variable};
 use crate::modules::{Flat, matches_as_written};
 use crate::source::{Diagnostic, Fallible, Span};
 use crate::syntax::ast::Attributes;
-use chart::{Chart, Reading};
+use chart::Chart;
+use readings::Reading;
 
 /// The names that a term can use: a module's, and what a block or a proof has added to them.
 #[derive(Clone)]
@@ -34,6 +38,7 @@ pub struct Scope {
     macros: Vec<(Tree, Tree)>,
     /// The words of declarations that had errors. A term that has one fails in silence.
     pub lost_words: Vec<Name>,
+    index: Option<Index>,
 }
 
 /// The variables that the words `X:Sort` of one axiom or command have declared so far.
@@ -52,9 +57,20 @@ impl Scope {
             variables: Vec::new(),
             lets: Vec::new(),
             macros,
+            index: None,
             lost_words: flat.modules.iter().flat_map(|module| &module.lost_words).copied().collect(),
             flat,
         }
+    }
+
+    /// The same scope, which adds each term that it parses to an index.
+    pub fn recording_in(self, index: Option<Index>) -> Scope {
+        Scope { index, ..self }
+    }
+
+    /// Where an operator was declared, if a block or a proof has added it.
+    pub fn added_at(&self, op: Op) -> Option<&Span> {
+        self.added_at.get((op.0 as usize).checked_sub(self.flat.numbering.signature.ops.len())?)
     }
 
     pub fn symbols(&self) -> Symbols<'_> {
@@ -174,6 +190,9 @@ impl Scope {
 
     fn finish(&self, chart: &Chart, reading: Reading) -> Fallible<Tree> {
         let tree = chart.tree(reading, false)?;
+        if let Some(index) = &self.index {
+            index.extend(chart.phrases(reading));
+        }
         Ok(if self.macros.is_empty() { tree } else { self.expand(&tree) })
     }
 

@@ -25,6 +25,20 @@ pub struct Token<'s> {
 }
 
 impl Token<'_> {
+    /// Whether it can be the first word of a term.
+    pub fn may_start(&self) -> bool {
+        self.word == "(" || !self.atoms.is_empty() || self.infos.iter().flatten().any(|info| !info.starts.is_empty())
+    }
+
+    /// Whether it can be the last word of a term. A word that no operator has may be an atom or a qualifier.
+    pub fn may_end(&self) -> bool {
+        self.word == ")"
+            || self.word.starts_with(':')
+            || !self.atoms.is_empty()
+            || self.infos.iter().all(Option::is_none)
+            || self.infos.iter().flatten().any(|info| info.ends)
+    }
+
     pub fn is_known(&self) -> bool {
         !self.atoms.is_empty()
             || self.infos.iter().any(Option::is_some)

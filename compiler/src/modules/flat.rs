@@ -34,7 +34,11 @@ impl Flat {
 
     /// The signature alone, which is all that parsing needs.
     pub fn without_axioms(module: &Id<Module>) -> Flat {
-        let modules = module.closure();
+        Flat::of_signatures(module, module.closure())
+    }
+
+    /// Like [`Flat::without_axioms`], with `modules` in place of the module and its imports.
+    pub fn of_signatures(module: &Id<Module>, modules: Vec<Id<Module>>) -> Flat {
         let numbering = Numbering::new(&modules);
         let mut named: FxHashMap<Name, Vec<Sort>> = FxHashMap::default();
         for sort in modules.iter().flat_map(|module| &module.sorts) {

@@ -138,6 +138,8 @@ impl Module {
 /// A walk through imports.
 #[derive(Default)]
 struct Closure<'m> {
+    /// Modules that are left out, with all their imports.
+    known: Option<&'m FxHashSet<Id<Module>>>,
     seen: FxHashSet<&'m Id<Module>>,
     order: Vec<&'m Id<Module>>,
 }
@@ -145,7 +147,7 @@ struct Closure<'m> {
 impl<'m> Closure<'m> {
     /// Adds a module after its imports, but before those that it copies.
     fn add(&mut self, module: &'m Id<Module>) {
-        if !self.seen.insert(module) {
+        if self.known.is_some_and(|known| known.contains(module)) || !self.seen.insert(module) {
             return;
         }
         let mut copied = Vec::new();
@@ -165,6 +167,13 @@ impl Id<Module> {
     /// Like [`Module::imported`], with the module itself.
     pub fn closure(&self) -> Vec<Id<Module>> {
         let mut closure = Closure::default();
+        closure.add(self);
+        closure.order.into_iter().cloned().collect()
+    }
+
+    /// What [`Id::closure`] adds to modules that hold all their own imports.
+    pub fn closure_beyond(&self, known: &FxHashSet<Id<Module>>) -> Vec<Id<Module>> {
+        let mut closure = Closure { known: Some(known), ..Closure::default() };
         closure.add(self);
         closure.order.into_iter().cloned().collect()
     }

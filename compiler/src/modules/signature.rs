@@ -183,10 +183,12 @@ impl Numbering {
 
     /// The sort to which the attributes are confined, if some declaration is above all that have them.
     fn domain(&self, info: &OpInfo, declarations: &[Id<OpDeclaration>]) -> Option<Sort> {
-        let has_theory =
-            |it: &&Id<OpDeclaration>| it.attributes.assoc || it.attributes.comm || it.attributes.identity.is_some();
+        let has_theory = |declaration: &&Id<OpDeclaration>| {
+            let attributes = &declaration.attributes;
+            attributes.assoc || attributes.comm || attributes.identity.is_some()
+        };
         let carried: Vec<Sort> =
-            declarations.iter().filter(has_theory).flat_map(|it| it.args.iter().map(|arg| self.sort(arg))).collect();
+            declarations.iter().filter(has_theory).flat_map(|declaration| self.arguments(declaration)).collect();
         let is_covered = |arg: &Sort| carried.iter().any(|&carrier| self.signature.fits(*arg, carrier));
         let is_whole = info.ranks.iter().all(|rank| rank.args.iter().all(is_covered));
         carried.iter().copied().reduce(|left, right| self.signature.join(left, right)).filter(|_| !is_whole)

@@ -5,15 +5,18 @@ mod names;
 pub(crate) use names::Names;
 pub use names::identifier;
 
+use std::fmt;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use cafe_runtime::leaf::{Leaf, Outcome};
-use cafe_runtime::machine::Limits;
+use cafe_runtime::machine::{Cancel, Limits};
 use cafe_runtime::signature::Symbols;
+use cafe_runtime::tree::Name;
 
 use crate::automata::{Automata, Executable};
-use crate::elaborate::Library;
+use crate::elaborate::{Hooks, Library};
+use crate::mixfix::Index;
 use crate::proof::Proof;
 use crate::source::{Diagnostic, Span};
 use crate::syntax::ast::File;
@@ -26,6 +29,37 @@ pub struct Options {
     pub limits: Limits,
     /// Whether commands that only display leave an [`Item::Text`].
     pub display: bool,
+    /// Ends the loading, and each reduction in the modules of the plan. What is left then means nothing.
+    pub cancel: Cancel,
+    /// Receives the parts of each term that is parsed.
+    pub index: Option<Index>,
+}
+
+impl Options {
+    pub(crate) fn hooks(&self) -> Hooks {
+        Hooks { cancel: self.cancel.clone(), index: self.index.clone() }
+    }
+}
+
+/// What a reduction takes place in.
+#[derive(Clone, PartialEq)]
+pub enum Setting {
+    Module(Name),
+    /// A block that has opened this module.
+    Block(Name),
+    /// The goal of this name, for `:red`.
+    Goal(String),
+}
+
+/// As the reference shows it.
+impl fmt::Display for Setting {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Setting::Module(name) => write!(f, "{name}"),
+            Setting::Block(name) => write!(f, "%{name}"),
+            Setting::Goal(name) => write!(f, "#Goal-{name}"),
+        }
+    }
 }
 
 /// A leaf with the module that it runs in.
@@ -49,8 +83,7 @@ pub struct Reduction {
     pub block: Option<Span>,
     /// The term of its `@expect` comment.
     pub expect: Option<Span>,
-    /// The module or goal, as `cafe run` shows it.
-    pub context: String,
+    pub context: Setting,
 }
 
 /// What a command has left, in source order.

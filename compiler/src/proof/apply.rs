@@ -16,7 +16,10 @@ const DISCHARGE: Tactic = Tactic::Close(Closing::Reduction);
 
 /// Whether `:spoiler on` tries `rd-` on the goals that a tactic leaves.
 fn is_spoiled(meaning: &Meaning) -> bool {
-    !matches!(meaning, Meaning::CloseOrReduce | Meaning::Init(..) | Meaning::Ready(Tactic::Normalise | Tactic::Induct(_)))
+    !matches!(
+        meaning,
+        Meaning::CloseOrReduce | Meaning::Init(..) | Meaning::Ready(Tactic::Normalise | Tactic::Induct(_))
+    )
 }
 
 impl Proof {
@@ -123,7 +126,8 @@ impl Proof {
     pub(super) fn assume(&mut self, node: NodeId, mut axiom: Axiom) {
         axiom.executable &= self.scope.why_unusable(&axiom).is_none();
         let is_first_of_its_kind = self.assumed.insert(axiom.lhs.clone());
-        let says_same = |known: &Axiom| known.restates(&axiom) && axiom.labels.iter().all(|label| known.labels.contains(label));
+        let says_same =
+            |known: &Axiom| known.restates(&axiom) && axiom.labels.iter().all(|label| known.labels.contains(label));
         if !is_first_of_its_kind && self.assumptions(node).any(says_same) {
             return;
         }

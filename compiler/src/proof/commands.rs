@@ -98,7 +98,8 @@ impl Prover {
                 proof.spoiler = spoiler;
                 proof.last_command = span.clone();
                 let outcome = proof.command(span, command, diagnostics);
-                let reports = matches!(command, ProofCommand::Apply { .. } | ProofCommand::Auto | ProofCommand::Direct(_));
+                let reports =
+                    matches!(command, ProofCommand::Apply { .. } | ProofCommand::Auto | ProofCommand::Direct(_));
                 let progress = (display && reports).then(|| proof.progress());
                 self.is_lost = outcome.is_err();
                 return outcome.map(|()| progress);
@@ -246,7 +247,13 @@ impl Proof {
         term.variable().ok_or_else(|| Diagnostic::error(name, "induction is on a variable, such as `X:Nat`"))
     }
 
-    fn define(&mut self, name: &Span, text: &TacticText, span: &Span, diagnostics: &mut Vec<Diagnostic>) -> Fallible<()> {
+    fn define(
+        &mut self,
+        name: &Span,
+        text: &TacticText,
+        span: &Span,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) -> Fallible<()> {
         if Written::builtin(name.text(), span).is_some() {
             return Err(Diagnostic::error(name, format!("`{}` is a built-in tactic", name.text())));
         }
@@ -261,10 +268,10 @@ impl Proof {
         Ok(())
     }
 
-    /// The leaf and the shown context of a `:red`.
+    /// The leaf of a `:red`, and the name of its goal.
     pub fn reduction(&self, goal: Option<&Span>, reduction: &Reduction, span: &Span) -> Fallible<(Leaf, String)> {
         let node = goal.map_or(Ok(self.context()), |name| self.find(name))?;
         let leaf = reduction_leaf(&self.scope, self.assumptions(node).cloned().collect(), reduction, span)?;
-        Ok((leaf, format!("#Goal-{}", self.nodes[node].name)))
+        Ok((leaf, self.nodes[node].name.clone()))
     }
 }

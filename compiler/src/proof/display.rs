@@ -42,7 +42,7 @@ impl Proof {
             ("assumptions", assumptions),
             (
                 if self.is_proved(id) { "discharged sentences" } else { "sentences to be proved" },
-                node.sentences.iter().map(|it| symbols.show_axiom(it)).collect(),
+                node.sentences.iter().map(|sentence| symbols.show_axiom(sentence)).collect(),
             ),
         ];
         for (title, entries) in sections.into_iter().filter(|section| !section.1.is_empty()) {

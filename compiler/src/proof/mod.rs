@@ -13,6 +13,7 @@ mod theorems;
 mod workspace;
 
 pub use commands::Prover;
+pub use script::builtin_tactics;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -141,7 +142,7 @@ pub struct Proof {
     /// Whether a command has chosen `default`. If not, no open goal comes before it.
     is_selected: bool,
     /// How many of the scope's added operators the block declared.
-    declared: usize,
+    pub declared: usize,
     /// By their names in lower case.
     definitions: FxHashMap<String, Vec<Written>>,
     /// The constructors that `:order` puts first.

@@ -85,8 +85,10 @@ impl Refusal {
                 error(format!("the sort `{sort}` has no constructors")).note("mark them with `{constr}`")
             }
             Refusal::NotInScheme(variable) => error(format!("the scheme has no term for `{variable}`")),
-            Refusal::NotGround(variable) => error(format!("`:ctf` cannot split on a term with the variable `{variable}`"))
-                .note("the cases would not be exhaustive; use a constant, as `tc` makes"),
+            Refusal::NotGround(variable) => {
+                error(format!("`:ctf` cannot split on a term with the variable `{variable}`"))
+                    .note("the cases would not be exhaustive; use a constant, as `tc` makes")
+            }
             Refusal::NotAnEquality => error("`:ctf` takes an unconditional equation".into()),
             Refusal::NotAFormula => error("`:imp` takes an equation".into()),
             Refusal::TooManyCases(most) => error(format!("this makes more than {most} cases")),
@@ -150,8 +152,12 @@ impl Proof {
                 let term = self.scope.term(term, None)?;
                 ("ctf", *keeps, ready(test_term(self.scope.symbols(), term, span.origin()))?)
             }
-            TacticText::Init(text) => ("init", false, Meaning::Init(self.axiom_of(text, diagnostics)?, Box::new(text.clone()))),
-            TacticText::Imp(text) => ("imp", false, Meaning::Imp(self.axiom_of(text, diagnostics)?, Box::new(text.clone()))),
+            TacticText::Init(text) => {
+                ("init", false, Meaning::Init(self.axiom_of(text, diagnostics)?, Box::new(text.clone())))
+            }
+            TacticText::Imp(text) => {
+                ("imp", false, Meaning::Imp(self.axiom_of(text, diagnostics)?, Box::new(text.clone())))
+            }
         };
         let written = Written::new(name.unwrap_or(Name::fixed(command)), span, meaning);
         // Like the reference, heed the `-` only in a definition.

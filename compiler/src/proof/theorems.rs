@@ -1,6 +1,6 @@
 //! `:use` and `:embed`, which take up what earlier proofs have proved.
 
-use cafe_runtime::signature::Op;
+use cafe_runtime::signature::{Op, OpInfo};
 use cafe_runtime::tree::{Axiom, Name, Tree};
 
 use crate::modules::{Contents, Id, Module, OpDeclaration, SortRef, matches_as_written};
@@ -28,28 +28,33 @@ fn states(proof: &Proof, sentence: &Axiom, attribute: &str) -> bool {
         .any(|sides| matches_as_written(symbols, &stated, &Tree::app(Op::EQUALS, sides), &mut Vec::new()))
 }
 
+impl Proof {
+    /// Whether its block adds only arbitrary constants, which its goal does not mention.
+    fn speaks_of_module_alone(&self) -> bool {
+        let first_added = Op(self.flat.numbering.signature.ops.len() as u32);
+        let is_arbitrary = |info: &OpInfo| info.arity() == 0 && !info.is_constructor();
+        let mut terms = self.goal.iter().flat_map(Axiom::terms);
+        self.block.is_empty()
+            && self.scope.added[..self.declared].iter().all(is_arbitrary)
+            && !terms.any(|tree| tree.any(&mut |part| part.op() >= Some(first_added)))
+    }
+}
+
 impl Prover {
     /// The latest proved sentence with this label that holds in `module`, and its proof.
     fn theorem(&self, module: &Id<Module>, label: &Span) -> Fallible<(&Proof, &Axiom)> {
-        let modules = &module.closure();
+        let modules = module.closure();
         let applies = |proof: &&Proof| {
-            modules.contains(&proof.scope.flat.module)
-                && proof.block.is_empty()
-                && proof.declared == 0
-                && proof.is_proved(ROOT)
+            modules.contains(&proof.flat.module) && proof.speaks_of_module_alone() && proof.is_proved(ROOT)
         };
-        let mut sentences = self
-            .proofs
-            .iter()
-            .rev()
-            .filter(applies)
-            .flat_map(|proof| proof.goal.iter().map(move |sentence| (proof, sentence)));
+        let proofs = self.proofs.iter().rev().filter(applies);
+        let mut sentences = proofs.flat_map(|proof| proof.goal.iter().map(move |sentence| (proof, sentence)));
         sentences.find(|(_, sentence)| sentence.labels.contains(&label.name())).ok_or_else(|| {
             Diagnostic::error(
                 label,
                 format!("no goal with the label `{}` has been proved in `{}`", label.text(), module.name),
             )
-            .note("a goal that is proved under the assumptions or constants of an `open` block does not count")
+            .note("a goal that rests on the assumptions of an `open` block, or mentions its constants, does not count")
         })
     }
 
@@ -67,6 +72,8 @@ impl Prover {
                 bindings,
             });
             proof.assume(node, axiom);
+            proof.workspace.clear();
+            proof.last_command = span.clone();
         }
         Ok(())
     }

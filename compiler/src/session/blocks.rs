@@ -9,7 +9,7 @@ use cafe_runtime::tree::Name;
 
 use crate::elaborate::{Block, Prepared, reduction_leaf};
 use crate::modules::Term;
-use crate::plan::{Item, Reduction};
+use crate::plan::{Item, Reduction, Setting};
 use crate::session::Session;
 use crate::session::commands::LAST_RESULT;
 use crate::session::journal::{Entry, Parsed};
@@ -65,7 +65,8 @@ pub(super) fn read_reduction(
     most_rewrites: Option<u64>,
 ) -> Fallible<Entry> {
     let leaf = Leaf { most_rewrites, ..reduction_leaf(&block.scope, block.assumptions.clone(), text, span)? };
-    let context = format!("{}{}", if open.is_some() { "%" } else { "" }, block.base.module.name);
+    let name = block.base.module.name;
+    let context = if open.is_some() { Setting::Block(name) } else { Setting::Module(name) };
     let reduction = Reduction { case: 0, block: open.cloned(), expect: text.expect.clone(), context };
     Ok(Entry::Reduction(Box::new(Parsed { span: span.clone(), flat: block.flat.clone(), leaf, reduction })))
 }

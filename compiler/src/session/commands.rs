@@ -6,7 +6,7 @@ use std::sync::Arc;
 use cafe_runtime::tree::{Name, Tree};
 
 use crate::elaborate::{Block, Library, builtin};
-use crate::plan::{Item, Reduction};
+use crate::plan::{Item, Reduction, Setting};
 use crate::session::blocks::read_reduction;
 use crate::session::files::written;
 use crate::session::journal::{Entry, Parsed};
@@ -43,7 +43,7 @@ impl Session {
             Command::Directory(name) => self.files.directory.push(written(name)),
             Command::Set(switch) => self.set(switch),
             Command::Reset => {
-                self.library = Library::default();
+                self.library = Library::new(self.options.hooks());
                 self.selection = Selection::Nothing;
                 self.open = None;
                 self.provided.clear();
@@ -218,8 +218,9 @@ impl Session {
             }
             ProofCommand::Reduce { goal, reduction } => {
                 let proof = self.prover.current(span)?;
-                let (leaf, context) = proof.reduction(goal.as_ref(), reduction, span)?;
-                let reduction = Reduction { case: 0, block: None, expect: reduction.expect.clone(), context };
+                let (leaf, goal) = proof.reduction(goal.as_ref(), reduction, span)?;
+                let reduction =
+                    Reduction { case: 0, block: None, expect: reduction.expect.clone(), context: Setting::Goal(goal) };
                 let parsed = Parsed { span: span.clone(), flat: proof.flat.clone(), leaf, reduction };
                 self.journal.push(Entry::Reduction(Box::new(parsed)));
             }

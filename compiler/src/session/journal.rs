@@ -36,9 +36,10 @@ pub(super) enum Entry {
 impl Session {
     /// Empties the journal, and reads the blocks in it that were set aside.
     fn take_entries(&mut self) -> Vec<Entry> {
-        let display = self.options.display;
+        let options = &self.options;
         let entries = crate::parallel::map(std::mem::take(&mut self.journal), |entry| match entry {
-            Entry::Block(block) => with_room(|| block.read(display)),
+            Entry::Block(_) if options.cancel.is_cancelled() => Vec::new(),
+            Entry::Block(block) => with_room(|| block.read(options.display)),
             other => vec![other],
         });
         entries.into_iter().flatten().collect()

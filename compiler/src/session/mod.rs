@@ -78,7 +78,7 @@ impl Session {
             active: Vec::new(),
             read: Vec::new(),
             provided: FxHashSet::default(),
-            library: Library::default(),
+            library: Library::new(options.hooks()),
             prover: Prover::new(options.limits),
             selection: Selection::Nothing,
             open: None,
@@ -118,7 +118,7 @@ impl Session {
         }
         self.active.push(file.clone());
         let mut next = 0;
-        while let Some((span, command)) = file.commands.get(next) {
+        while let Some((span, command)) = file.commands.get(next).filter(|_| !self.options.cancel.is_cancelled()) {
             next = self.defer_block(file, next).unwrap_or_else(|| {
                 self.run_command(span, command);
                 next + 1

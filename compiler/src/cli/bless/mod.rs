@@ -109,7 +109,7 @@ fn settle(files: &mut Files, input: &Input, stages: &mut Stages) -> io::Result<V
     loop {
         store(files)?;
         let plan = read(input, false, stages);
-        let verdicts = (!plan.has_errors()).then(|| Verdicts::in_process(plan, input.limits(), stages));
+        let verdicts = (!plan.has_errors()).then(|| Verdicts::in_process(&plan, input.limits(), stages));
         let mut faults: Vec<Span> =
             plan.diagnostics.iter().filter(|message| message.is_error).filter_map(Diagnostic::span).cloned().collect();
         if let Some(Verdicts { outcomes, .. }) = &verdicts {

@@ -67,7 +67,7 @@ fn statement(case: &Case) -> (Vec<String>, Vec<String>) {
 }
 
 fn leaves(verdicts: &Verdicts, texts: &mut Texts, stages: &mut Stages) -> Vec<Value> {
-    let (plan, outcomes) = (verdicts.plan, &verdicts.outcomes);
+    let (plan, outcomes) = (&*verdicts.plan, &verdicts.outcomes);
     let last_explained = verdicts.failures().into_iter().take(MOST_EXPLAINED).next_back();
     let printed = stages.each("report", (0..outcomes.len()).collect(), |index| {
         let is_explained = !outcomes[index].status.holds() && Some(index) <= last_explained;
@@ -112,7 +112,7 @@ fn tree(verdicts: &Verdicts, proof: &Proof, texts: &mut Texts) -> Value {
 }
 
 fn data(verdicts: &Verdicts, strict: bool, stages: &mut Stages) -> Value {
-    let (plan, mut texts) = (verdicts.plan, Texts::default());
+    let (plan, mut texts) = (&*verdicts.plan, Texts::default());
     let leaves = leaves(verdicts, &mut texts, stages);
     let proofs: Vec<Value> = plan.proofs().map(|proof| tree(verdicts, proof, &mut texts)).collect();
     let finding = |finding| {

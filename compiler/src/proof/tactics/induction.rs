@@ -20,7 +20,8 @@ enum Value {
 /// The constructors of a sort, each with its argument sorts, in the order of their cases.
 pub(super) fn constructors(goal: &Goal, sort: Sort) -> Result<Vec<(Op, Vec<Sort>)>, Refusal> {
     let symbols = goal.symbols();
-    let mut found: Vec<(Op, Vec<Sort>)> = marked(symbols, sort).into_iter().map(|(op, rank)| (op, rank.args.clone())).collect();
+    let mut found: Vec<(Op, Vec<Sort>)> =
+        marked(symbols, sort).into_iter().map(|(op, rank)| (op, rank.args.clone())).collect();
     found.sort_by_key(|(op, args)| {
         let name = symbols.op(*op).name;
         let place = goal.order().iter().position(|first| *first == name);
@@ -39,7 +40,9 @@ fn value_in_scheme(symbols: Symbols, term: &Tree, sort: Sort) -> Value {
 
 fn values(goal: &Goal, variable: Variable, scheme: Option<&[Tree]>) -> Result<Vec<Value>, Refusal> {
     let Some(scheme) = scheme else {
-        let value = |(op, args): (Op, Vec<Sort>)| if args.is_empty() { Value::Base(Tree::constant(op)) } else { Value::Built(op, args) };
+        let value = |(op, args): (Op, Vec<Sort>)| {
+            if args.is_empty() { Value::Base(Tree::constant(op)) } else { Value::Built(op, args) }
+        };
         return Ok(constructors(goal, variable.sort)?.into_iter().map(value).collect());
     };
     let symbols = goal.symbols();
@@ -70,7 +73,8 @@ fn terms_of(goal: &mut Goal, subgoal: &mut Subgoal, variable: Variable, value: &
 
 /// The sentences with these terms for the variables.
 fn instances(sentences: &[Axiom], variables: &[Variable], terms: &[&Tree]) -> Vec<Axiom> {
-    let substitution: Substitution = variables.iter().zip(terms).map(|(&variable, &term)| (variable, term.clone())).collect();
+    let substitution: Substitution =
+        variables.iter().zip(terms).map(|(&variable, &term)| (variable, term.clone())).collect();
     sentences.iter().map(|sentence| substitution.apply_to_axiom(sentence)).collect()
 }
 
@@ -81,7 +85,8 @@ pub(super) fn induct(goal: &mut Goal, scheme: Option<&[Tree]>) -> Result<Step, R
         return Ok(Step::Stay);
     }
     let sentences = goal.reduced_sentences()?;
-    let choices: Vec<Vec<Value>> = variables.iter().map(|&variable| values(goal, variable, scheme)).collect::<Result<_, _>>()?;
+    let choices: Vec<Vec<Value>> =
+        variables.iter().map(|&variable| values(goal, variable, scheme)).collect::<Result<_, _>>()?;
 
     let mut covered: Vec<(Variable, Vec<Tree>)> = variables.iter().map(|&variable| (variable, Vec::new())).collect();
     let mut subgoals: Vec<Subgoal> = Vec::new();

@@ -45,7 +45,8 @@ pub(in crate::proof) fn test_term(symbols: Symbols, term: Tree, origin: Origin) 
 }
 
 pub(super) fn on_cases(goal: &Goal, cases: &[Axiom], is_complement: bool) -> Step {
-    let assuming = |case: &Axiom| Subgoal { assumptions: vec![case.clone()], ..Subgoal::claiming(goal.sentences().to_vec()) };
+    let assuming =
+        |case: &Axiom| Subgoal { assumptions: vec![case.clone()], ..Subgoal::claiming(goal.sentences().to_vec()) };
     let inference = if is_complement { Inference::Complement } else { Inference::Cases(cases.to_vec()) };
     Step::Infer(inference, cases.iter().map(assuming).collect())
 }
@@ -89,7 +90,8 @@ fn condition_at(machine: &mut Machine, rule: &Axiom, subject: &Tree) -> Option<T
     let pattern = machine.quote(&rule.lhs);
     let subject = machine.quote(subject);
     let bindings = machine.bindings(pattern, subject)?;
-    let pairs: Vec<(Tree, Tree)> = bindings.into_iter().map(|(from, to)| (machine.tree(from), machine.tree(to))).collect();
+    let pairs: Vec<(Tree, Tree)> =
+        bindings.into_iter().map(|(from, to)| (machine.tree(from), machine.tree(to))).collect();
     let value = machine.reduce(&rule.condition.as_ref()?.substitute(&pairs));
     Some(machine.tree(value)).filter(Tree::is_ground)
 }
@@ -97,7 +99,8 @@ fn condition_at(machine: &mut Machine, rule: &Axiom, subject: &Tree) -> Option<T
 /// `ca`: splits on the conditions of the `CA-` equations that match the innermost ground terms.
 pub(super) fn on_conditions(goal: &mut Goal) -> Result<Step, Refusal> {
     let sentences = goal.reduced_sentences()?;
-    let is_marked = |axiom: &&Axiom| axiom.condition.is_some() && axiom.labels.iter().any(|label| label.starts_with("CA"));
+    let is_marked =
+        |axiom: &&Axiom| axiom.condition.is_some() && axiom.labels.iter().any(|label| label.starts_with("CA"));
     let rules: Vec<Axiom> = goal.axioms().filter(is_marked).cloned().collect();
     let mut matched: Vec<(&Tree, Vec<Tree>)> = Vec::new();
     goal.ask(|machine| {
@@ -113,7 +116,8 @@ pub(super) fn on_conditions(goal: &mut Goal) -> Result<Step, Refusal> {
         return normalise(goal);
     }
     let assuming = |conditions: Vec<&Tree>| {
-        let assumed = conditions.into_iter().flat_map(|condition| assumptions_of(goal.symbols(), condition, rules[0].origin));
+        let assumed =
+            conditions.into_iter().flat_map(|condition| assumptions_of(goal.symbols(), condition, rules[0].origin));
         Subgoal { assumptions: assumed.collect(), ..Subgoal::claiming(sentences.clone()) }
     };
     let subgoals = combinations(&choices)?.into_iter().map(assuming).collect();
