@@ -1,44 +1,62 @@
-//! `cargo bench`: times `cafe check` on `specs/` and on generated inputs at two sizes.
+//! `cargo bench --bench scaling`: the CPU time and the memory of `cafe check` on `specs/`, and on generated inputs at
+//! two sizes. It fails if ten times the input costs more than fifteen times as much.
 //!
 //! An argument keeps only the benchmarks whose name contains it.
 
+use std::io;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
-use std::time::Instant;
+use std::process::{Command, ExitCode, Stdio};
 
-use cafe_tests::workloads::WORKLOADS;
+use cafe_tests::workloads::{GROWTH, WORKLOADS};
+use wait4::Wait4;
 
-/// The shortest wall time of three runs on one thread, in seconds.
-fn time(files: &[PathBuf]) -> f64 {
-    let run = |_| {
-        let (mut command, started) = (Command::new(env!("CARGO_BIN_EXE_cafe-under-test")), Instant::now());
-        let status =
-            command.args(["check", "--jobs", "1"]).args(files).stdout(Stdio::null()).status().expect("cafe starts");
-        assert!(status.success(), "{files:?} does not hold");
-        started.elapsed().as_secs_f64()
-    };
-    (0..3).map(run).fold(f64::INFINITY, f64::min)
+const MOST_GROWTH: f64 = 15.0;
+
+struct Cost {
+    seconds: f64,
+    megabytes: f64,
 }
 
-fn main() -> std::io::Result<()> {
+fn run(files: &[PathBuf]) -> io::Result<Cost> {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_cafe-under-test"));
+    let ended = command.args(["check", "--jobs", "1"]).args(files).stdout(Stdio::null()).spawn()?.wait4()?;
+    assert!(ended.status.success(), "{files:?} does not hold");
+    let seconds = (ended.rusage.utime + ended.rusage.stime).as_secs_f64();
+    Ok(Cost { seconds, megabytes: ended.rusage.maxrss as f64 / 1e6 })
+}
+
+/// The fastest of three runs on one thread.
+fn cost(files: &[PathBuf]) -> io::Result<Cost> {
+    let mut runs = [run(files)?, run(files)?, run(files)?];
+    runs.sort_by(|one, other| one.seconds.total_cmp(&other.seconds));
+    let [fastest, ..] = runs;
+    Ok(fastest)
+}
+
+fn main() -> io::Result<ExitCode> {
     let filter = std::env::args().skip(1).find(|argument| !argument.starts_with('-')).unwrap_or_default();
     if "specs".contains(&filter) {
         let entries = Path::new(env!("CARGO_MANIFEST_DIR")).join("../specs").read_dir()?;
-        let mut files =
-            entries.map(|entry| entry.map(|entry| entry.path())).collect::<std::io::Result<Vec<PathBuf>>>()?;
+        let mut files: Vec<PathBuf> = entries.map(|entry| Ok(entry?.path())).collect::<io::Result<_>>()?;
         files.retain(|path| path.extension().is_some_and(|extension| extension == "cafe"));
-        println!("{:<12} {:>8.3} s", "specs", time(&files));
+        println!("{:<12} {:>8.3} s", "specs", cost(&files)?.seconds);
     }
     let folder = tempfile::tempdir()?;
-    for workload in WORKLOADS.iter().filter(|workload| workload.name.contains(&filter)) {
-        let file = [folder.path().join("input.cafe")];
-        let measure = |size: usize| std::fs::write(&file[0], (workload.text)(size)).map(|()| time(&file));
-        let (small, large) = (measure(workload.size)?, measure(workload.size * 10)?);
-        let (name, size, unit) = (workload.name, workload.size, workload.unit);
+    let file = [folder.path().join("input.cafe")];
+    let mut exit = ExitCode::SUCCESS;
+    for workload in WORKLOADS.iter().chain(&GROWTH).filter(|workload| workload.name.contains(&filter)) {
+        let measure = |size: usize| std::fs::write(&file[0], (workload.text)(size)).and_then(|()| cost(&file));
+        let small = measure(workload.size)?;
+        let large = measure(workload.size * 10)?;
+        let time = large.seconds / small.seconds;
+        let memory = large.megabytes / small.megabytes;
         println!(
-            "{name:<12} {small:>8.3} s for {size} {unit}, {large:.3} s for ten times as many: {:.1}x",
-            large / small
+            "{:<12} {:>8.3} s for {} {}; ten times as many: {:.3} s ({time:.1}x), {:.0} MB ({memory:.1}x)",
+            workload.name, small.seconds, workload.size, workload.unit, large.seconds, large.megabytes
         );
+        if time.max(memory) > MOST_GROWTH {
+            exit = ExitCode::FAILURE;
+        }
     }
-    Ok(())
+    Ok(exit)
 }

@@ -16,6 +16,47 @@ pub const WORKLOADS: [Workload; 4] = [
     Workload { name: "bags", unit: "insertions", size: 20_000, text: bags },
 ];
 
+/// Inputs that are long in one respect, and need few rewrites.
+pub const GROWTH: [Workload; 5] = [
+    Workload { name: "constants", unit: "equations", size: 3_000, text: constants },
+    Workload { name: "imports", unit: "modules", size: 200, text: imports },
+    Workload { name: "l-assoc", unit: "operands", size: 500, text: |count| sum("l-assoc", count) },
+    Workload { name: "assoc", unit: "operands", size: 990, text: |count| sum("assoc", count) },
+    Workload { name: "instances", unit: "`:init`s", size: 300, text: instances },
+];
+
+/// One module with an equation for each of its constants.
+fn constants(count: usize) -> String {
+    let entry = |index: usize| format!("op c{index} : -> T  eq next(c{index}) = c{} .\n", (index + 1) % count);
+    let entries: String = (0..count).map(entry).collect();
+    format!("mod! RING {{ [T] op next : T -> T\n{entries}}}\nred in RING : next(c0) == c1 .\n")
+}
+
+/// Modules that each import the one before.
+fn imports(count: usize) -> String {
+    let module = |own: usize| {
+        let last = own - 1;
+        format!(
+            "mod! M{own} {{ pr(M{last}) [S{own}] op c{own} : -> S{own} op f{own} : S{own} -> S{last} eq f{own}(c{own}) = c{last} . }}\n"
+        )
+    };
+    let modules: String = (1..=count).map(module).collect();
+    format!("mod! M0 {{ [S0] op c0 : -> S0 }}\n{modules}red in M{count} : f1(c1) == c0 .\n")
+}
+
+/// One long term without parentheses.
+fn sum(attribute: &str, count: usize) -> String {
+    let term = vec!["z"; count].join(" + ");
+    format!("mod! SUM {{ [T] op z : -> T op _+_ : T T -> T {{{attribute}}} }}\nred in SUM : ({term}) =/= z .\n")
+}
+
+/// One proof with a long chain of goals.
+fn instances(count: usize) -> String {
+    let commands: String = (0..count).map(|index| format!(":init [all] by {{ N:Nat <- {index} ; }}\n")).collect();
+    let module = "mod* ALL { pr(NAT) pred p : Nat eq [all :nonexec]: p(N:Nat) = true . }";
+    format!("{module}\nselect ALL .\n:goal {{ eq p(0) = true . }}\n{commands}:apply (rd)\n")
+}
+
 /// Open/close blocks in the style of a generated proof score.
 fn blocks(count: usize) -> String {
     let module = "mod* MAIL {

@@ -8,4 +8,8 @@ mod cli;
 
 mod engine;
 
+mod layers;
+
 mod logic;
+
+mod session;

@@ -24,6 +24,7 @@ struct Level {
     lowered: overlay::Mark,
     store: StoreMark,
     equality: Equality,
+    has_answers: bool,
 }
 
 /// Answers questions under assumptions that come and go in the order of a stack.
@@ -42,6 +43,8 @@ pub struct Context<'a> {
     store: Option<Store>,
     /// Whether no normal form in the store may be used again.
     is_stale: bool,
+    /// Whether a question has been asked at a level that is still open. If not, the store has no normal forms.
+    has_answers: bool,
     levels: Vec<Level>,
 }
 
@@ -59,6 +62,7 @@ impl<'a> Context<'a> {
             lowered: Assumptions::new(engine.program),
             store: Some(Store::new()),
             is_stale: false,
+            has_answers: false,
             levels: Vec::new(),
         }
     }
@@ -72,6 +76,7 @@ impl<'a> Context<'a> {
             lowered: self.lowered.mark(),
             store: self.store.as_mut().expect(LOST).mark(),
             equality: self.equality,
+            has_answers: self.has_answers,
         });
     }
 
@@ -90,6 +95,7 @@ impl<'a> Context<'a> {
         self.store.as_mut().expect(LOST).go_back(overlay, &level.store, &changed);
         // The normal forms are again those of the `push`.
         self.is_stale = self.equality != level.equality;
+        self.has_answers = level.has_answers;
     }
 
     /// Adds an operator, numbered after all others.
@@ -135,6 +141,7 @@ impl<'a> Context<'a> {
             (answer, machine.is_reusable() && machine.equality == equality)
         });
         self.is_stale = !is_reusable;
+        self.has_answers = true;
         answer
     }
 
@@ -162,10 +169,10 @@ impl<'a> Context<'a> {
 
         let overlay = Overlay::new(program, symbols, &self.assumptions, &self.lowered);
         let store = self.store.as_mut().expect(LOST);
-        store.update_ops(overlay, &changed);
+        let may_be_outdated = store.update_ops(overlay, &changed) || self.has_answers;
         if std::mem::take(&mut self.is_stale) {
             store.void(|_| true);
-        } else if changed.first().is_some_and(|op| (op.0 as usize) < known_ops) {
+        } else if may_be_outdated && changed.first().is_some_and(|op| (op.0 as usize) < known_ops) {
             let is_affected = reach::affected(overlay, self.engine.code, &changed);
             store.void(|op| is_affected[op.0 as usize]);
         }

@@ -75,14 +75,19 @@ impl Store {
     }
 
     /// Takes in the overlay's new operators, and the new usage of those in `changed`.
-    pub fn update_ops(&mut self, overlay: Overlay, changed: &[Op]) {
+    /// Tells whether nodes that exist would now be built with other flags.
+    pub fn update_ops(&mut self, overlay: Overlay, changed: &[Op]) -> bool {
+        let mut changes_flags = false;
         for &op in changed {
             if let Some(state) = self.ops.get_mut(op.0 as usize) {
-                *state = OpState { identity: state.identity, constant: state.constant, ..OpState::new(overlay, op) };
+                let new = OpState { identity: state.identity, constant: state.constant, ..OpState::new(overlay, op) };
+                changes_flags |= (new.flags, new.route) != (state.flags, state.route);
+                *state = new;
             }
         }
         let new_ops = (self.ops.len()..overlay.usage.len()).map(|index| Op(index as u32));
         self.ops.extend(new_ops.map(|op| OpState::new(overlay, op)));
+        changes_flags
     }
 
     pub fn mark(&mut self) -> StoreMark {

@@ -12,7 +12,7 @@ use cafe_runtime::machine::Limits;
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let source = Source::new(Path::new("fuzz.cafe"), decode(bytes.to_vec()).text);
     let reads_files = |command: &Command| matches!(command, Command::Include(_) | Command::Require { .. });
-    if cafe_compiler::syntax::parse(source).commands.iter().any(|(_, command)| reads_files(command)) {
+    if cafe_compiler::syntax::parse(source.clone()).commands.iter().any(|(_, command)| reads_files(command)) {
         return;
     }
     let limits = Limits { rewrites: 2000, depth: 200, states: 100, megabytes: 16, milliseconds: 0 };
@@ -21,7 +21,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     cafe_runtime::stack::with_room(|| {
         let outcomes: Vec<_> = plan.cases.iter().map(|case| case.run(limits)).collect();
         for (case, outcome) in plan.cases.iter().zip(&outcomes).filter(|(_, outcome)| !outcome.status.holds()) {
-            case.leaf.explain(case.automata().engine(limits), outcome);
+            cafe_compiler::hints::explanation(&case.leaf, case.automata().engine(limits), outcome);
         }
         if !plan.has_errors() {
             Audit::new(&plan, &outcomes, limits);
