@@ -1,0 +1,154 @@
+//! Runs a script again: to see whether it needs a split above it, and at last just as PTcalc will.
+
+use cafe_runtime::heap::Term;
+use cafe_runtime::machine::Machine;
+use cafe_runtime::tree::{Axiom, Tree};
+
+use crate::logic::{Fact, Substitution, formula};
+use crate::prove::budget::Spent;
+use crate::prove::cases::{Failure, Plan, Reach, Search};
+use crate::prove::script::{Instance, Script};
+
+fn instance_of(instance: &Instance) -> Axiom {
+    let values: Substitution = instance.bindings.iter().cloned().collect();
+    values.apply_to_axiom(&instance.stated())
+}
+
+fn reduced(machine: &mut Machine, axiom: &Axiom) -> Axiom {
+    let mut axiom = axiom.map(|tree| {
+        let value = machine.reduce(tree);
+        machine.tree(value)
+    });
+    axiom.condition.take_if(|condition| condition.as_boolean() == Some(true));
+    axiom
+}
+
+impl Search<'_> {
+    /// Whether the script of one case of a split closes the goal without that case's assumption.
+    pub(super) fn needs_no_split(&mut self, script: &Script) -> Result<bool, Spent> {
+        Ok(*script != Script::Reduce && self.runs(script)?)
+    }
+
+    fn runs(&mut self, script: &Script) -> Result<bool, Spent> {
+        match script {
+            Script::Reduce => self.is_closed(),
+            Script::Use(instance, _) => {
+                if instance.is_fact && !self.node.facts.iter().any(|fact| states(instance, fact)) {
+                    return Ok(false);
+                }
+                let said = formula::of_axiom(&instance_of(instance)).unwrap_or(Tree::boolean(true));
+                let closes = self.ask(|node, machine| {
+                    let is_well_sorted = instance.bindings.iter().all(|(variable, value)| {
+                        let value = machine.reduce(value);
+                        machine.fits(value, variable.sort)
+                    });
+                    let value = machine.reduce(&said);
+                    is_well_sorted && (value == Term::FALSE || node.closes(value, machine.residue(&node.sentence)))
+                })?;
+                Ok(closes == Some(true))
+            }
+            Script::Test { lhs, rhs, holds, fails } => {
+                let fact = Fact::equal(lhs.clone(), rhs.clone());
+                let mut cases = [(fact.with(false), fails), (fact, holds)];
+                // The longer case rests on more, so it is the likelier to fail.
+                cases.sort_by_key(|(_, then)| std::cmp::Reverse(then.leaves()));
+                for (fact, then) in cases {
+                    if !self.assuming(fact, |search| search.runs(then))? {
+                        return Ok(false);
+                    }
+                }
+                Ok(true)
+            }
+            Script::Cases { subject, cases } => {
+                for (pattern, then) in cases {
+                    let outcome = self.in_case(subject, pattern, |search, constants| {
+                        match search.runs(&then.map(&|tree| constants.apply(tree))) {
+                            Ok(true) => Ok(Script::Reduce),
+                            other => Err(other),
+                        }
+                    });
+                    if let Err(answer) = outcome {
+                        return answer;
+                    }
+                }
+                Ok(true)
+            }
+            Script::Close(_) | Script::Tactic(..) => Ok(false),
+        }
+    }
+
+    /// Whether `rd-` closes the goal.
+    fn is_closed(&mut self) -> Result<bool, Spent> {
+        let closes =
+            self.ask(|node, machine| machine.is_contradictory() || machine.residue(&node.sentence) == Term::TRUE)?;
+        Ok(closes == Some(true))
+    }
+
+    /// Reduces the goal, as `tc` does. Call it before [`Search::enter`].
+    pub fn reduce_goal(&mut self) -> Result<(), Spent> {
+        if let Some(sentence) = self.ask(|node, machine| reduced(machine, &node.sentence))? {
+            self.node.sentence = sentence;
+        }
+        Ok(())
+    }
+
+    /// The script, with each leaf that PTcalc would not close replaced by one that it will.
+    ///
+    /// An instance that reduces to the goal becomes an equation on its monomials, which may also rewrite a part of
+    /// the goal and so miss the whole.
+    pub fn confirm(&mut self, script: &Script, reach: Reach) -> Result<Script, Failure> {
+        self.node.trusts_likeness = false;
+        let confirmed = self.mend(&script.map(&|tree| self.grounded(tree)), reach);
+        self.node.trusts_likeness = true;
+        Ok(confirmed?.map(&|tree| self.lifted(tree, 0)))
+    }
+
+    fn mend(&mut self, script: &Script, reach: Reach) -> Result<Script, Failure> {
+        if self.is_closed()? {
+            return Ok(Script::Reduce);
+        }
+        match script {
+            Script::Test { lhs, rhs, holds, fails } => {
+                let fact = Fact::equal(lhs.clone(), rhs.clone());
+                let holds = Box::new(self.assuming(fact.clone(), |search| search.mend(holds, reach))?);
+                let fails = Box::new(self.assuming(fact.with(false), |search| search.mend(fails, reach))?);
+                Ok(Script::Test { lhs: fact.left, rhs: fact.right, holds, fails })
+            }
+            Script::Cases { subject, cases } => {
+                let mut mended = Vec::new();
+                for (pattern, then) in cases {
+                    let then = self.in_case(subject, pattern, |search, constants| {
+                        search.mend(&then.map(&|tree| constants.apply(tree)), reach)
+                    })?;
+                    mended.push((pattern.clone(), then));
+                }
+                Ok(Script::Cases { subject: subject.clone(), cases: mended })
+            }
+            Script::Use(instance, _) if self.closes_with(instance)? => Ok(script.clone()),
+            _ => self.solve(Plan { reach, agenda: Vec::new(), essential: None }),
+        }
+    }
+
+    /// Whether `:init` and `rd-` close the goal.
+    fn closes_with(&mut self, instance: &Instance) -> Result<bool, Spent> {
+        let Some(mut assumed) = self.ask(|_, machine| reduced(machine, &instance_of(instance)))? else {
+            return Ok(false);
+        };
+        if let Some((left, right)) = assumed.lhs.as_boolean().zip(assumed.rhs.as_boolean()) {
+            return Ok(left != right && assumed.condition.is_none());
+        }
+        if assumed.lhs.op().is_none() || assumed.lhs.as_boolean().is_some() {
+            return Ok(false);
+        }
+        assumed.executable = true;
+        self.context.push();
+        self.context.assume(assumed);
+        let closes = self.is_closed();
+        self.context.pop();
+        closes
+    }
+}
+
+fn states(instance: &Instance, fact: &Fact) -> bool {
+    instance.lemma.rhs.as_boolean() == Some(fact.holds) && instance.lemma.lhs == fact.atom()
+}

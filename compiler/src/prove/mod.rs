@@ -1,0 +1,13 @@
+//! The search for proofs and counterexamples.
+//!
+//! Nothing here is trusted. A strategy takes a [`task::Task`] and gives [`script::Script`]s, which
+//! [`print`] writes as PTcalc commands; a goal counts as proved only once that text has been checked.
+
+pub mod budget;
+pub mod cases;
+pub mod induction;
+pub mod portfolio;
+pub mod print;
+pub mod script;
+pub mod system;
+pub mod task;
