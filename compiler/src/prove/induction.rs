@@ -94,9 +94,13 @@ pub struct Known<'k> {
     pub theorems: &'k [Lemma],
 }
 
+/// The script for a statement, given one for the formula that it says.
+pub fn with_premise(statement: &Axiom, script: Script) -> Script {
+    if statement.condition.is_some() { Script::Tactic("ip+", Box::new(script)) } else { script }
+}
+
 fn proof_of(statement: &Axiom, script: Script) -> Proof {
-    let script = if statement.condition.is_some() { Script::Tactic("ip+", Box::new(script)) } else { script };
-    Proof { statement: statement.clone(), script, comment: None }
+    Proof { statement: statement.clone(), script: with_premise(statement, script), comment: None }
 }
 
 /// The strategy: cases alone, then induction, and again while that proves more.

@@ -3,11 +3,14 @@
 //! Nothing here is trusted. A strategy takes a [`task::Task`] and gives [`script::Script`]s, which
 //! [`print`] writes as PTcalc commands; a goal counts as proved only once that text has been checked.
 
+pub mod blocks;
 pub mod budget;
 pub mod cases;
+pub mod command;
 pub mod induction;
 pub mod portfolio;
 pub mod print;
 pub mod script;
+pub mod setting;
 pub mod system;
 pub mod task;

@@ -18,33 +18,46 @@ const ENTRIES: &[Entry] = &[Entry { strategy: induction::prove, steps: 400_000_0
 /// How many times larger the budgets of each round are.
 const GROWTH: u64 = 4;
 
-/// The proofs and refutations of a task's goals that are found before the deadline.
-pub fn settle(task: &Task, deadline: &Deadline) -> Findings {
-    let mut all = Findings::default();
-    // For each strategy: how many goals were open when it last ended with steps to spare.
-    let mut exhausted: Vec<Option<usize>> = vec![None; ENTRIES.len()];
-    let mut scale: u64 = 1;
-    loop {
+pub struct Portfolio<'a> {
+    task: Task<'a>,
+    findings: Findings,
+    /// For each strategy: how many goals were open when it last ended with steps to spare.
+    exhausted: Vec<Option<usize>>,
+    scale: u64,
+}
+
+impl<'a> Portfolio<'a> {
+    pub fn new(task: Task<'a>) -> Portfolio<'a> {
+        Portfolio { task, findings: Findings::default(), exhausted: vec![None; ENTRIES.len()], scale: 1 }
+    }
+
+    pub fn task(&self) -> &Task<'a> {
+        &self.task
+    }
+
+    pub fn findings(&self) -> &Findings {
+        &self.findings
+    }
+
+    /// Gives each strategy its turn, and says whether another round may find more.
+    pub fn round(&mut self, deadline: &Deadline) -> bool {
         let mut has_run = false;
-        for (entry, exhausted) in ENTRIES.iter().zip(&mut exhausted) {
-            let open = open_goals(task, &all);
+        for (entry, exhausted) in ENTRIES.iter().zip(&mut self.exhausted) {
+            let open = open_goals(&self.task, &self.findings);
             if open.is_empty() || deadline.has_passed() {
-                return all;
+                return false;
             }
             if *exhausted == Some(open.len()) {
                 continue;
             }
-            let steps = entry.steps.saturating_mul(scale);
-            let budget = Budget::new(steps, deadline.clone());
-            let found = (entry.strategy)(&remainder(task, &open, &all), &budget);
-            add(&mut all, found, &open);
-            *exhausted = (!budget.has_run_short()).then(|| open_goals(task, &all).len());
+            let budget = Budget::new(entry.steps.saturating_mul(self.scale), deadline.clone());
+            let found = (entry.strategy)(&remainder(&self.task, &open, &self.findings), &budget);
+            add(&mut self.findings, found, &open);
+            *exhausted = (!budget.has_run_short()).then(|| open_goals(&self.task, &self.findings).len());
             has_run = true;
         }
-        if !has_run {
-            return all;
-        }
-        scale = scale.saturating_mul(GROWTH);
+        self.scale = self.scale.saturating_mul(GROWTH);
+        has_run
     }
 }
 

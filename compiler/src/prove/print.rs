@@ -2,7 +2,7 @@
 //!
 //! The commands name no goal: each acts on the first open one, so they also run where `:init` makes no child.
 
-use cafe_runtime::signature::{Op, OpInfo, Symbols};
+use cafe_runtime::signature::{Op, OpInfo, Sort, Symbols};
 use cafe_runtime::tree::{Axiom, Name, Tree, Variable};
 
 use crate::logic::{Names, Substitution};
@@ -18,6 +18,23 @@ pub fn without_sorts(symbols: Symbols, tree: &Tree) -> String {
     let mut constants = Constants::new(symbols);
     let values: Substitution = tree.variables().into_iter().map(|own| (own, constants.named(own.name, own))).collect();
     constants.symbols().show(&values.apply(tree))
+}
+
+/// One `op` line for each sort of these constants.
+pub fn declarations(symbols: Symbols, constants: &[Tree]) -> Vec<String> {
+    let mut by_sort: Vec<(Sort, Vec<String>)> = Vec::new();
+    for constant in constants {
+        let sort = symbols.sort_of(constant);
+        match by_sort.iter_mut().find(|(known, _)| *known == sort) {
+            Some((_, names)) => names.push(symbols.show(constant)),
+            None => by_sort.push((sort, vec![symbols.show(constant)])),
+        }
+    }
+    let line = |(sort, names): (Sort, Vec<String>)| {
+        let keyword = if names.len() == 1 { "op" } else { "ops" };
+        format!("{keyword} {} : -> {} .", names.join(" "), symbols.sort(sort).name)
+    };
+    by_sort.into_iter().map(line).collect()
 }
 
 /// The constants that the proofs of one block use beside the block's own.
@@ -49,8 +66,7 @@ impl<'s> Constants<'s> {
     }
 
     /// The constant that `tc` makes of each variable.
-    fn of_goal(&mut self, variables: &[Variable]) -> Substitution {
-        let mut taken = Names::of_operators(self.base);
+    fn of_goal(&mut self, variables: &[Variable], mut taken: Names) -> Substitution {
         let mut constant = |&variable: &Variable| {
             let stem = format!("{}@{}", variable.name.to_uppercase(), self.base.sort(variable.sort).name);
             (variable, self.named(taken.primed(&stem), variable))
@@ -69,21 +85,15 @@ impl<'s> Constants<'s> {
         constant
     }
 
-    /// One `op` line for each sort.
-    pub fn declarations(&self) -> Vec<String> {
-        let mut sorts = Vec::new();
-        for (variable, _) in &self.declared {
-            if !sorts.contains(&variable.sort) {
-                sorts.push(variable.sort);
-            }
-        }
-        let line = |&sort: &_| {
-            let of_sort = self.declared.iter().filter(|(variable, _)| variable.sort == sort);
-            let names: Vec<String> = of_sort.map(|(_, constant)| self.symbols().show(constant)).collect();
-            let keyword = if names.len() == 1 { "op" } else { "ops" };
-            format!("{keyword} {} : -> {} .", names.join(" "), self.base.sort(sort).name)
-        };
-        sorts.iter().map(line).collect()
+    /// The names of the constants that must be declared.
+    pub fn names(&self) -> impl Iterator<Item = Name> {
+        self.declared.iter().filter_map(|(_, constant)| Some(self.symbols().op(constant.op()?).name))
+    }
+
+    /// The `op` lines for those whose names pass a test.
+    pub fn declarations(&self, is_wanted: impl Fn(Name) -> bool) -> Vec<String> {
+        let wanted = self.declared.iter().zip(self.names()).filter(|&(_, name)| is_wanted(name));
+        declarations(self.symbols(), &wanted.map(|((_, constant), _)| constant.clone()).collect::<Vec<Tree>>())
     }
 
     /// The script with constants for its variables. `values` are those of the statement's own.
@@ -130,8 +140,8 @@ impl<'p, 's> Printer<'p, 's> {
         Printer { constants, labelled, names, defined: Vec::new(), applications: Vec::new() }
     }
 
-    /// The commands that close the first open goal, which has these sentences.
-    pub fn commands(&mut self, parts: &[Part]) -> Vec<String> {
+    /// The commands that close the first open goal, which has these sentences and operators with these names.
+    pub fn commands(&mut self, parts: &[Part], in_use: Names) -> Vec<String> {
         let mut lines = Vec::new();
         match parts {
             [only] if only.variables.is_empty() => {}
@@ -139,7 +149,7 @@ impl<'p, 's> Printer<'p, 's> {
             _ => lines.push(":apply (tc)".into()),
         }
         for part in parts {
-            let mut values = self.constants.of_goal(&part.variables);
+            let mut values = self.constants.of_goal(&part.variables, in_use.clone());
             part.constants.iter().for_each(|(variable, constant)| values.bind(*variable, constant.clone()));
             let script = self.constants.ground(part.script, &values);
             self.apply(&script, 0);

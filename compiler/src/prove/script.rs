@@ -7,7 +7,7 @@
 use cafe_runtime::signature::Op;
 use cafe_runtime::tree::{Axiom, Tree, Variable};
 
-use crate::logic::formula;
+use crate::logic::{Substitution, formula};
 
 /// How one goal is closed. `rd-` is tried on each goal that a step leaves, so only a
 /// [`Script::Reduce`] may stand for a goal that it closes.
@@ -46,6 +46,18 @@ impl Instance {
         Instance { lemma, bindings, flipped: false, as_formula: false, is_fact: false }
     }
 
+    /// A statement at the constants that stand for its own variables.
+    pub fn of_itself(statement: &Axiom) -> Instance {
+        let bindings = statement.variables().into_iter().map(|variable| (variable, Tree::Var(variable))).collect();
+        Instance::new(statement.clone(), bindings)
+    }
+
+    /// What it says.
+    pub fn formula(&self) -> Option<Tree> {
+        let values: Substitution = self.bindings.iter().cloned().collect();
+        Some(values.apply(&formula::of_axiom(&self.lemma)?))
+    }
+
     /// The lemma as `:init` states it.
     pub fn stated(&self) -> Axiom {
         let mut axiom = self.lemma.clone();
@@ -71,6 +83,11 @@ pub struct Proof {
 }
 
 impl Script {
+    /// The script that closes a goal by one instance.
+    pub fn citing(instance: Instance) -> Script {
+        Script::Use(instance, Box::new(Script::Reduce))
+    }
+
     /// The scripts of the goals that the first step leaves.
     pub fn children(&self) -> Vec<&Script> {
         match self {

@@ -228,7 +228,7 @@ impl<'s> Search<'s> {
         match chosen {
             Move::Reduce => Ok(Script::Reduce),
             Move::Use(candidate) => {
-                let script = Script::Use(candidate.instance.clone(), Box::new(Script::Reduce));
+                let script = Script::citing(candidate.instance.clone());
                 self.remember(candidate);
                 Ok(script)
             }
