@@ -16,6 +16,7 @@ use crate::prove::cases::atoms::size;
 use crate::prove::cases::triggers::{Matcher, Trigger, triggers};
 use crate::prove::script::Instance;
 use crate::prove::task::Task;
+use crate::prove::terms::instantiate;
 
 /// How many ways to fill the variables that no match has bound are tried, for one match.
 const MOST_FILLINGS: usize = 130;
@@ -239,19 +240,4 @@ fn open_cases(machine: &Machine, formula: Term, counts: &mut FxHashMap<Term, usi
     let count = open_cases(machine, high, counts).saturating_add(open_cases(machine, low, counts));
     counts.insert(formula, count);
     count
-}
-
-/// A tree as an unreduced term, with values for its variables.
-pub fn instantiate(machine: &mut Machine, tree: &Tree, values: &[(Variable, Term)]) -> Term {
-    match tree {
-        Tree::App(op, args) => {
-            let args: smallvec::SmallVec<[Term; 8]> = args.iter().map(|arg| instantiate(machine, arg, values)).collect();
-            machine.build(*op, &args)
-        }
-        Tree::Var(variable) => match values.iter().find(|(bound, _)| bound == variable) {
-            Some((_, value)) => *value,
-            None => machine.quote(tree),
-        },
-        _ => machine.quote(tree),
-    }
 }

@@ -12,7 +12,7 @@ mod replay;
 mod subjects;
 mod triggers;
 
-pub use instances::{Lemma, instantiate};
+pub use instances::Lemma;
 
 use cafe_runtime::context::Context;
 use cafe_runtime::machine::Machine;
@@ -22,12 +22,11 @@ use cafe_runtime::tree::{Axiom, Name, Tree, Variable};
 use crate::logic::{Fact, Names, Substitution, splits};
 use crate::prove::budget::{Budget, Spent};
 use crate::prove::script::Script;
-use crate::prove::task::{MOST_REWRITES, Task};
+use crate::prove::task::Task;
+use crate::prove::terms;
 use choice::Move;
 use instances::Candidate;
 
-/// What a question costs beside its rewrites.
-const STEPS_PER_QUESTION: u64 = 150;
 const MOST_FACTS: usize = 160;
 /// How many instances that closed other cases are tried at every node.
 const MOST_RECENT: usize = 5;
@@ -176,15 +175,8 @@ impl<'s> Search<'s> {
     }
 
     /// Asks one question at the current node. `None` if it hits a limit.
-    fn ask<R: Send>(&mut self, work: impl FnOnce(&Node, &mut Machine) -> R + Send) -> Result<Option<R>, Spent> {
-        let node = &self.node;
-        let answer = self.context.ask(|machine| {
-            let before = machine.steps();
-            let result = work(node, machine);
-            (result, machine.steps() - before)
-        });
-        self.budget.spend(STEPS_PER_QUESTION + answer.as_ref().map_or(MOST_REWRITES, |(_, steps)| *steps))?;
-        Ok(answer.ok().map(|(result, _)| result))
+    fn ask<R>(&mut self, work: impl FnOnce(&Node, &mut Machine) -> R) -> Result<Option<R>, Spent> {
+        terms::ask(&mut self.context, self.budget, |machine| work(&self.node, machine))
     }
 
     fn assuming<R>(&mut self, fact: Fact, work: impl FnOnce(&mut Self) -> R) -> R {
