@@ -8,7 +8,7 @@ use cafe_runtime::tree::Tree;
 use crate::logic::Fact;
 use crate::prove::cases::atoms::{Blocks, rank};
 use crate::prove::cases::instances::{Candidate, Offers};
-use crate::prove::cases::{Node, Plan};
+use crate::prove::cases::{Node, Plan, given};
 
 /// What it costs to make one instance, beside its rewrites.
 const STEPS_PER_INSTANCE: u64 = 30;
@@ -21,6 +21,8 @@ pub(super) enum Move {
     Test(Fact),
     /// Split this term into the constants of its sort.
     Enumerate(Tree),
+    /// Split this state into the left sides of the transitions.
+    Rules(Tree),
     /// Only a split of one of `subjects` into constructors may still help.
     Stuck { facts: Vec<Fact>, subjects: Vec<Tree> },
 }
@@ -28,7 +30,12 @@ pub(super) enum Move {
 impl Node<'_> {
     /// The next step, and the work beside rewriting that it took to find it.
     pub(super) fn choose(&self, machine: &mut Machine, plan: &mut Plan) -> (Move, u64) {
-        let goal = machine.residue(&self.sentence);
+        if let Some(searching) = &self.searching
+            && let Some(state) = searching.unknown_start(self.task, machine)
+        {
+            return (if searching.is_about_every_step(machine) { Move::Rules(state) } else { Move::Enumerate(state) }, 0);
+        }
+        let goal = self.goal(machine);
         if goal == Term::TRUE {
             return (Move::Reduce, 0);
         }
@@ -38,8 +45,16 @@ impl Node<'_> {
         }
     }
 
+    /// What is left to show.
+    pub(super) fn goal(&self, machine: &mut Machine) -> Term {
+        match &self.searching {
+            Some(searching) => searching.value(self.task, machine),
+            None => machine.residue(&self.sentence),
+        }
+    }
+
     pub(super) fn closes(&self, instance: Term, goal: Term) -> bool {
-        instance == Term::FALSE || (self.trusts_likeness && instance == goal)
+        instance == Term::FALSE || (self.trusts_likeness && self.searching.is_none() && instance == goal)
     }
 
     /// The step, if the goal, the facts or the instances that are at hand call for one.
@@ -57,6 +72,9 @@ impl Node<'_> {
                 Term::FALSE => return Some(Move::Use(Candidate::of_fact(fact, self.sentence.origin))),
                 value => switched_off.push(value),
             }
+        }
+        if let Some(broken) = self.given.iter().find(|fact| machine.reduce(&fact.formula()) == Term::FALSE) {
+            return Some(Move::Use(Candidate::of_fact(broken, self.sentence.origin)));
         }
         let mut blocks = Blocks::new(self);
         if goal != Term::FALSE {
@@ -78,7 +96,7 @@ impl Node<'_> {
             }
             plan.agenda.pop();
         }
-        None
+        self.test_of_given(machine).map(Move::Test)
     }
 
     /// A split on an atom, unless that has been made and has not decided it.
@@ -156,7 +174,7 @@ impl Node<'_> {
     fn live_facts(&self, machine: &mut Machine) -> Vec<Fact> {
         let is_reduced = |machine: &mut Machine, tree: &Tree| machine.reduce(tree) == machine.quote(tree);
         let mut live = Vec::new();
-        for fact in &self.facts {
+        for fact in self.given.iter().filter(|fact| given::is_literal(fact)).chain(&self.facts) {
             let applies = match fact.holds || fact.is_predicate() {
                 true => fact.left.args().iter().all(|arg| is_reduced(machine, arg)),
                 false => fact.sides().iter().all(|side| is_reduced(machine, side)),

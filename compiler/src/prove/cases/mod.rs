@@ -7,12 +7,15 @@
 
 mod atoms;
 mod choice;
+mod given;
 mod instances;
 mod replay;
+mod searches;
 mod subjects;
 mod triggers;
 
 pub use instances::Lemma;
+pub use searches::Searching;
 
 use cafe_runtime::context::Context;
 use cafe_runtime::machine::Machine;
@@ -71,6 +74,10 @@ struct Node<'s> {
     task: &'s Task<'s>,
     /// The goal, with no variables and no condition.
     sentence: Axiom,
+    /// The goal again, if it has a search predicate.
+    searching: Option<Searching>,
+    /// The ground assumptions of the task that say more than they rewrite.
+    given: Vec<Fact>,
     lemmas: Vec<Lemma>,
     /// The assumptions of the splits above, oldest first.
     facts: Vec<Fact>,
@@ -107,6 +114,8 @@ impl<'s> Search<'s> {
         let node = Node {
             task,
             sentence: without_condition(statement),
+            searching: None,
+            given: given::facts(task),
             lemmas: Vec::new(),
             facts: Vec::new(),
             constants: Vec::new(),
@@ -117,6 +126,7 @@ impl<'s> Search<'s> {
         let mut search = Search { context, budget, names: Names::of_operators(task.symbols()), node };
         let constants = search.declare(&statement.variables());
         search.node.sentence = constants.apply_to_axiom(&search.node.sentence);
+        search.node.searching = Searching::of(task, statement).map(|searching| searching.at(&constants));
         search
     }
 
@@ -226,6 +236,10 @@ impl<'s> Search<'s> {
             }
             Move::Test(fact) => self.test(fact, &plan),
             Move::Enumerate(subject) => self.split(subject, &plan),
+            Move::Rules(state) => {
+                let patterns = searches::left_sides(self.node.task, self.context.symbols(), &state, &self.names);
+                self.split_into(state, patterns, &plan)
+            }
             Move::Stuck { facts, subjects } => {
                 let failure = self.stuck(&plan, facts, false);
                 let Some(left) = plan.reach.constructor_splits.checked_sub(1) else { return Err(failure) };
@@ -273,6 +287,13 @@ impl<'s> Search<'s> {
     fn split(&mut self, subject: Tree, plan: &Plan) -> Result<Script, Failure> {
         let symbols = self.context.symbols();
         let patterns = patterns(self.node.task, symbols, symbols.sort_of(&subject), &self.names, None);
+        self.split_into(subject, patterns, plan)
+    }
+
+    fn split_into(&mut self, subject: Tree, patterns: Vec<Tree>, plan: &Plan) -> Result<Script, Failure> {
+        if patterns.is_empty() {
+            return Err(self.stuck(plan, self.node.facts.clone(), false));
+        }
         let mut cases = Vec::new();
         for pattern in patterns {
             let script = self.in_case(&subject, &pattern, |search, _| search.solve(plan.clone()))?;

@@ -33,7 +33,7 @@ impl Search<'_> {
         match script {
             Script::Reduce => self.is_closed(),
             Script::Use(instance, _) => {
-                if instance.is_fact && !self.node.facts.iter().any(|fact| states(instance, fact)) {
+                if instance.is_fact && !self.node.facts.iter().chain(&self.node.given).any(|fact| states(instance, fact)) {
                     return Ok(false);
                 }
                 let said = formula::of_axiom(&instance_of(instance)).unwrap_or(Tree::boolean(true));
@@ -43,7 +43,7 @@ impl Search<'_> {
                         machine.fits(value, variable.sort)
                     });
                     let value = machine.reduce(&said);
-                    is_well_sorted && (value == Term::FALSE || node.closes(value, machine.residue(&node.sentence)))
+                    is_well_sorted && (value == Term::FALSE || node.closes(value, node.goal(machine)))
                 })?;
                 Ok(closes == Some(true))
             }
@@ -80,13 +80,15 @@ impl Search<'_> {
     /// Whether `rd-` closes the goal.
     fn is_closed(&mut self) -> Result<bool, Spent> {
         let closes =
-            self.ask(|node, machine| machine.is_contradictory() || machine.residue(&node.sentence) == Term::TRUE)?;
+            self.ask(|node, machine| machine.is_contradictory() || node.goal(machine) == Term::TRUE)?;
         Ok(closes == Some(true))
     }
 
     /// Reduces the goal, as `tc` does. Call it before [`Search::enter`].
     pub fn reduce_goal(&mut self) -> Result<(), Spent> {
-        if let Some(sentence) = self.ask(|node, machine| reduced(machine, &node.sentence))? {
+        if self.node.searching.is_none()
+            && let Some(sentence) = self.ask(|node, machine| reduced(machine, &node.sentence))?
+        {
             self.node.sentence = sentence;
         }
         Ok(())
