@@ -40,6 +40,9 @@ pub mod audit;
 pub mod lint;
 
 #[doc(hidden)]
+pub mod prove;
+
+#[doc(hidden)]
 pub mod hints;
 
 #[doc(hidden)]

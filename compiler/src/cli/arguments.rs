@@ -6,6 +6,7 @@ use cafe_runtime::machine::Limits;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
 use crate::cli::lint::LintOptions;
+use crate::cli::prove::ProveOptions;
 use crate::cli::setup::Setup;
 
 /// Checks CafeOBJ proof scores.
@@ -35,6 +36,13 @@ pub enum Command {
         /// Record each result that is not `true` as an `-- @expect` line in the source
         #[arg(long)]
         bless: bool,
+    },
+    /// Search for a proof or a counterexample of each goal that is open
+    Prove {
+        #[command(flatten)]
+        input: Input,
+        #[command(flatten)]
+        options: ProveOptions,
     },
     /// Show the rewrite steps of one leaf, and the path to a state that its search found
     Explain {
@@ -109,7 +117,7 @@ pub struct Input {
     timeout: Option<f64>,
 }
 
-fn seconds(text: &str) -> Result<f64, &'static str> {
+pub fn seconds(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|&seconds| seconds >= 0.0).ok_or("expected a number of seconds, such as 2.5")
 }
 

@@ -4,11 +4,13 @@ mod arguments;
 mod bless;
 mod check;
 mod children;
+mod edit;
 mod failure;
 mod json;
 mod lint;
 mod measure;
 mod native;
+mod prove;
 mod report;
 mod run;
 mod setup;
@@ -105,6 +107,7 @@ fn execute(command: &Command) -> io::Result<Exit> {
         Command::Explain { input, leaf, steps } => {
             with_plan(input, |plan| trace::explain(plan, leaf.as_deref(), *steps, input.limits()))
         }
+        Command::Prove { input, options } => prove::prove(input, options),
         Command::Lint { input, options } => with_plan(input, |plan| lint::lint(plan, input, options)),
         Command::Setup(command) => setup::execute(command).map(|()| Exit::Holds),
         Command::Build { input, directory, strict, runtime } => with_plan(input, |plan| {

@@ -89,7 +89,11 @@ pub(super) fn prove(input: &Input, chosen: &ProveOptions) -> io::Result<Exit> {
     if chosen.format == Format::Text {
         write_totals(&answers, &request.deadline, &mut out)?;
     }
-    Ok(if answers.iter().all(|answer| matches!(answer.verdict, Verdict::Proved(_))) { Exit::Holds } else { Exit::Fails })
+    Ok(if answers.iter().all(|answer| matches!(answer.verdict, Verdict::Proved(_))) {
+        Exit::Holds
+    } else {
+        Exit::Fails
+    })
 }
 
 /// Changes no file unless all are as they were read.
@@ -98,10 +102,11 @@ fn store(plan: &Plan, answers: &[Answer], chosen: &ProveOptions) -> io::Result<(
     for file in &plan.files {
         let own = answers.iter().filter(|answer| Arc::ptr_eq(&answer.span.source, &file.source));
         let insertions = own.filter_map(|answer| chosen.stored(answer)).flat_map(|draft| [&draft.before, &draft.after]);
-        let mut edits: Vec<Edit> = insertions.map(|new| Edit { range: new.at..new.at, text: new.text.clone() }).collect();
+        let mut edits: Vec<Edit> =
+            insertions.map(|new| Edit { range: new.at..new.at, text: new.text.clone() }).collect();
         edits.sort_by_key(|edit| edit.range.start);
         if !edits.is_empty() {
-            files.push((Stored::read(&file.source, "write to")?, edits));
+            files.push((Stored::read(file.source.clone(), "write to")?, edits));
         }
     }
     files.iter().try_for_each(|(stored, edits)| stored.write(&edits.iter().collect::<Vec<&Edit>>()))
@@ -124,7 +129,8 @@ fn status(verdict: &Verdict) -> &'static str {
 
 fn event(answer: &Answer) -> Value {
     let origin = answer.span.origin();
-    let mut event = json!({"event": "prove", "file": origin.file, "line": origin.line, "status": status(&answer.verdict)});
+    let mut event =
+        json!({"event": "prove", "file": origin.file, "line": origin.line, "status": status(&answer.verdict)});
     match &answer.verdict {
         Verdict::Proved(draft) => {
             event["leaves"] = draft.leaves.into();

@@ -127,7 +127,7 @@ pub struct Proof {
     /// The goal that commands act on.
     default: Option<NodeId>,
     /// How many of the scope's added operators the block declared.
-    declared: usize,
+    pub declared: usize,
     /// By their names in lower case.
     definitions: FxHashMap<String, Vec<Tactic>>,
     /// The constructors that `:order` puts first.

@@ -76,8 +76,13 @@ impl Leaf {
         let term = ground(&formula::given(self.premises.iter().cloned(), claim.clone()));
         let mut equations: Vec<Axiom> = self.assumptions.iter().map(|axiom| axiom.map(&mut ground)).collect();
         for rule in &self.rules {
-            let values: Substitution = rule.bindings.iter().map(|(variable, value)| (*variable, ground(value))).collect();
-            equations.push(if rule.is_fact { rule.stated().map(&mut ground) } else { values.apply_to_axiom(&rule.stated()) });
+            let values: Substitution =
+                rule.bindings.iter().map(|(variable, value)| (*variable, ground(value))).collect();
+            equations.push(if rule.is_fact {
+                rule.stated().map(&mut ground)
+            } else {
+                values.apply_to_axiom(&rule.stated())
+            });
         }
         let mut lines = constants.declarations(|_| true);
         lines.extend(equations.iter().map(|equation| show_statement(constants.symbols(), equation)));

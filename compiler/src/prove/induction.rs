@@ -53,7 +53,8 @@ impl Claim {
         search.enter(&Tree::Var(self.subject), pattern);
         for part in splits::smaller_parts(task.symbols(), pattern, self.subject.sort) {
             let at = |subject: Variable| Substitution::from_iter([(subject, part.clone())]);
-            let own_value = |variable| (variable, if variable == self.subject { part.clone() } else { Tree::Var(variable) });
+            let own_value =
+                |variable| (variable, if variable == self.subject { part.clone() } else { Tree::Var(variable) });
             search.expect(&self.lemma, &self.statement().variables().into_iter().map(own_value).collect());
             search.offer(&self.lemma, &at(self.subject));
             let is_other = |other: &&&Claim| other.subject.sort == self.subject.sort && !other.is(self.statement());
@@ -75,7 +76,14 @@ impl Claim {
         self.confirm(task, case, &script, known, budget)
     }
 
-    pub fn confirm(&self, task: &Task, case: usize, script: &Script, known: Known, budget: &Budget) -> Result<Script, Failure> {
+    pub fn confirm(
+        &self,
+        task: &Task,
+        case: usize,
+        script: &Script,
+        known: Known,
+        budget: &Budget,
+    ) -> Result<Script, Failure> {
         self.search(task, case, known, true, budget)?.confirm(script, FULL_REACH)
     }
 
@@ -178,10 +186,12 @@ impl Run<'_> {
             if state_variable(self.task, statement).is_some() {
                 continue;
             }
-            let claims = statement.variables().into_iter().filter_map(|subject| Claim::new(self.task, statement, subject));
+            let claims =
+                statement.variables().into_iter().filter_map(|subject| Claim::new(self.task, statement, subject));
             let known = Known { hypotheses: &[], theorems: &self.theorems };
             let proof = claims.filter(|claim| self.is_recursive(claim, claim.subject.sort)).find_map(|claim| {
-                let close = |case| self.budget.within(self.share(), |budget| claim.close(self.task, case, known, budget)).ok();
+                let close =
+                    |case| self.budget.within(self.share(), |budget| claim.close(self.task, case, known, budget)).ok();
                 let scripts: Vec<Script> = (0..claim.patterns.len()).map(close).collect::<Option<_>>()?;
                 Some(claim.proof(scripts))
             });
@@ -200,7 +210,8 @@ impl Run<'_> {
             let claim = Claim::new(task, &task.goals[goal], state_variable(task, &task.goals[goal])?)?;
             Some((goal, vec![None; claim.patterns.len()], claim))
         };
-        let mut attempts: Vec<(usize, Vec<Option<Script>>, Claim)> = self.open_goals().into_iter().filter_map(claim).collect();
+        let mut attempts: Vec<(usize, Vec<Option<Script>>, Claim)> =
+            self.open_goals().into_iter().filter_map(claim).collect();
         loop {
             let mut jobs = Vec::new();
             for (index, (_, scripts, _)) in attempts.iter().enumerate() {
@@ -211,7 +222,8 @@ impl Run<'_> {
             }
             let hypotheses: Vec<&Claim> = attempts.iter().map(|(_, _, claim)| claim).collect();
             let known = Known { hypotheses: &hypotheses, theorems: &self.theorems };
-            let close = |(index, case): (usize, usize), budget: &Budget| hypotheses[index].close(task, case, known, budget);
+            let close =
+                |(index, case): (usize, usize), budget: &Budget| hypotheses[index].close(task, case, known, budget);
             let outcomes = self.budget.map(jobs.clone(), self.share(), close);
             let mut failed: Vec<usize> = Vec::new();
             for ((index, case), outcome) in jobs.into_iter().zip(outcomes) {

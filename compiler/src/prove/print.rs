@@ -170,7 +170,8 @@ impl<'p, 's> Printer<'p, 's> {
             if !closed.is_empty() {
                 tactics.push("rd-".into());
             }
-            let fits = indent.len() + tactics.iter().map(|name| name.len() + 1).sum::<usize>() < WIDTH - 2 * MOST_NAME_LENGTH;
+            let fits =
+                indent.len() + tactics.iter().map(|name| name.len() + 1).sum::<usize>() < WIDTH - 2 * MOST_NAME_LENGTH;
             match open[..] {
                 [first, ..] if fits && open.iter().all(|other| *other == first) => script = first,
                 _ => break open,
@@ -190,16 +191,19 @@ impl<'p, 's> Printer<'p, 's> {
     /// The name of a script's first step, which is defined if it is new.
     fn tactic(&mut self, script: &Script) -> String {
         let symbols = self.constants.symbols();
-        let equation = |lhs: &Tree, rhs: &Tree| format!("eq {} = {} .", symbols.show_operand(lhs), symbols.show_operand(rhs));
+        let equation =
+            |lhs: &Tree, rhs: &Tree| format!("eq {} = {} .", symbols.show_operand(lhs), symbols.show_operand(rhs));
         let (text, words) = match script {
             Script::Reduce => return "rd-".into(),
             Script::Close(name) | Script::Tactic(name, _) => return (*name).into(),
             Script::Test { lhs, rhs, .. } => {
-                let value = if rhs.as_boolean().is_some() { String::new() } else { format!("is {}", symbols.show(rhs)) };
+                let value =
+                    if rhs.as_boolean().is_some() { String::new() } else { format!("is {}", symbols.show(rhs)) };
                 (format!(":ctf {{ {} }}", equation(lhs, rhs)), format!("{} {value}", symbols.show(lhs)))
             }
             Script::Cases { subject, cases } => {
-                let cases: String = cases.iter().map(|(pattern, _)| format!("  {}\n", equation(subject, pattern))).collect();
+                let cases: String =
+                    cases.iter().map(|(pattern, _)| format!("  {}\n", equation(subject, pattern))).collect();
                 (format!(":csp {{\n{cases}}}"), format!("cases {}", symbols.show(subject)))
             }
             Script::Use(instance, _) => self.instance(instance),
@@ -219,7 +223,8 @@ impl<'p, 's> Printer<'p, 's> {
         let stated = instance.stated();
         let named = self.labelled.iter().find(|axiom| axiom.terms().eq(stated.terms()));
         let label = named.and_then(|axiom| axiom.labels.first());
-        let lemma = label.map_or_else(|| format!("( {} )", show_statement(symbols, &stated)), |label| format!("[{label}]"));
+        let lemma =
+            label.map_or_else(|| format!("( {} )", show_statement(symbols, &stated)), |label| format!("[{label}]"));
         let binding = |(variable, value): &(Variable, Tree)| {
             format!("{}:{} <- {} ; ", variable.name, symbols.sort(variable.sort).name, symbols.show_operand(value))
         };

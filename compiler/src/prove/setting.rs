@@ -58,7 +58,12 @@ impl Setting {
 }
 
 /// A sentence with a variable for each constant that no equation speaks of, and the constant of each such variable.
-pub fn generalised(flat: &Executable, symbols: Symbols, assumptions: &[Axiom], sentence: &Axiom) -> (Axiom, Substitution) {
+pub fn generalised(
+    flat: &Executable,
+    symbols: Symbols,
+    assumptions: &[Axiom],
+    sentence: &Axiom,
+) -> (Axiom, Substitution) {
     let initial = constructors::initial_operators(flat);
     let is_arbitrary = |op: Op| {
         let info = symbols.op(op);

@@ -14,7 +14,8 @@ pub fn is_state_sort(task: &Task, sort: Sort) -> bool {
         for rank in &info.ranks {
             let states = rank.args.iter().filter(|&&arg| arg == sort).count();
             let is_step = rank.constructor && rank.result == sort && states == 1;
-            let is_other_maker = rank.result == sort && !rank.constructor && !rank.args.is_empty() && info.ranks.len() == 1;
+            let is_other_maker =
+                rank.result == sort && !rank.constructor && !rank.args.is_empty() && info.ranks.len() == 1;
             let is_holder = rank.constructor && states > 0 && !is_step;
             if is_holder || (is_other_maker && !is_observed(task, sort)) || (is_step && info.builtin.is_some()) {
                 return false;

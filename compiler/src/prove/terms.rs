@@ -14,7 +14,11 @@ use crate::prove::task::MOST_REWRITES;
 const STEPS_PER_QUESTION: u64 = 150;
 
 /// Asks one question and pays for it. `None` if it hits a limit.
-pub fn ask<R>(context: &mut Context, budget: &Budget, work: impl FnOnce(&mut Machine) -> R) -> Result<Option<R>, Spent> {
+pub fn ask<R>(
+    context: &mut Context,
+    budget: &Budget,
+    work: impl FnOnce(&mut Machine) -> R,
+) -> Result<Option<R>, Spent> {
     let answer = context.ask(|machine| {
         let before = machine.steps();
         let result = work(machine);

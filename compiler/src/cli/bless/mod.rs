@@ -1,7 +1,5 @@
 //! `cafe check --bless`: records the results that are not `true` as `@expect` comments.
 
-mod edit;
-
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::sync::Arc;
@@ -10,13 +8,13 @@ use cafe_runtime::leaf::{Outcome, Status};
 use serde_json::json;
 
 use crate::cli::arguments::{Format, Input};
+use crate::cli::edit::{Edit, Stored};
 use crate::cli::stages::Stages;
 use crate::cli::text::{DOUBTFUL, clip, paint};
 use crate::cli::verdicts::Verdicts;
 use crate::cli::{read, show};
 use crate::plan::Reduction;
 use crate::source::{Diagnostic, Span};
-use edit::{Edit, Stored};
 
 /// A longer result would bury the source.
 const MOST_BYTES: usize = 100_000;
@@ -83,7 +81,7 @@ fn choose(verdicts: &Verdicts) -> io::Result<Files> {
             refuse(span, "its result does not fit on a line");
         } else {
             if files.last().is_none_or(|file| !Arc::ptr_eq(&file.0.source, &span.source)) {
-                files.push((Stored::read(span.source.clone())?, Vec::new()));
+                files.push((Stored::read(span.source.clone(), "bless")?, Vec::new()));
             }
             files.last_mut().into_iter().for_each(|file| file.1.push(blessing(reduction, span.clone(), result)));
         }

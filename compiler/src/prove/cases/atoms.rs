@@ -52,7 +52,8 @@ impl<'n> Blocks<'n> {
         }
         for arg in args {
             let is_open_formula = machine.sort(arg) == Sort::BOOL && !arg.is_decided();
-            let found = if is_open_formula { self.first_of(machine, arg, depth) } else { self.awaited(machine, arg, depth) };
+            let found =
+                if is_open_formula { self.first_of(machine, arg, depth) } else { self.awaited(machine, arg, depth) };
             if found.is_some() {
                 return found;
             }
@@ -66,7 +67,8 @@ impl<'n> Blocks<'n> {
         let op = machine.op(term);
         let task = self.node.task;
         let assumed = task.assumptions.iter().filter(|axiom| axiom.executable && axiom.lhs.op() == Some(op));
-        let mut conditional = assumed.chain(task.definitions.equations(op)).filter(|axiom| axiom.condition.is_some()).peekable();
+        let mut conditional =
+            assumed.chain(task.definitions.equations(op)).filter(|axiom| axiom.condition.is_some()).peekable();
         conditional.peek()?;
         let subject = machine.tree(term);
         for equation in conditional {

@@ -24,7 +24,10 @@ pub(super) enum Move {
     /// Split this state into the left sides of the transitions.
     Rules(Tree),
     /// Only a split of one of `subjects` into constructors may still help.
-    Stuck { facts: Vec<Fact>, subjects: Vec<Tree> },
+    Stuck {
+        facts: Vec<Fact>,
+        subjects: Vec<Tree>,
+    },
 }
 
 impl Node<'_> {
@@ -33,7 +36,10 @@ impl Node<'_> {
         if let Some(searching) = &self.searching
             && let Some(state) = searching.unknown_start(self.task, machine)
         {
-            return (if searching.is_about_every_step(machine) { Move::Rules(state) } else { Move::Enumerate(state) }, 0);
+            return (
+                if searching.is_about_every_step(machine) { Move::Rules(state) } else { Move::Enumerate(state) },
+                0,
+            );
         }
         let goal = self.goal(machine);
         if goal == Term::TRUE {

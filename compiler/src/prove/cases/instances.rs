@@ -82,7 +82,10 @@ impl Lemma {
             true => Axiom::equation(formula.clone(), Tree::boolean(true), statement.origin),
             false => statement.clone(),
         };
-        Candidate { instance: Instance { as_formula: true, ..Instance::new(lemma, bindings) }, formula: values.apply(formula) }
+        Candidate {
+            instance: Instance { as_formula: true, ..Instance::new(lemma, bindings) },
+            formula: values.apply(formula),
+        }
     }
 }
 
@@ -140,7 +143,8 @@ impl<'n> Offers<'n> {
             partial.push((lemma, incomplete, seen));
         }
         for (lemma, incomplete, mut seen) in partial {
-            let filled: Vec<Substitution> = incomplete.iter().flat_map(|values| self.fillings(machine, lemma, values)).collect();
+            let filled: Vec<Substitution> =
+                incomplete.iter().flat_map(|values| self.fillings(machine, lemma, values)).collect();
             for values in filled.into_iter().take(MOST_INSTANCES_PER_LEMMA) {
                 if let Some(closing) = self.try_instance(machine, lemma, values, &mut seen) {
                     return Ok(closing);
@@ -176,7 +180,8 @@ impl<'n> Offers<'n> {
         seen: &mut FxHashSet<Term>,
     ) -> Option<Candidate> {
         self.tried += 1;
-        let pairs: Vec<(Variable, Term)> = values.iter().map(|(variable, value)| (*variable, machine.quote(value))).collect();
+        let pairs: Vec<(Variable, Term)> =
+            values.iter().map(|(variable, value)| (*variable, machine.quote(value))).collect();
         let instance = instantiate(machine, &lemma.shared.formula, &pairs);
         match seen.insert(instance).then(|| machine.force(instance))? {
             Term::FALSE => return Some(lemma.at(&values)),

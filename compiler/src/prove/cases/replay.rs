@@ -33,7 +33,9 @@ impl Search<'_> {
         match script {
             Script::Reduce => self.is_closed(),
             Script::Use(instance, _) => {
-                if instance.is_fact && !self.node.facts.iter().chain(&self.node.given).any(|fact| states(instance, fact)) {
+                if instance.is_fact
+                    && !self.node.facts.iter().chain(&self.node.given).any(|fact| states(instance, fact))
+                {
                     return Ok(false);
                 }
                 let said = formula::of_axiom(&instance_of(instance)).unwrap_or(Tree::boolean(true));
@@ -79,8 +81,7 @@ impl Search<'_> {
 
     /// Whether `rd-` closes the goal.
     fn is_closed(&mut self) -> Result<bool, Spent> {
-        let closes =
-            self.ask(|node, machine| machine.is_contradictory() || node.goal(machine) == Term::TRUE)?;
+        let closes = self.ask(|node, machine| machine.is_contradictory() || node.goal(machine) == Term::TRUE)?;
         Ok(closes == Some(true))
     }
 

@@ -34,20 +34,28 @@ fn unfolded(task: &Task, tree: &Tree, depth: usize) -> Option<Tree> {
     if op.is_connective() || symbols.is_conjunction(op) {
         let args: Vec<Option<Tree>> = tree.args().iter().map(|arg| unfolded(task, arg, depth)).collect();
         args.iter().flatten().next()?;
-        return Some(Tree::app(op, args.into_iter().zip(tree.args()).map(|(new, old)| new.unwrap_or_else(|| old.clone()))));
+        return Some(Tree::app(
+            op,
+            args.into_iter().zip(tree.args()).map(|(new, old)| new.unwrap_or_else(|| old.clone())),
+        ));
     }
     let body = task.definitions.unfold(symbols, tree).filter(|_| depth < MOST_DEPTH)?;
     unfolded(task, &body, depth + 1)
 }
 
 fn rules<'t>(task: &Task<'t>) -> impl Iterator<Item = &'t Axiom> {
-    task.assumptions.iter().chain(task.axioms).filter(|axiom| axiom.executable && axiom.relation == Relation::Transition)
+    task.assumptions
+        .iter()
+        .chain(task.axioms)
+        .filter(|axiom| axiom.executable && axiom.relation == Relation::Transition)
 }
 
 /// A formula with `X` for each `X == true`.
 fn transparent(symbols: Symbols, formula: &Tree) -> Tree {
     formula.replace(&mut |part| match (formula::builtin(symbols, part), part.args()) {
-        (Some(Builtin::Same), [inner, value] | [value, inner]) if value.as_boolean() == Some(true) => Some(transparent(symbols, inner)),
+        (Some(Builtin::Same), [inner, value] | [value, inner]) if value.as_boolean() == Some(true) => {
+            Some(transparent(symbols, inner))
+        }
         _ => None,
     })
 }

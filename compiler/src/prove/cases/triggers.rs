@@ -117,7 +117,13 @@ impl<'n> Matcher<'n> {
     }
 
     /// The matches of two terms with the same operator on top.
-    fn applications(&self, machine: &mut Machine, pattern: &Tree, subject: &Tree, known: &Substitution) -> Vec<Substitution> {
+    fn applications(
+        &self,
+        machine: &mut Machine,
+        pattern: &Tree,
+        subject: &Tree,
+        known: &Substitution,
+    ) -> Vec<Substitution> {
         let Some(op) = pattern.op().filter(|&op| subject.op() == Some(op)) else { return Vec::new() };
         if !machine.symbols.op(op).theory.is_free() {
             let found = matching::all_matches(machine.symbols, pattern, subject, known);

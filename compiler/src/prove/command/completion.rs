@@ -25,7 +25,9 @@ fn smaller_parts(proof: &Proof, node: NodeId, task: &Task, sort: Sort) -> Vec<Tr
     let symbols = proof.scope.symbols();
     let mut found = Vec::new();
     for below in proof.path(node) {
-        let Some((inference, _)) = below.parent.and_then(|parent| proof.nodes[parent].inference.as_ref()) else { continue };
+        let Some((inference, _)) = below.parent.and_then(|parent| proof.nodes[parent].inference.as_ref()) else {
+            continue;
+        };
         match inference {
             Inference::Induction(_) => {
                 let constants = below.constants.iter().map(|&op| Tree::constant(op));
@@ -59,10 +61,13 @@ pub fn lemmas_at(proof: &Proof, node: NodeId, task: &Task, usable: &Usable) -> V
     let is_own = |statement: &Axiom| usable.own.iter().any(|own| says_the_same(own, statement));
     for statement in usable.own.iter().chain(usable.peers.iter().filter(|peer| !is_own(peer))) {
         let Some(lemma) = Lemma::new(task, statement) else { continue };
-        let subject = if is_own(statement) { subject(proof, node, task, statement) } else { state_variable(task, statement) };
+        let subject =
+            if is_own(statement) { subject(proof, node, task, statement) } else { state_variable(task, statement) };
         let parts = subject.map_or(Vec::new(), |subject| smaller_parts(proof, node, task, subject.sort));
         match subject.filter(|_| !parts.is_empty()) {
-            Some(subject) => found.extend(parts.into_iter().map(|part| (lemma.clone(), [(subject, part)].into_iter().collect()))),
+            Some(subject) => {
+                found.extend(parts.into_iter().map(|part| (lemma.clone(), [(subject, part)].into_iter().collect())))
+            }
             None if is_own(statement) => {}
             None => found.push((lemma, Substitution::new())),
         }
@@ -73,7 +78,12 @@ pub fn lemmas_at(proof: &Proof, node: NodeId, task: &Task, usable: &Usable) -> V
 }
 
 /// A script for one sentence under the assumptions of `task`.
-pub fn close(task: &Task, sentence: &Axiom, lemmas: &[(Lemma, Substitution)], budget: &Budget) -> Result<Script, Failure> {
+pub fn close(
+    task: &Task,
+    sentence: &Axiom,
+    lemmas: &[(Lemma, Substitution)],
+    budget: &Budget,
+) -> Result<Script, Failure> {
     let start = || {
         let mut search = Search::new(task, sentence, budget);
         lemmas.iter().for_each(|(lemma, fixed)| search.offer(lemma, fixed));
@@ -88,7 +98,13 @@ pub fn close(task: &Task, sentence: &Axiom, lemmas: &[(Lemma, Substitution)], bu
 }
 
 /// Scripts for the sentences of an open goal. `root` is the task of the proof's root.
-pub fn complete(proof: &Proof, node: NodeId, root: &Task, usable: &Usable, budget: &Budget) -> Result<Vec<Script>, Failure> {
+pub fn complete(
+    proof: &Proof,
+    node: NodeId,
+    root: &Task,
+    usable: &Usable,
+    budget: &Budget,
+) -> Result<Vec<Script>, Failure> {
     let Symbols { added, .. } = proof.scope.symbols();
     let assumptions: Vec<Axiom> = proof.assumptions(node).cloned().collect();
     let engine = proof.flat.automata_under(&assumptions).engine(root.engine.limits);

@@ -33,7 +33,8 @@ impl Counterexample {
             defines || claim.contains(constant)
         });
         let mut lines = declarations(symbols, &used);
-        let needed = refutation.assumptions.iter().filter(|axiom| !unused.iter().any(|constant| axiom.lhs.contains(constant)));
+        let needed =
+            refutation.assumptions.iter().filter(|axiom| !unused.iter().any(|constant| axiom.lhs.contains(constant)));
         lines.extend(needed.map(|axiom| show_statement(symbols, axiom)));
 
         let shown = values.iter().map(|(variable, value)| {

@@ -104,11 +104,13 @@ impl<'w> Writer<'w> {
             stated.push(String::new());
             stated.extend(lemma.comment.iter().map(|comment| format!("-- {comment}")));
             stated.push(format!(":goal {{ {} }}", show_lemma(symbols, &lemma.statement)));
-            let part = Part { variables: lemma.statement.variables(), constants: &Substitution::new(), script: &lemma.script };
+            let part =
+                Part { variables: lemma.statement.variables(), constants: &Substitution::new(), script: &lemma.script };
             stated.extend(Printer::new(&mut constants, &labelled, &[]).commands(&[part], in_use(goal, None)));
         }
         stated.extend((!lemmas.is_empty()).then(String::new));
-        let mut after = commands(goal, solution, &mut Printer::new(&mut constants, &labelled, &goal.place.defined_names()));
+        let mut after =
+            commands(goal, solution, &mut Printer::new(&mut constants, &labelled, &goal.place.defined_names()));
 
         let block = goal.place.block().map(|open| open.start);
         let is_new = |name: Name| block.is_none_or(|block| !self.declared.contains(&(block, name)));
@@ -147,7 +149,11 @@ fn commands(goal: &Goal, solution: &Solution, printer: &mut Printer) -> Vec<Stri
                 lines.push(":select root .".into());
             }
             let parts: Vec<Part> = (goal.sentences.iter().zip(scripts))
-                .map(|(sentence, script)| Part { variables: sentence.written.variables(), constants: &sentence.constants, script })
+                .map(|(sentence, script)| Part {
+                    variables: sentence.written.variables(),
+                    constants: &sentence.constants,
+                    script,
+                })
                 .collect();
             lines.extend(printer.commands(&parts, in_use(goal, None)));
         }

@@ -78,15 +78,22 @@ pub fn answer(request: &Request) -> Vec<Answer> {
 
 /// An answer for each goal of each work. The scores that are called proved have passed the check together.
 fn checked_scores(request: &Request, works: &[Work]) -> Vec<Answer> {
-    let open = |work: &Work, index: usize, goal: &Goal| Answer { span: goal.proof.span.clone(), verdict: Verdict::Open(work.attempts(index)) };
-    let mut answers: Vec<Answer> =
-        works.iter().flat_map(|work| work.group.goals.iter().enumerate().map(move |(index, goal)| open(work, index, goal))).collect();
+    let open = |work: &Work, index: usize, goal: &Goal| Answer {
+        span: goal.proof.span.clone(),
+        verdict: Verdict::Open(work.attempts(index)),
+    };
+    let mut answers: Vec<Answer> = works
+        .iter()
+        .flat_map(|work| work.group.goals.iter().enumerate().map(move |(index, goal)| open(work, index, goal)))
+        .collect();
     loop {
         let mut slots = answers.iter_mut();
         for work in works {
             let mut writer = Writer::new(work.group, &work.findings().proofs, request.style);
             for ((index, goal), answer) in work.group.goals.iter().enumerate().zip(&mut slots) {
-                if let Some(solution) = work.solution(index).filter(|_| !matches!(answer.verdict, Verdict::Rejected(..))) {
+                if let Some(solution) =
+                    work.solution(index).filter(|_| !matches!(answer.verdict, Verdict::Rejected(..)))
+                {
                     answer.verdict = Verdict::Proved(writer.draft(goal, &solution));
                 }
             }
@@ -112,7 +119,11 @@ fn add_counterexamples(request: &Request, goals: Vec<((&Work, usize), &mut Answe
     for ((work, goal), answer) in goals {
         let Some(counterexample) = work.counterexample(goal) else { continue };
         let place = &work.group.goals[goal].place;
-        patches.push(Patch { source: place.source().clone(), before: place.before_block(&counterexample.block), after: place.before_block(&[]) });
+        patches.push(Patch {
+            source: place.source().clone(),
+            before: place.before_block(&counterexample.block),
+            after: place.before_block(&[]),
+        });
         found.push((answer, counterexample));
     }
     if patches.is_empty() {

@@ -35,7 +35,8 @@ impl Place {
         let file = plan.files.iter().find(|file| Arc::ptr_eq(&file.source, &goal.source))?.clone();
         let commands = &file.commands;
         let goal = commands.iter().position(|(span, _)| span == goal)?;
-        let bracket = commands[..goal].iter().rposition(|(_, command)| matches!(command, Command::Open(_) | Command::Close));
+        let bracket =
+            commands[..goal].iter().rposition(|(_, command)| matches!(command, Command::Open(_) | Command::Close));
         let open = bracket.filter(|&index| matches!(commands[index].1, Command::Open(_)));
         let selected = commands[..goal].iter().rev().find_map(|(_, command)| match command {
             Command::Select(expression) => Some(Some(expression.span.text())),

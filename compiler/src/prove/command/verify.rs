@@ -45,7 +45,8 @@ pub struct Trial<'t> {
 impl<'t> Trial<'t> {
     pub fn new(request: &'t Request<'t>, patches: &[Patch]) -> Trial<'t> {
         let mut files = Files::default();
-        let mut regions: Vec<Region> = patches.iter().map(|patch| Region { file: patch.source.name, bytes: 0..0 }).collect();
+        let mut regions: Vec<Region> =
+            patches.iter().map(|patch| Region { file: patch.source.name, bytes: 0..0 }).collect();
         for file in &request.plan.files {
             let source = &file.source;
             let own = patches.iter().enumerate().filter(|(_, patch)| Arc::ptr_eq(&patch.source, source));
@@ -93,7 +94,8 @@ impl<'t> Trial<'t> {
     pub fn objections(&self) -> Vec<Option<String>> {
         let errors: Vec<_> = self.plan.diagnostics.iter().filter(|diagnostic| diagnostic.is_error).collect();
         if let Some(first) = errors.first() {
-            let error_in = |region: &Region| errors.iter().find(|error| error.span().is_some_and(|span| region.has(span)));
+            let error_in =
+                |region: &Region| errors.iter().find(|error| error.span().is_some_and(|span| region.has(span)));
             let is_placed = self.regions.iter().any(|region| error_in(region).is_some());
             let objection = |region| {
                 let error = error_in(region).or((!is_placed).then_some(first))?;
@@ -104,7 +106,8 @@ impl<'t> Trial<'t> {
         let outcomes = self.run(self.plan.cases.iter().collect());
         let audit = Audit::new(&self.plan, &outcomes, self.request.options.limits);
         let objection = |region: &Region| {
-            let mut leaves = self.plan.cases.iter().zip(&outcomes).filter(|(case, _)| region.has(&case.span)).peekable();
+            let mut leaves =
+                self.plan.cases.iter().zip(&outcomes).filter(|(case, _)| region.has(&case.span)).peekable();
             if leaves.peek().is_none() {
                 return Some("it has no leaves".into());
             }

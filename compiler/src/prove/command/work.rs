@@ -39,7 +39,8 @@ fn completion(goal: &Goal, task: &Task, peers: &[Axiom], deadline: &Deadline) ->
         let tried = format!("case splits and lemmas at the goal {} of the script", proof.nodes[leaf].name);
         describe(&Task { added: &proof.scope.added, ..task.clone() }, 0, tried, None, &failure)
     };
-    let closed = leaves.into_iter().zip(outcomes).map(|(leaf, outcome)| outcome.map_err(|failure| stuck(leaf, failure)));
+    let closed =
+        leaves.into_iter().zip(outcomes).map(|(leaf, outcome)| outcome.map_err(|failure| stuck(leaf, failure)));
     closed.collect::<Result<_, Stuck>>().map(Solution::Rest)
 }
 
@@ -52,7 +53,9 @@ impl<'w> Work<'w> {
         let peers = loop {
             let peers: Vec<Axiom> = begun.iter().flat_map(|&index| statements(&group.goals[index])).collect();
             let count = begun.len();
-            begun.retain(|&index| completions[index].insert(completion(&group.goals[index], &task, &peers, deadline)).is_ok());
+            begun.retain(|&index| {
+                completions[index].insert(completion(&group.goals[index], &task, &peers, deadline)).is_ok()
+            });
             if begun.len() == count {
                 break peers;
             }

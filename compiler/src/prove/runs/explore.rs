@@ -59,8 +59,14 @@ struct Explorer<'e> {
 /// Ends without an error if the visitor breaks or all states have been seen.
 pub fn explore(task: &Task, model: &Model, order: Order, budget: &Budget, visitor: &mut Visitor) -> Result<(), Spent> {
     let mut context = model.world.context(task);
-    let mut explorer =
-        Explorer { model, order, queues: Default::default(), states: FxHashSet::default(), features: FxHashSet::default(), work: 0 };
+    let mut explorer = Explorer {
+        model,
+        order,
+        queues: Default::default(),
+        states: FxHashSet::default(),
+        features: FxHashSet::default(),
+        work: 0,
+    };
     if let Order::Walks(length) = order {
         return explorer.walk(&mut context, length, budget, visitor);
     }
@@ -89,14 +95,26 @@ impl Explorer<'_> {
         self.model.observe(machine, state)
     }
 
-    fn visit(&mut self, machine: &mut Machine, state: Term, observations: &[Term], visitor: &mut Visitor) -> ControlFlow<()> {
+    fn visit(
+        &mut self,
+        machine: &mut Machine,
+        state: Term,
+        observations: &[Term],
+        visitor: &mut Visitor,
+    ) -> ControlFlow<()> {
         let mut pool = Pool::new(machine, &self.model.world, observations);
         let outcome = visitor(machine, state, &mut pool);
         self.work += pool.tries * STEPS_PER_TRY;
         outcome
     }
 
-    fn expand(&mut self, machine: &mut Machine, waiting: &Waiting, visits: bool, visitor: &mut Visitor) -> ControlFlow<()> {
+    fn expand(
+        &mut self,
+        machine: &mut Machine,
+        waiting: &Waiting,
+        visits: bool,
+        visitor: &mut Visitor,
+    ) -> ControlFlow<()> {
         let model = self.model;
         let state = machine.reduce(&waiting.run);
         let observations = self.observe(machine, state);
@@ -111,20 +129,27 @@ impl Explorer<'_> {
             let ended = model.each_successor(machine, step, state, &mut pool, &mut |machine, successor| {
                 let mut used = waiting.used.clone();
                 let args: Vec<Term> = machine.args(successor).to_vec();
-                let is_first_of_its_kind = args.iter().all(|&arg| arg == state || self.uses_samples_in_order(machine, arg, &mut used));
+                let is_first_of_its_kind =
+                    args.iter().all(|&arg| arg == state || self.uses_samples_in_order(machine, arg, &mut used));
                 if !is_first_of_its_kind || machine.force(successor) != successor {
                     return ControlFlow::Continue(());
                 }
                 let observations = self.observe(machine, successor);
-                let Some(rank) = digests.features(machine, &observations).and_then(|new| self.rank(&features, &new)) else {
+                let Some(rank) = digests.features(machine, &observations).and_then(|new| self.rank(&features, &new))
+                else {
                     return ControlFlow::Continue(());
                 };
                 if self.queues[..=rank].iter().map(VecDeque::len).sum::<usize>() < MOST_WAITING {
-                    let args = args.iter().map(|&arg| if arg == state { waiting.run.clone() } else { machine.tree(arg) });
+                    let args =
+                        args.iter().map(|&arg| if arg == state { waiting.run.clone() } else { machine.tree(arg) });
                     let args: Vec<Tree> = args.collect();
                     self.queues[rank].push_back(Waiting { run: Tree::app(machine.op(successor), args), used });
                 }
-                if rank == 0 { self.visit(machine, successor, &observations, visitor) } else { ControlFlow::Continue(()) }
+                if rank == 0 {
+                    self.visit(machine, successor, &observations, visitor)
+                } else {
+                    ControlFlow::Continue(())
+                }
             });
             self.work += std::mem::take(&mut pool.tries) * STEPS_PER_TRY;
             ended.map_or(ControlFlow::Continue(()), ControlFlow::Break)?;
@@ -137,7 +162,8 @@ impl Explorer<'_> {
         let world = &self.model.world;
         let op = machine.op(value);
         let Some(index) = world.sample(op) else {
-            return op.holds_data() || machine.args(value).iter().all(|&arg| self.uses_samples_in_order(machine, arg, used));
+            return op.holds_data()
+                || machine.args(value).iter().all(|&arg| self.uses_samples_in_order(machine, arg, used));
         };
         let count = &mut used[index / world.size.samples];
         let place = (index % world.size.samples) as u8;
@@ -167,7 +193,13 @@ impl Explorer<'_> {
         Some(rank)
     }
 
-    fn walk(&mut self, context: &mut Context, length: usize, budget: &Budget, visitor: &mut Visitor) -> Result<(), Spent> {
+    fn walk(
+        &mut self,
+        context: &mut Context,
+        length: usize,
+        budget: &Budget,
+        visitor: &mut Visitor,
+    ) -> Result<(), Spent> {
         let mut rng = Rng::with_seed(length as u64);
         for start in self.model.starts.iter().cycle() {
             context.push();
@@ -191,7 +223,13 @@ impl Explorer<'_> {
         Ok(())
     }
 
-    fn random_successor(&mut self, machine: &mut Machine, state: Term, observations: &[Term], rng: &mut Rng) -> Option<Term> {
+    fn random_successor(
+        &mut self,
+        machine: &mut Machine,
+        state: Term,
+        observations: &[Term],
+        rng: &mut Rng,
+    ) -> Option<Term> {
         let model = self.model;
         let mut kinds: Vec<usize> = (0..model.steps.len()).collect();
         rng.shuffle(&mut kinds);
@@ -200,7 +238,11 @@ impl Explorer<'_> {
         let found = kinds.into_iter().find_map(|kind| {
             let mut idle = 0;
             let mut take = |machine: &mut Machine, successor: Term| {
-                let after = if machine.force(successor) == successor { self.observe(machine, successor) } else { observations.to_vec() };
+                let after = if machine.force(successor) == successor {
+                    self.observe(machine, successor)
+                } else {
+                    observations.to_vec()
+                };
                 idle += 1;
                 match after != observations && Digests::default().features(machine, &after).is_some() {
                     true => ControlFlow::Break(Some(successor)),

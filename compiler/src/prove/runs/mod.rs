@@ -37,7 +37,12 @@ const fn rich(samples: usize) -> Size {
 const STAGES: [&[(Size, Order, u64)]; 3] = [
     &[(lean(2), Order::Breadth, 2)],
     &[(lean(2), Order::Novelty, 5), (lean(3), Order::Breadth, 2)],
-    &[(lean(3), Order::Novelty, 3), (rich(2), Order::Novelty, 2), (lean(4), Order::Walks(60), 1), (rich(3), Order::Walks(25), 1)],
+    &[
+        (lean(3), Order::Novelty, 3),
+        (rich(2), Order::Novelty, 2),
+        (lean(4), Order::Walks(60), 1),
+        (rich(3), Order::Walks(25), 1),
+    ],
 ];
 
 /// A goal, made ready to be tested in many states.
@@ -78,7 +83,8 @@ impl Test {
         let is_absent = |part: &Tree| {
             part.op().is_some_and(|op| model.world.sample(op).is_some()) && !end.contains(part) && !claim.contains(part)
         };
-        let trace = context.ask(|machine| run.table(machine, |observation| !observation.any(&mut |part| is_absent(part))));
+        let trace =
+            context.ask(|machine| run.table(machine, |observation| !observation.any(&mut |part| is_absent(part))));
         let value = |variable: Variable| (variable, others.get(variable).unwrap_or(&end).clone());
         Some(Refutation {
             goal: self.goal,
@@ -122,7 +128,8 @@ pub fn refute(task: &Task, budget: &Budget) -> Findings {
             let run = |(size, order, share): (Size, Order, u64), budget: &Budget| {
                 budget.within(part * share, |budget| search(task, &open, size, order, budget))
             };
-            let (found, counts): (Vec<Vec<Refutation>>, Vec<usize>) = budget.map(stage.to_vec(), budget.left(), run).into_iter().unzip();
+            let (found, counts): (Vec<Vec<Refutation>>, Vec<usize>) =
+                budget.map(stage.to_vec(), budget.left(), run).into_iter().unzip();
             states += counts.iter().sum::<usize>();
             open.retain(|test| {
                 let own = found.iter().flatten().filter(|refutation| refutation.goal == test.goal);
@@ -133,7 +140,11 @@ pub fn refute(task: &Task, budget: &Budget) -> Findings {
         }
         let case = vec![format!("it holds in the {states} states that were reached")];
         let tried = "runs with up to four processes or agents";
-        findings.stuck.extend(open.iter().map(|test| Stuck { goal: test.goal, tried: tried.into(), case: case.clone() }));
+        findings.stuck.extend(open.iter().map(|test| Stuck {
+            goal: test.goal,
+            tried: tried.into(),
+            case: case.clone(),
+        }));
     }
     findings
 }

@@ -43,7 +43,8 @@ fn observers(task: &Task, sort: Sort) -> Vec<(Op, usize)> {
     let observer = |op: Op| {
         let rank = symbols.op(op).top();
         let position = rank.args.iter().position(|&arg| arg == sort)?;
-        let mut patterns = task.definitions.equations(op).iter().filter_map(|equation| equation.lhs.args().get(position));
+        let mut patterns =
+            task.definitions.equations(op).iter().filter_map(|equation| equation.lhs.args().get(position));
         let has_one_state = rank.result != sort && !rank.args[position + 1..].contains(&sort);
         (has_one_state && patterns.any(|pattern| pattern.op().is_some())).then_some((op, position))
     };
@@ -71,7 +72,8 @@ impl Model {
             tuples(&choices, most).into_iter().map(move |args| Tree::app(op, args))
         };
         let observed = observers(task, sort).into_iter();
-        let observations = observed.flat_map(|(op, _)| terms(op, &symbols.op(op).top().args, MOST_PROBES_PER_OBSERVER)).collect();
+        let observations =
+            observed.flat_map(|(op, _)| terms(op, &symbols.op(op).top().args, MOST_PROBES_PER_OBSERVER)).collect();
 
         let mut context = task.limited_context();
         let mut starts = Vec::new();

@@ -34,7 +34,8 @@ pub fn necessary_facts(machine: &mut Machine, formula: &Tree, value: bool) -> Ve
     let unwanted = if value { Term::FALSE } else { Term::TRUE };
     let mut facts = Vec::new();
     for atom in machine.atoms(diagram) {
-        if let Some(holds) = [true, false].into_iter().find(|holds| machine.restrict(diagram, atom, !holds) == unwanted) {
+        if let Some(holds) = [true, false].into_iter().find(|holds| machine.restrict(diagram, atom, !holds) == unwanted)
+        {
             let tree = machine.tree(atom);
             facts.push(Fact::of_formula(machine.symbols, &tree, holds));
         }
@@ -94,7 +95,13 @@ impl Planner<'_> {
 
 impl Query {
     /// A query for `wanted` and the variables of `facts`, given a value for `state`.
-    pub fn new(symbols: Symbols, constructors: &Constructors, facts: &[Fact], state: Variable, wanted: &[Variable]) -> Query {
+    pub fn new(
+        symbols: Symbols,
+        constructors: &Constructors,
+        facts: &[Fact],
+        state: Variable,
+        wanted: &[Variable],
+    ) -> Query {
         let mut planner = Planner { symbols, constructors, bound: vec![state] };
         let mut waiting: Vec<&Fact> = facts.iter().collect();
         let mut stages = Vec::new();
@@ -104,7 +111,9 @@ impl Query {
             }
             let free = wanted.iter().find(|variable| !planner.bound.contains(variable));
             let next = planner.binding(&waiting).or_else(|| Some(planner.choice(Tree::Var(*free?))));
-            let Some(Stage::Solve { pattern, .. } | Stage::Choose { pattern, .. }) = &next else { return Query { stages } };
+            let Some(Stage::Solve { pattern, .. } | Stage::Choose { pattern, .. }) = &next else {
+                return Query { stages };
+            };
             planner.bound.extend(planner.unbound(pattern));
             stages.extend(next);
         }
@@ -133,7 +142,11 @@ fn run<B>(
     let known = bindings.len();
     let (pattern, values) = match stage {
         Stage::Check(formula, wanted) => {
-            return if evaluate(machine, formula, bindings) == *wanted { run(rest, machine, pool, bindings, found) } else { None };
+            return if evaluate(machine, formula, bindings) == *wanted {
+                run(rest, machine, pool, bindings, found)
+            } else {
+                None
+            };
         }
         Stage::Solve { term, pattern } => (pattern, [evaluate(machine, term, bindings)].into()),
         Stage::Choose { pattern, sort } => (pattern, pool.values(machine, *sort)),
@@ -142,7 +155,8 @@ fn run<B>(
         if !pool.allows_another_try() {
             break;
         }
-        let outcome = if matches(machine, pattern, value, bindings) { run(rest, machine, pool, bindings, found) } else { None };
+        let outcome =
+            if matches(machine, pattern, value, bindings) { run(rest, machine, pool, bindings, found) } else { None };
         bindings.truncate(known);
         if outcome.is_some() {
             return outcome;
@@ -161,7 +175,11 @@ fn matches(machine: &mut Machine, pattern: &Tree, value: Term, bindings: &mut Bi
     }
     let info = pattern.op().map(|op| machine.symbols.op(op));
     if pattern.op() == Some(machine.op(value)) && info.is_some_and(|info| info.theory.is_free()) {
-        return pattern.args().iter().enumerate().all(|(index, part)| matches(machine, part, machine.arg(value, index), bindings));
+        return pattern
+            .args()
+            .iter()
+            .enumerate()
+            .all(|(index, part)| matches(machine, part, machine.arg(value, index), bindings));
     }
     let is_unbound = |variable: Variable| bindings.iter().all(|(bound, _)| *bound != variable);
     !pattern.any(&mut |part| part.variable().is_some_and(is_unbound)) && evaluate(machine, pattern, bindings) == value

@@ -68,7 +68,11 @@ impl<'r> Run<'r> {
             for (slot, observation) in self.model.observations.iter().enumerate() {
                 let old = before.get(slot).copied();
                 if old != Some(values[slot]) && is_told(observation) {
-                    changes.push(format!("{} {}", self.without_state(machine, observation), change(machine, old, values[slot])));
+                    changes.push(format!(
+                        "{} {}",
+                        self.without_state(machine, observation),
+                        change(machine, old, values[slot])
+                    ));
                 }
             }
             if changes.len() > MOST_CHANGES {
@@ -98,7 +102,8 @@ fn change(machine: &mut Machine, old: Option<Term>, new: Term) -> String {
     if let Some(old) = old.filter(|_| theory.assoc && theory.comm) {
         let mut added = machine.args(new).to_vec();
         let earlier = if machine.op(old) == op { machine.args(old).to_vec() } else { vec![old] };
-        let is_kept = |element: Term| added.iter().position(|&known| known == element).map(|index| added.remove(index)).is_some();
+        let is_kept =
+            |element: Term| added.iter().position(|&known| known == element).map(|index| added.remove(index)).is_some();
         if earlier.into_iter().all(is_kept) {
             let shown: Vec<String> = added.into_iter().map(|element| machine.show(element)).collect();
             return format!("+ {}", shown.join(", "));

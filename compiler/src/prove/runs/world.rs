@@ -56,7 +56,8 @@ fn parameters(task: &Task) -> Vec<Op> {
 
 /// Whether some axiom says something of a constant, which a value chosen for it might break.
 fn is_constrained(task: &Task, constant: &Tree) -> bool {
-    let constrains = |axiom: &Axiom| axiom.lhs.contains(constant) || (!axiom.executable && axiom.rhs.contains(constant));
+    let constrains =
+        |axiom: &Axiom| axiom.lhs.contains(constant) || (!axiom.executable && axiom.rhs.contains(constant));
     task.axioms.iter().chain(task.assumptions).any(constrains)
 }
 
@@ -78,7 +79,14 @@ impl World {
             composite.insert(sort, all);
         }
         let constants = values.samples().to_vec();
-        let mut world = World { constants, assumptions: Vec::new(), size, first_sample: symbols.op_count() as u32, simple, composite };
+        let mut world = World {
+            constants,
+            assumptions: Vec::new(),
+            size,
+            first_sample: symbols.op_count() as u32,
+            simple,
+            composite,
+        };
         let named = world.settle_parameters(task, origin);
         world.tell_apart(task, &named, origin);
         world
@@ -93,7 +101,9 @@ impl World {
             let Some(values) = self.composite.get(&sort) else { continue };
             if values.iter().any(|value| value.op().is_some_and(|op| self.sample(op).is_some())) {
                 let lists = self.simple.iter_mut().chain(&mut self.composite);
-                lists.filter(|(upper, _)| symbols.fits(sort, **upper)).for_each(|(_, list)| list.insert(0, constant.clone()));
+                lists
+                    .filter(|(upper, _)| symbols.fits(sort, **upper))
+                    .for_each(|(_, list)| list.insert(0, constant.clone()));
                 named.push(constant);
             } else if let Some(value) = values.get(self.size.samples).or(values.last())
                 && !is_constrained(task, &constant)
@@ -111,7 +121,9 @@ impl World {
         for constant in named.iter().cloned().chain(samples) {
             let symbols = context.symbols();
             let kind = symbols.kind(symbols.sort_of(&constant));
-            let lists = sorts::all(symbols).filter(|&sort| symbols.kind(sort) == kind).filter_map(|sort| self.simple.get(&sort));
+            let lists = sorts::all(symbols)
+                .filter(|&sort| symbols.kind(sort) == kind)
+                .filter_map(|sort| self.simple.get(&sort));
             let mut others: Vec<&Tree> = lists.flatten().filter(|other| **other != constant).collect();
             others.sort();
             others.dedup();
@@ -170,10 +182,19 @@ impl Pool {
                 if !op.holds_data() {
                     pending.extend(machine.args(term));
                 }
-                held.extend((!machine.overlay.is_defined(op) || machine.symbols.op(op).is_constructor()).then_some(term));
+                held.extend(
+                    (!machine.overlay.is_defined(op) || machine.symbols.op(op).is_constructor()).then_some(term),
+                );
             }
         }
-        Pool { world: world.clone(), held, by_sort: FxHashMap::default(), shuffler: None, is_rich: world.size.is_rich, tries: 0 }
+        Pool {
+            world: world.clone(),
+            held,
+            by_sort: FxHashMap::default(),
+            shuffler: None,
+            is_rich: world.size.is_rich,
+            tries: 0,
+        }
     }
 
     pub(super) fn allows_another_try(&mut self) -> bool {

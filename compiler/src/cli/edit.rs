@@ -19,6 +19,8 @@ pub struct Edit {
 /// A source as it is stored.
 pub struct Stored {
     pub source: Arc<Source>,
+    /// What an error says cannot be done to it.
+    verb: &'static str,
     bytes: Vec<u8>,
     /// With its own line ends.
     text: String,
@@ -40,18 +42,18 @@ fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     Ok(())
 }
 
-fn failure(source: &Source, reason: impl std::fmt::Display) -> io::Error {
-    io::Error::other(format!("cannot bless `{}`: {reason}", source.name))
+fn failure(verb: &str, source: &Source, reason: impl std::fmt::Display) -> io::Error {
+    io::Error::other(format!("cannot {verb} `{}`: {reason}", source.name))
 }
 
 impl Stored {
-    pub fn read(source: Arc<Source>) -> io::Result<Stored> {
-        let bytes = fs::read(&source.path).map_err(|error| failure(&source, error))?;
+    pub fn read(source: Arc<Source>, verb: &'static str) -> io::Result<Stored> {
+        let bytes = fs::read(&source.path).map_err(|error| failure(verb, &source, error))?;
         let decoded = decode(bytes.clone());
         if without_lone_returns(decoded.text.clone()) != source.text {
-            return Err(failure(&source, "it has changed since it was checked"));
+            return Err(failure(verb, &source, "it has changed since it was checked"));
         }
-        Ok(Stored { source, bytes, text: decoded.text, encoding: decoded.encoding })
+        Ok(Stored { source, verb, bytes, text: decoded.text, encoding: decoded.encoding })
     }
 
     fn encode(&self, text: &str) -> Vec<u8> {
@@ -95,6 +97,7 @@ impl Stored {
         text += &self.text[in_text..];
         if self.encoding.decode_with_bom_removal(&bytes).0 != text {
             return Err(failure(
+                self.verb,
                 &self.source,
                 format!("it cannot be edited as {}; save it as UTF-8", self.encoding.name()),
             ));
@@ -108,6 +111,6 @@ impl Stored {
         if fs::read(&self.source.path).is_ok_and(|old| old == bytes) {
             return Ok(());
         }
-        replace(&self.source.path, &bytes).map_err(|error| failure(&self.source, error))
+        replace(&self.source.path, &bytes).map_err(|error| failure(self.verb, &self.source, error))
     }
 }
