@@ -6,6 +6,7 @@ use cafe_runtime::leaf::Outcome;
 use cafe_runtime::machine::{Limits, Stop};
 
 use crate::cli::text::{axiom_at, indent};
+use crate::hints::Block;
 use crate::plan::{Plan, Reduction};
 
 /// Blocks to paste that are longer than this in all are left to `cafe explain`.
@@ -17,7 +18,7 @@ fn repeating_axioms(plan: &Plan, stop: &Stop) -> String {
 }
 
 /// A copy of a reduction's block for each of `cases`, without the block's other reductions.
-fn blocks(plan: &Plan, reduction: &Reduction, cases: &[String]) -> Option<String> {
+fn blocks(plan: &Plan, reduction: &Reduction, cases: &[Block]) -> Option<String> {
     let case = &plan.cases[reduction.case];
     let (start, command) = match &reduction.block {
         Some(open) if Arc::ptr_eq(&open.source, &case.span.source) => {
@@ -43,7 +44,11 @@ fn blocks(plan: &Plan, reduction: &Reduction, cases: &[String]) -> Option<String
         }
         _ => return None,
     };
-    Some(cases.iter().map(|assumption| format!("{start}\n  {assumption}\n  {command}\nclose\n")).collect())
+    let copy = |block: &Block| {
+        let command = block.term.as_ref().map_or_else(|| String::clone(&command), |term| format!("red {term} ."));
+        format!("{start}\n  {}\n  {command}\nclose\n", block.declarations)
+    };
+    Some(cases.iter().map(copy).collect())
 }
 
 /// The name of the goal of a case, if other open goals come before it.
@@ -56,7 +61,7 @@ fn later_goal(plan: &Plan, index: usize) -> Option<&str> {
 /// Why the case with this index failed. Blocks to paste are shown if they fit in `most_lines`.
 pub fn explain(plan: &Plan, index: usize, outcome: &Outcome, limits: Limits, most_lines: usize) -> String {
     let case = &plan.cases[index];
-    let explanation = crate::hints::explanation(&case.leaf, case.automata().engine(limits), outcome);
+    let explanation = crate::hints::explanation(plan, case, limits, outcome);
     let mut text = explanation.text;
     if let Some(stop) = &outcome.stop {
         text += &repeating_axioms(plan, stop);

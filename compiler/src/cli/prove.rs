@@ -138,6 +138,8 @@ fn event(answer: &Answer) -> Value {
             event["score"] = score(&answer.span, draft).into();
         }
         Verdict::Rejected(draft, objection) => {
+            event["leaves"] = draft.leaves.into();
+            event["lemmas"] = draft.lemmas.clone().into();
             event["objection"] = objection.as_str().into();
             event["score"] = score(&answer.span, draft).into();
         }

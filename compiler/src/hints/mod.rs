@@ -2,7 +2,6 @@
 
 mod advice;
 mod formula;
-mod split;
 
 use cafe_runtime::heap::Term;
 use cafe_runtime::leaf::{Engine, Leaf, Outcome, Status};
@@ -11,7 +10,9 @@ use cafe_runtime::signature::{Op, Sort, Symbols};
 use cafe_runtime::tree::{Axiom, Tree};
 pub use formula::Briefly;
 use formula::{Formula, falsifier};
-use split::{Split, subterms};
+use rustc_hash::FxHashSet;
+
+use crate::plan::{Case, Plan};
 
 /// A longer reduction is not repeated: the user would wait for it many times over.
 const MOST_REWRITES: u64 = 2_000_000;
@@ -28,8 +29,15 @@ const MOST_CHARACTERS: usize = 600;
 pub struct Explanation {
     /// Lines, each with its end.
     pub text: String,
-    /// For a reduction with a suggested split: the declarations of each case.
-    pub cases: Vec<String>,
+    /// For a reduction with a suggested split: its cases.
+    pub cases: Vec<Block>,
+}
+
+/// What a copy of a reduction's block needs to close one case.
+pub struct Block {
+    pub declarations: String,
+    /// The term to reduce, if it is not the same.
+    pub term: Option<String>,
 }
 
 impl Explanation {
@@ -44,7 +52,18 @@ struct Findings {
     /// Each assumption in print, with a remark if it was of no use.
     assumptions: Vec<String>,
     account: Explanation,
-    splits: Vec<Split>,
+    /// The claim is a formula without variables, so case splits may close it.
+    is_splittable: bool,
+}
+
+/// The subterms of a term.
+fn subterms(machine: &Machine, root: Term) -> FxHashSet<Term> {
+    let mut seen = FxHashSet::from_iter([root]);
+    let mut pending = vec![root];
+    while let Some(term) = pending.pop() {
+        pending.extend(machine.args(term).iter().filter(|&&arg| seen.insert(arg)));
+    }
+    seen
 }
 
 fn clip(text: &str) -> String {
@@ -82,15 +101,14 @@ fn describe_formula(machine: &mut Machine, result: Term, out: &mut Explanation) 
     out.line(format!("it is false when {}", values.join(", ")));
 }
 
-/// Lists the axioms that the result waits for, and gives their conditions.
-fn describe_blocked(machine: &mut Machine, result: Term, watch: &Watch, out: &mut Explanation) -> Vec<Term> {
-    let mut parts = subterms(machine, &[result]);
-    parts.sort_unstable();
+/// Lists the axioms that the result waits for.
+fn describe_blocked(machine: &mut Machine, result: Term, watch: &Watch, out: &mut Explanation) {
+    let parts = subterms(machine, result);
     let mut conditions = Vec::new();
     for blocked in &watch.blocked {
         // Under `==` or a search, a stuck term leaves no trace in the result.
         let is_stuck = machine.known(blocked.redex) == blocked.redex;
-        let matters = parts.binary_search(&blocked.redex).is_ok() || (result.is_decided() && is_stuck);
+        let matters = parts.contains(&blocked.redex) || (result.is_decided() && is_stuck);
         if matters && !conditions.contains(&blocked.condition) {
             conditions.push(blocked.condition);
             if conditions.len() <= MOST_BLOCKED {
@@ -100,7 +118,6 @@ fn describe_blocked(machine: &mut Machine, result: Term, watch: &Watch, out: &mu
             }
         }
     }
-    conditions
 }
 
 /// Why an assumption never fired, if its left side shows that.
@@ -141,8 +158,12 @@ impl std::ops::Deref for Failed<'_> {
 }
 
 /// Where the leaf is, what it assumes, where its reduction stopped and what to try next.
-pub fn explanation(leaf: &Leaf, engine: Engine, outcome: &Outcome) -> Explanation {
-    Failed(leaf).explanation(engine, outcome)
+pub fn explanation(plan: &Plan, case: &Case, limits: Limits, outcome: &Outcome) -> Explanation {
+    let (mut out, is_splittable) = Failed(&case.leaf).explanation(case.automata().engine(limits), outcome);
+    if is_splittable {
+        cafe_runtime::stack::with_room(|| advice::advise(plan, case, limits, &mut out));
+    }
+    out
 }
 
 impl Failed<'_> {
@@ -156,8 +177,8 @@ impl Failed<'_> {
         self.expected.as_ref().filter(|expected| expected.as_boolean() != Some(true))
     }
 
-    /// Says what a claim has come to, and gives the result again if a case split could help.
-    fn describe_claim(&self, machine: &mut Machine, mut result: Term, out: &mut Explanation) -> Option<Term> {
+    /// Says what a claim has come to, and whether a case split could help.
+    fn describe_claim(&self, machine: &mut Machine, mut result: Term, out: &mut Explanation) -> bool {
         let is_conditional = self.is_goal() && machine.op(result) == Op::IMPLIES;
         if is_conditional {
             result = machine.force(result);
@@ -170,22 +191,25 @@ impl Failed<'_> {
         if result == Term::TRUE && !is_conditional {
             out.line("next: the proof ends before it closes this goal\n  :apply (rd-)".into());
         } else if result == Term::FALSE {
+            if variable.is_none() {
+                return true;
+            }
             out.line("this case needs a lemma that rules out its assumptions, or it is a counterexample".into());
-            return Some(result);
         } else if let Some(variable) = variable {
             let sort = machine.symbols.sort(variable.sort).name;
             out.line(
                 "next: the goal has variables; make them constants with `:apply (tc rd-)`, or use induction".into(),
             );
             out.line(format!("  :ind on ({}:{sort})\n  :apply (si tc rd-)", variable.name));
+            out.line("`cafe prove` searches for the whole proof".into());
         } else if is_conditional {
             out.line("next: assume the goal's condition\n  :apply (ip rd-)".into());
         } else if machine.fits(result, Sort::BOOL) {
-            return Some(result);
+            return true;
         } else {
             out.line("the result is ill-sorted: some argument has not reduced to the sort that is declared".into());
         }
-        None
+        false
     }
 
     fn examine(&self, machine: &mut Machine) -> Findings {
@@ -193,26 +217,23 @@ impl Failed<'_> {
         machine.log = Some(SearchLog::default());
         let result = self.evaluate(machine);
         let (watch, log) = (machine.unwatch(), machine.log.take().unwrap_or_default());
-        let (mut account, mut splits) = (Explanation::default(), Vec::new());
-        let stuck = match self.other_expectation() {
+        let mut account = Explanation::default();
+        let is_splittable = match self.other_expectation() {
             None => self.describe_claim(machine, result, &mut account),
             Some(_) => {
                 account.line(format!("result: {}", clip(&machine.show_briefly(result))));
-                None
+                false
             }
         };
         if let Some(solution) = log.solutions.first() {
             account.line(format!("a search found the state {}", clip(&solution.state)));
         }
-        let blocked = describe_blocked(machine, result, &watch, &mut account);
-        if let Some(result) = stuck {
-            splits = self.splits(machine, result, &blocked, &watch);
-        }
+        describe_blocked(machine, result, &watch, &mut account);
         let mut assumptions = Vec::new();
         for (axiom, &count) in self.assumptions.iter().zip(&watch.counts[machine.overlay.program.origins.len()..]) {
             assumptions.push(describe_assumption(machine, axiom, count));
         }
-        Findings { assumptions, account, splits }
+        Findings { assumptions, account, is_splittable }
     }
 
     /// The place of the leaf, its assumptions from the oldest on, and its claim.
@@ -239,12 +260,13 @@ impl Failed<'_> {
         }
     }
 
-    fn explanation(&self, engine: Engine, outcome: &Outcome) -> Explanation {
+    /// All but the advice, and whether that is worth asking for.
+    fn explanation(&self, engine: Engine, outcome: &Outcome) -> (Explanation, bool) {
         let (symbols, mut out) =
             (Symbols { signature: &engine.program.signature, added: &self.added }, Explanation::default());
         if self.term.is_none() && self.sentences.is_empty() {
             out.line(format!("at {}\n{}", self.origin, outcome.result));
-            return out;
+            return (out, false);
         }
         let rewrites = engine.limits.rewrites.min(outcome.rewrites.saturating_mul(4).saturating_add(SPARE_STEPS));
         let (engine, mut findings) = (Engine { limits: Limits { rewrites, ..engine.limits }, ..engine }, None);
@@ -255,13 +277,11 @@ impl Failed<'_> {
         match findings {
             None if outcome.status == Status::Error => out.line(outcome.result.clone()),
             None => out.line(format!("result: {}", clip(&outcome.result))),
-            Some(Findings { account, splits, .. }) => {
+            Some(Findings { account, is_splittable, .. }) => {
                 out.text += &account.text;
-                if let Some(split) = self.best_split(engine, splits) {
-                    self.advise(symbols, &split, &mut out);
-                }
+                return (out, is_splittable);
             }
         }
-        out
+        (out, false)
     }
 }

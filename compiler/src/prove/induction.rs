@@ -71,8 +71,8 @@ impl Claim {
     }
 
     /// A script for one case that runs in PTcalc.
-    pub fn close(&self, task: &Task, case: usize, known: Known, budget: &Budget) -> Result<Script, Failure> {
-        let script = self.search(task, case, known, false, budget)?.close(FULL_REACH)?;
+    pub fn close(&self, task: &Task, case: usize, known: Known, reach: Reach, budget: &Budget) -> Result<Script, Failure> {
+        let script = self.search(task, case, known, false, budget)?.close(reach)?;
         self.confirm(task, case, &script, known, budget)
     }
 
@@ -191,7 +191,7 @@ impl Run<'_> {
             let known = Known { hypotheses: &[], theorems: &self.theorems };
             let proof = claims.filter(|claim| self.is_recursive(claim, claim.subject.sort)).find_map(|claim| {
                 let close =
-                    |case| self.budget.within(self.share(), |budget| claim.close(self.task, case, known, budget)).ok();
+                    |case| self.budget.within(self.share(), |budget| claim.close(self.task, case, known, FULL_REACH, budget)).ok();
                 let scripts: Vec<Script> = (0..claim.patterns.len()).map(close).collect::<Option<_>>()?;
                 Some(claim.proof(scripts))
             });
@@ -223,7 +223,7 @@ impl Run<'_> {
             let hypotheses: Vec<&Claim> = attempts.iter().map(|(_, _, claim)| claim).collect();
             let known = Known { hypotheses: &hypotheses, theorems: &self.theorems };
             let close =
-                |(index, case): (usize, usize), budget: &Budget| hypotheses[index].close(task, case, known, budget);
+                |(index, case): (usize, usize), budget: &Budget| hypotheses[index].close(task, case, known, FULL_REACH, budget);
             let outcomes = self.budget.map(jobs.clone(), self.share(), close);
             let mut failed: Vec<usize> = Vec::new();
             for ((index, case), outcome) in jobs.into_iter().zip(outcomes) {
@@ -261,7 +261,7 @@ pub fn describe(task: &Task, goal: usize, tried: String, case: Option<(Variable,
     let (facts, end) = match failure {
         Failure::Spent => (&[][..], "the search ran out of steps or time here"),
         Failure::Stuck(open) if open.has_looped => (&open.facts[..], "a reduction does not end here"),
-        Failure::Stuck(open) => (&open.facts[..open.essential], "here the goal fails, and no lemma rules the case out"),
+        Failure::Stuck(open) => (&open.facts[..], "here the goal fails, and no lemma rules the case out"),
     };
     let mut lines: Vec<String> = split.iter().chain(facts).map(|fact| show_fact(task, fact)).collect();
     lines.push(end.into());
@@ -269,7 +269,7 @@ pub fn describe(task: &Task, goal: usize, tried: String, case: Option<(Variable,
 }
 
 /// A fact whose variables stand for constants.
-fn show_fact(task: &Task, fact: &Fact) -> String {
+pub fn show_fact(task: &Task, fact: &Fact) -> String {
     let shown = |tree: &Tree| crate::prove::print::without_sorts(task.symbols(), tree);
     match (fact.is_predicate(), fact.holds) {
         (true, true) => shown(&fact.left),

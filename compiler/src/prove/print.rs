@@ -183,6 +183,7 @@ impl<'p, 's> Printer<'p, 's> {
             return open.into_iter().for_each(|then| self.apply(then, depth));
         };
         for (pattern, then) in cases.iter().filter(|(_, then)| *then != Script::Reduce) {
+            let indent = "  ".repeat(depth.min(MOST_INDENT));
             self.applications.push(format!("{indent}-- {}", self.constants.symbols().show(pattern)));
             self.apply(then, depth);
         }
@@ -202,9 +203,12 @@ impl<'p, 's> Printer<'p, 's> {
                 (format!(":ctf {{ {} }}", equation(lhs, rhs)), format!("{} {value}", symbols.show(lhs)))
             }
             Script::Cases { subject, cases } => {
-                let cases: String =
-                    cases.iter().map(|(pattern, _)| format!("  {}\n", equation(subject, pattern))).collect();
-                (format!(":csp {{\n{cases}}}"), format!("cases {}", symbols.show(subject)))
+                let cases: Vec<String> = cases.iter().map(|(pattern, _)| equation(subject, pattern)).collect();
+                let text = match cases.join(" ") {
+                    short if short.len() <= WIDTH / 2 => format!(":csp {{ {short} }}"),
+                    _ => format!(":csp {{\n  {}\n}}", cases.join("\n  ")),
+                };
+                (text, format!("cases {}", symbols.show(subject)))
             }
             Script::Use(instance, _) => self.instance(instance),
         };
@@ -235,8 +239,8 @@ impl<'p, 's> Printer<'p, 's> {
             _ => format!(":init {lemma}\n  by {{ {bindings}}}"),
         };
         let title = match (instance.lemma.labels.first(), instance.lemma.lhs.op()) {
-            _ if instance.is_fact => format!("recall {}", symbols.show(&stated.lhs)),
             (Some(label), _) => label.to_string(),
+            _ if instance.is_fact => format!("recall {}", symbols.show(&stated.lhs)),
             (None, Some(op)) if !op.is_connective() && op != Op::EQUALS => symbols.op(op).name.to_string(),
             (None, _) => "lemma".into(),
         };

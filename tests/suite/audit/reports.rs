@@ -60,7 +60,7 @@ fn tests_of(text: String, strict: bool) -> Vec<(String, Option<String>)> {
     let run = |case: cafe_compiler::plan::Case| {
         let outcome = case.run(Limits::default());
         let explain =
-            || cafe_compiler::hints::explanation(&case.leaf, case.automata().engine(Limits::default()), &outcome).text;
+            || cafe_compiler::hints::explanation(&plan, &case, Limits::default(), &outcome).text;
         (case.name.clone(), (!outcome.status.holds()).then(explain))
     };
     cafe_compiler::audit::tests(&plan, Limits::default(), strict).into_iter().map(run).collect()

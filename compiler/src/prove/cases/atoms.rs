@@ -28,6 +28,21 @@ impl<'n> Blocks<'n> {
         machine.atoms(formula).into_iter().find_map(|atom| self.awaited(machine, atom, 0))
     }
 
+    /// The atom that the guard of a step in the goal waits for. An observer's equation need not repeat that guard.
+    pub fn guard(&mut self, machine: &mut Machine) -> Option<Term> {
+        let task = self.node.task;
+        let mut states = Vec::new();
+        for tree in self.node.sentence.terms() {
+            tree.visit(&mut |part| {
+                states.extend((part.args().is_empty() || task.constructors.is_built(machine.symbols, part)).then_some(part));
+            });
+        }
+        states.into_iter().find_map(|state| {
+            let step = machine.reduce(state);
+            machine.symbols.op(machine.op(step)).is_constructor().then(|| self.awaited(machine, step, 0))?
+        })
+    }
+
     /// The atom to decide first, of those that an undecided condition is made of or waits for.
     fn first_of(&mut self, machine: &mut Machine, condition: Term, depth: usize) -> Option<Term> {
         let mut atoms = machine.atoms(condition);

@@ -8,7 +8,7 @@ use cafe_runtime::tree::Tree;
 use crate::logic::Fact;
 use crate::prove::cases::atoms::{Blocks, rank};
 use crate::prove::cases::instances::{Candidate, Offers};
-use crate::prove::cases::{Node, Plan, given};
+use crate::prove::cases::{Given, Node, Plan};
 
 /// What it costs to make one instance, beside its rewrites.
 const STEPS_PER_INSTANCE: u64 = 30;
@@ -23,11 +23,8 @@ pub(super) enum Move {
     Enumerate(Tree),
     /// Split this state into the left sides of the transitions.
     Rules(Tree),
-    /// Only a split of one of `subjects` into constructors may still help.
-    Stuck {
-        facts: Vec<Fact>,
-        subjects: Vec<Tree>,
-    },
+    /// Only a split of one of these terms into constructors may still help.
+    Stuck(Vec<Tree>),
 }
 
 impl Node<'_> {
@@ -79,18 +76,24 @@ impl Node<'_> {
                 value => switched_off.push(value),
             }
         }
-        if let Some(broken) = self.given.iter().find(|fact| machine.reduce(&fact.formula()) == Term::FALSE) {
-            return Some(Move::Use(Candidate::of_fact(broken, self.sentence.origin)));
+        if let Some(broken) = self.given.iter().find(|given| machine.reduce(&given.fact.formula()) == Term::FALSE) {
+            return Some(Move::Use(broken.recalled.clone()));
         }
         let mut blocks = Blocks::new(self);
         if goal != Term::FALSE {
             let atom = blocks.below(machine, goal).unwrap_or_else(|| self.atom_of_goal(machine, goal));
-            return self.test(machine, atom);
+            let mut atoms = std::iter::once(atom).chain(machine.atoms(goal));
+            if let Some(chosen) = atoms.find_map(|atom| self.test(machine, atom)) {
+                return Some(chosen);
+            }
         }
         for known in switched_off {
             if let Some(chosen) = self.test_within(machine, &mut blocks, known) {
                 return Some(chosen);
             }
+        }
+        if let Some(chosen) = blocks.guard(machine).and_then(|atom| self.test(machine, atom)) {
+            return Some(chosen);
         }
         while let Some(candidate) = plan.agenda.last() {
             let value = machine.reduce(&candidate.formula);
@@ -153,7 +156,7 @@ impl Node<'_> {
     /// The step where the goal is `false`, or no split decides it.
     fn with_lemmas(&self, machine: &mut Machine, plan: &mut Plan) -> (Move, u64) {
         let facts = self.live_facts(machine);
-        plan.essential.get_or_insert(self.facts.len());
+        plan.essential.get_or_insert_with(|| facts.as_slice().into());
         let mut work = 0;
         if let Some(rounds) = plan.reach.rounds.checked_sub(1) {
             plan.reach.rounds = rounds;
@@ -172,15 +175,14 @@ impl Node<'_> {
             plan.reach.rounds += 1;
             return (Move::Enumerate(subject), work);
         }
-        let subjects = self.subjects(machine, &facts);
-        (Move::Stuck { facts, subjects }, work)
+        (Move::Stuck(self.subjects(machine, &facts)), work)
     }
 
     /// The facts that still apply, with reduced values.
     fn live_facts(&self, machine: &mut Machine) -> Vec<Fact> {
         let is_reduced = |machine: &mut Machine, tree: &Tree| machine.reduce(tree) == machine.quote(tree);
         let mut live = Vec::new();
-        for fact in self.given.iter().filter(|fact| given::is_literal(fact)).chain(&self.facts) {
+        for fact in self.given.iter().filter_map(Given::literal).chain(&self.facts) {
             let applies = match fact.holds || fact.is_predicate() {
                 true => fact.left.args().iter().all(|arg| is_reduced(machine, arg)),
                 false => fact.sides().iter().all(|side| is_reduced(machine, side)),

@@ -5,30 +5,42 @@
 
 use cafe_runtime::machine::Machine;
 use cafe_runtime::signature::{Op, Sort};
-use cafe_runtime::tree::Tree;
+use cafe_runtime::tree::Axiom;
 
 use crate::logic::{Fact, formula};
 use crate::prove::cases::Node;
+use crate::prove::cases::instances::Candidate;
+use crate::prove::script::Instance;
 use crate::prove::task::Task;
 
-/// The ground assumptions of a task, oldest first.
-pub(super) fn facts(task: &Task) -> Vec<Fact> {
-    let symbols = task.symbols();
-    let ground = task.assumptions.iter().rev().filter(|axiom| axiom.executable && axiom.terms().all(Tree::is_ground));
-    let said = ground.filter_map(|axiom| Some(Fact::of_formula(symbols, &formula::of_axiom(axiom)?, true)));
-    said.collect()
+pub(super) struct Given {
+    pub fact: Fact,
+    /// The step that states it again, reduced under what has been assumed since.
+    pub recalled: Candidate,
 }
 
-/// Whether a fact is about one atom.
-pub(super) fn is_literal(fact: &Fact) -> bool {
-    !fact.left.op().is_some_and(Op::is_connective)
+impl Given {
+    /// The ground assumptions of a task, oldest first.
+    pub fn all(task: &Task) -> Vec<Given> {
+        let given = |axiom: &Axiom| {
+            let formula = formula::of_axiom(axiom).filter(|formula| axiom.executable && formula.is_ground())?;
+            let instance = Instance { is_fact: true, as_formula: true, ..Instance::new(axiom.clone(), Vec::new()) };
+            Some(Given { fact: Fact::of_formula(task.symbols(), &formula, true), recalled: Candidate { instance, formula } })
+        };
+        task.assumptions.iter().rev().filter_map(given).collect()
+    }
+
+    /// Its fact, if that is about one atom.
+    pub fn literal(&self) -> Option<&Fact> {
+        Some(&self.fact).filter(|fact| !fact.left.op().is_some_and(Op::is_connective))
+    }
 }
 
 impl Node<'_> {
     /// A new split that brings out what an assumption says.
     pub(super) fn test_of_given(&self, machine: &mut Machine) -> Option<Fact> {
         let symbols = machine.symbols;
-        for given in self.given.iter().rev() {
+        for given in self.given.iter().rev().map(|given| &given.fact) {
             let said = given.atom();
             for atom in formula::atoms(symbols, &said) {
                 let mut value = machine.reduce(atom);

@@ -15,7 +15,9 @@ mod subjects;
 mod triggers;
 
 pub use instances::Lemma;
-pub use searches::Searching;
+pub use searches::{Searching, transparent};
+
+use std::sync::Arc;
 
 use cafe_runtime::context::Context;
 use cafe_runtime::machine::Machine;
@@ -28,6 +30,7 @@ use crate::prove::script::Script;
 use crate::prove::task::Task;
 use crate::prove::terms;
 use choice::Move;
+use given::Given;
 use instances::Candidate;
 
 const MOST_FACTS: usize = 160;
@@ -49,13 +52,19 @@ impl From<Spent> for Failure {
     }
 }
 
+impl From<OpenCase> for Failure {
+    fn from(open: OpenCase) -> Failure {
+        Failure::Stuck(Box::new(open))
+    }
+}
+
 /// A case that the search could not close. Its constants are variables.
 #[derive(Clone, Debug)]
 pub struct OpenCase {
-    /// The assumptions that still apply.
+    /// The assumptions under which the goal is `false`, without those that were made for the sake of lemmas.
     pub facts: Vec<Fact>,
-    /// How many of the facts were needed to make the goal `false`. The others come of lemmas.
-    pub essential: usize,
+    /// The same further down, if a split into constructors has been tried in vain.
+    pub refinement: Vec<Fact>,
     /// A reduction hit a limit.
     pub has_looped: bool,
 }
@@ -77,7 +86,7 @@ struct Node<'s> {
     /// The goal again, if it has a search predicate.
     searching: Option<Searching>,
     /// The ground assumptions of the task that say more than they rewrite.
-    given: Vec<Fact>,
+    given: Vec<Given>,
     lemmas: Vec<Lemma>,
     /// The assumptions of the splits above, oldest first.
     facts: Vec<Fact>,
@@ -96,8 +105,8 @@ struct Plan {
     reach: Reach,
     /// The instances to split on, the last one first.
     agenda: Vec<Candidate>,
-    /// How many facts there were when lemmas were first looked for.
-    essential: Option<usize>,
+    /// The facts that applied when lemmas were first looked for.
+    essential: Option<Arc<[Fact]>>,
 }
 
 pub struct Search<'s> {
@@ -115,7 +124,7 @@ impl<'s> Search<'s> {
             task,
             sentence: without_condition(statement),
             searching: None,
-            given: given::facts(task),
+            given: Given::all(task),
             lemmas: Vec::new(),
             facts: Vec::new(),
             constants: Vec::new(),
@@ -221,10 +230,10 @@ impl<'s> Search<'s> {
 
     fn solve(&mut self, mut plan: Plan) -> Result<Script, Failure> {
         if self.node.facts.len() >= MOST_FACTS {
-            return Err(self.stuck(&plan, self.node.facts.clone(), false));
+            return Err(self.open_case(&plan, false).into());
         }
         let Some((chosen, tried)) = self.ask(|node, machine| node.choose(machine, &mut plan))? else {
-            return Err(self.stuck(&plan, self.node.facts.clone(), true));
+            return Err(self.open_case(&plan, true).into());
         };
         self.budget.spend(tried)?;
         match chosen {
@@ -240,27 +249,31 @@ impl<'s> Search<'s> {
                 let patterns = searches::left_sides(self.node.task, self.context.symbols(), &state, &self.names);
                 self.split_into(state, patterns, &plan)
             }
-            Move::Stuck { facts, subjects } => {
-                let failure = self.stuck(&plan, facts, false);
-                let Some(left) = plan.reach.constructor_splits.checked_sub(1) else { return Err(failure) };
-                plan.reach.constructor_splits = left;
-                plan.reach.rounds += 1;
-                for subject in subjects.into_iter().take(MOST_SUBJECTS) {
-                    match self.split(subject, &plan) {
-                        Err(Failure::Stuck(_)) => {}
-                        outcome => return outcome,
-                    }
-                }
-                Err(failure)
-            }
+            Move::Stuck(subjects) => self.split_any(subjects, plan),
         }
     }
 
-    fn stuck(&self, plan: &Plan, facts: Vec<Fact>, has_looped: bool) -> Failure {
-        let later = &self.node.facts[plan.essential.unwrap_or(self.node.facts.len())..];
-        let essential = facts.iter().filter(|fact| !later.contains(fact)).count();
+    /// Tries a split of each term into constructors in turn.
+    fn split_any(&mut self, subjects: Vec<Tree>, mut plan: Plan) -> Result<Script, Failure> {
+        let mut open = self.open_case(&plan, false);
+        let Some(left) = plan.reach.constructor_splits.checked_sub(1) else { return Err(open.into()) };
+        plan.reach.constructor_splits = left;
+        plan.reach.rounds += 1;
+        plan.essential = None;
+        for subject in subjects.into_iter().take(MOST_SUBJECTS) {
+            match self.split(subject, &plan) {
+                Err(Failure::Stuck(inner)) if open.refinement.is_empty() => open.refinement = inner.facts,
+                Err(Failure::Stuck(_)) => {}
+                outcome => return outcome,
+            }
+        }
+        Err(open.into())
+    }
+
+    fn open_case(&self, plan: &Plan, has_looped: bool) -> OpenCase {
+        let facts = plan.essential.as_deref().unwrap_or(&self.node.facts);
         let facts = facts.iter().map(|fact| fact.map(|tree| self.lifted(tree, 0))).collect();
-        Failure::Stuck(Box::new(OpenCase { facts, essential, has_looped }))
+        OpenCase { facts, refinement: Vec::new(), has_looped }
     }
 
     fn remember(&mut self, candidate: Candidate) {
@@ -292,7 +305,7 @@ impl<'s> Search<'s> {
 
     fn split_into(&mut self, subject: Tree, patterns: Vec<Tree>, plan: &Plan) -> Result<Script, Failure> {
         if patterns.is_empty() {
-            return Err(self.stuck(plan, self.node.facts.clone(), false));
+            return Err(self.open_case(plan, false).into());
         }
         let mut cases = Vec::new();
         for pattern in patterns {

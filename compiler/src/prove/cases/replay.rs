@@ -9,6 +9,9 @@ use crate::prove::budget::Spent;
 use crate::prove::cases::{Failure, Plan, Reach, Search};
 use crate::prove::script::{Instance, Script};
 
+/// A larger reduced goal is a sum of very many monomials, which means the same as the goal and is slow to read.
+const MOST_REDUCED_SIZE: usize = 300;
+
 fn instance_of(instance: &Instance) -> Axiom {
     let values: Substitution = instance.bindings.iter().cloned().collect();
     values.apply_to_axiom(&instance.stated())
@@ -34,7 +37,7 @@ impl Search<'_> {
             Script::Reduce => self.is_closed(),
             Script::Use(instance, _) => {
                 if instance.is_fact
-                    && !self.node.facts.iter().chain(&self.node.given).any(|fact| states(instance, fact))
+                    && !self.is_assumed(instance)
                 {
                     return Ok(false);
                 }
@@ -79,6 +82,24 @@ impl Search<'_> {
         }
     }
 
+    fn is_assumed(&self, recalled: &Instance) -> bool {
+        self.node.facts.iter().any(|fact| states(recalled, fact)) || self.node.given.iter().any(|given| given.recalled.instance == *recalled)
+    }
+
+    /// The step that closes the goal by stating again an assumption that a later one has switched off, if one does.
+    pub fn recall(&mut self) -> Result<Option<Script>, Spent> {
+        if self.is_closed()? {
+            return Ok(None);
+        }
+        let instances: Vec<Instance> = self.node.given.iter().map(|given| given.recalled.instance.clone()).collect();
+        for instance in instances {
+            if self.closes_with(&instance)? {
+                return Ok(Some(Script::citing(instance)));
+            }
+        }
+        Ok(None)
+    }
+
     /// Whether `rd-` closes the goal.
     fn is_closed(&mut self) -> Result<bool, Spent> {
         let closes = self.ask(|node, machine| machine.is_contradictory() || node.goal(machine) == Term::TRUE)?;
@@ -89,6 +110,7 @@ impl Search<'_> {
     pub fn reduce_goal(&mut self) -> Result<(), Spent> {
         if self.node.searching.is_none()
             && let Some(sentence) = self.ask(|node, machine| reduced(machine, &node.sentence))?
+            && formula::size(&sentence.lhs) <= MOST_REDUCED_SIZE
         {
             self.node.sentence = sentence;
         }

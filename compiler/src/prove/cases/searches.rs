@@ -51,7 +51,7 @@ fn rules<'t>(task: &Task<'t>) -> impl Iterator<Item = &'t Axiom> {
 }
 
 /// A formula with `X` for each `X == true`.
-fn transparent(symbols: Symbols, formula: &Tree) -> Tree {
+pub fn transparent(symbols: Symbols, formula: &Tree) -> Tree {
     formula.replace(&mut |part| match (formula::builtin(symbols, part), part.args()) {
         (Some(Builtin::Same), [inner, value] | [value, inner]) if value.as_boolean() == Some(true) => {
             Some(transparent(symbols, inner))

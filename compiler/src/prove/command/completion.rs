@@ -3,7 +3,7 @@
 use cafe_runtime::signature::{Sort, Symbols};
 use cafe_runtime::tree::{Axiom, Tree, Variable};
 
-use crate::logic::{Substitution, splits};
+use crate::logic::{Names, Substitution, splits};
 use crate::proof::{Inference, NodeId, Proof};
 use crate::prove::budget::Budget;
 use crate::prove::cases::{Failure, Lemma, Search};
@@ -89,6 +89,9 @@ pub fn close(
         lemmas.iter().for_each(|(lemma, fixed)| search.offer(lemma, fixed));
         search
     };
+    if let Some(script) = start().recall()?.filter(|_| sentence.variables().is_empty()) {
+        return Ok(with_premise(sentence, script));
+    }
     let script = start().close(FULL_REACH)?;
     let mut exact = start();
     if !sentence.variables().is_empty() {
@@ -111,4 +114,13 @@ pub fn complete(
     let lemmas = lemmas_at(proof, node, &Task { added, ..root.clone() }, usable);
     let task = Task { engine, added, assumptions: &assumptions, ..root.clone() };
     proof.nodes[node].sentences.iter().map(|sentence| close(&task, sentence, &lemmas, budget)).collect()
+}
+
+/// The names that `tc` cannot give to a constant at a node of the user's proof, or at the root.
+pub fn names_in_use(proof: &Proof, node: Option<NodeId>) -> Names {
+    let symbols = proof.scope.symbols();
+    let mut names = Names::of_operators(Symbols { added: &proof.scope.added[..proof.declared], ..symbols });
+    let made = node.into_iter().flat_map(|node| proof.path(node)).flat_map(|node| &node.constants);
+    made.for_each(|&op| names.reserve(&symbols.op(op).name));
+    names
 }

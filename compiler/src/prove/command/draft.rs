@@ -3,9 +3,10 @@
 use cafe_runtime::signature::Symbols;
 use cafe_runtime::tree::{Axiom, Name};
 
-use crate::logic::{Names, Substitution};
+use crate::logic::Substitution;
 use crate::proof::NodeId;
 use crate::prove::blocks;
+use crate::prove::command::completion::names_in_use;
 use crate::prove::command::goals::{Goal, Group};
 use crate::prove::command::place::Insertion;
 use crate::prove::print::{Constants, Part, Printer, show_statement};
@@ -106,7 +107,7 @@ impl<'w> Writer<'w> {
             stated.push(format!(":goal {{ {} }}", show_lemma(symbols, &lemma.statement)));
             let part =
                 Part { variables: lemma.statement.variables(), constants: &Substitution::new(), script: &lemma.script };
-            stated.extend(Printer::new(&mut constants, &labelled, &[]).commands(&[part], in_use(goal, None)));
+            stated.extend(Printer::new(&mut constants, &labelled, &[]).commands(&[part], names_in_use(goal.proof, None)));
         }
         stated.extend((!lemmas.is_empty()).then(String::new));
         let mut after =
@@ -129,16 +130,6 @@ impl<'w> Writer<'w> {
     }
 }
 
-/// The names that `tc` cannot give to a constant at a node of the user's proof, or at the root.
-fn in_use(goal: &Goal, node: Option<NodeId>) -> Names {
-    let proof = goal.proof;
-    let symbols = proof.scope.symbols();
-    let mut names = Names::of_operators(Symbols { added: &proof.scope.added[..proof.declared], ..symbols });
-    let made = node.into_iter().flat_map(|node| proof.path(node)).flat_map(|node| &node.constants);
-    made.for_each(|&op| names.reserve(&symbols.op(op).name));
-    names
-}
-
 /// The commands that follow the user's own.
 fn commands(goal: &Goal, solution: &Solution, printer: &mut Printer) -> Vec<String> {
     let mut lines = Vec::new();
@@ -155,7 +146,7 @@ fn commands(goal: &Goal, solution: &Solution, printer: &mut Printer) -> Vec<Stri
                     script,
                 })
                 .collect();
-            lines.extend(printer.commands(&parts, in_use(goal, None)));
+            lines.extend(printer.commands(&parts, names_in_use(goal.proof, None)));
         }
         Solution::Rest(leaves) => {
             let none = Substitution::new();
@@ -168,7 +159,7 @@ fn commands(goal: &Goal, solution: &Solution, printer: &mut Printer) -> Vec<Stri
                 let parts: Vec<Part> = (node.sentences.iter().zip(scripts))
                     .map(|(sentence, script)| Part { variables: sentence.variables(), constants: &none, script })
                     .collect();
-                lines.extend(printer.commands(&parts, in_use(goal, Some(*leaf))));
+                lines.extend(printer.commands(&parts, names_in_use(goal.proof, Some(*leaf))));
             }
         }
     }

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use cafe_runtime::machine::Limits;
+use cafe_runtime::signature::OpInfo;
 use cafe_runtime::tree::Axiom;
 
 use crate::logic::Substitution;
@@ -46,7 +47,7 @@ pub struct Group<'p> {
     pub goals: Vec<Goal<'p>>,
 }
 
-fn sentences(proof: &Proof) -> Vec<Sentence> {
+pub fn sentences(proof: &Proof) -> Vec<Sentence> {
     let sentence = |written: &Axiom| {
         let (statement, constants) = generalised(&proof.flat, proof.scope.symbols(), &proof.block, written);
         Sentence { written: written.clone(), statement, constants }
@@ -79,7 +80,7 @@ pub fn theorems(plan: &Plan, of: &Proof) -> Vec<Axiom> {
     found
 }
 
-fn declared(proof: &Proof) -> &[cafe_runtime::signature::OpInfo] {
+fn declared(proof: &Proof) -> &[OpInfo] {
     &proof.scope.added[..proof.declared]
 }
 

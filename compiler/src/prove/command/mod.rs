@@ -13,7 +13,7 @@ mod work;
 
 pub use counterexample::Counterexample;
 pub use draft::{Draft, Style};
-pub use place::Insertion;
+pub use place::{Insertion, Place};
 
 use std::path::PathBuf;
 
