@@ -6,6 +6,8 @@ mod audit;
 
 mod cli;
 
+mod data;
+
 mod engine;
 
 mod logic;

@@ -7,6 +7,7 @@ pub mod blocks;
 pub mod budget;
 pub mod cases;
 pub mod command;
+pub mod data;
 pub mod induction;
 pub mod portfolio;
 pub mod print;
