@@ -19,6 +19,9 @@ pub mod modules;
 pub mod mixfix;
 
 #[doc(hidden)]
+pub mod logic;
+
+#[doc(hidden)]
 pub mod plan;
 
 #[doc(hidden)]
@@ -29,6 +32,9 @@ pub mod audit;
 
 #[doc(hidden)]
 pub mod lint;
+
+#[doc(hidden)]
+pub mod hints;
 
 #[doc(hidden)]
 pub mod automata;

@@ -12,6 +12,8 @@ pub mod heap;
 #[doc(hidden)]
 pub mod leaf;
 #[doc(hidden)]
+pub mod linear;
+#[doc(hidden)]
 pub mod machine;
 mod name;
 #[doc(hidden)]
@@ -22,11 +24,13 @@ pub mod signature;
 pub mod stack;
 #[doc(hidden)]
 pub mod tree;
+#[cfg(feature = "value")]
 #[doc(hidden)]
 pub mod value;
 #[doc(hidden)]
 pub mod wire;
 
+#[cfg(feature = "value")]
 #[doc(inline)]
 pub use value::Error;
 

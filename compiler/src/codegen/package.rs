@@ -49,9 +49,12 @@ doctest = false
 intern = []
 serde = []
 sources = []
+stacker = []
+value = []
 
 [dependencies]
 num-bigint = "0.4"
+num-integer = "0.1"
 num-rational = "0.4"
 num-traits = "0.2"
 rustc-hash = "2"
@@ -122,7 +125,8 @@ codegen-units = 1
 opt-level = {level}
 "#
     );
-    let matchers = manifest_start(&format!("{name}-matchers")) + &format!("cafe-runtime = {{ path = {runtime} }}\n");
+    let matchers = manifest_start(&format!("{name}-matchers"))
+        + &format!("cafe-runtime = {{ path = {runtime}, default-features = false }}\n");
     [("Cargo.toml".into(), root), ("matchers/Cargo.toml".into(), matchers)]
 }
 
