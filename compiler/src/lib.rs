@@ -28,6 +28,9 @@ pub mod plan;
 pub mod proof;
 
 #[doc(hidden)]
+pub mod certify;
+
+#[doc(hidden)]
 pub mod audit;
 
 #[doc(hidden)]

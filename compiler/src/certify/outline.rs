@@ -3,7 +3,7 @@
 //! Nothing in an outline is trusted: a wrong one only fails to be certified. Arbitrary constants
 //! appear as variables, so all terms are over the operators of one module.
 
-use cafe_runtime::signature::{Sort, Symbols};
+use cafe_runtime::signature::{Op, Sort, Symbols};
 use cafe_runtime::tree::{Axiom, Origin, Tree, Variable};
 
 /// The claims of one module, with the lemmas that they use restated in that module.
@@ -20,10 +20,13 @@ pub struct Problem<'a> {
     pub trusted: Vec<Trusted>,
     /// The sorts that have no values but those of their constructors and their subsorts.
     pub generated: Vec<Sort>,
+    /// The operators that build values although they lack `constr`.
+    pub unmarked: Vec<Op>,
     pub claims: Vec<Claim>,
 }
 
 /// A formula that is taken without proof.
+#[derive(Clone, Debug)]
 pub struct Trusted {
     pub formula: Tree,
     pub origin: Origin,
@@ -77,6 +80,8 @@ pub struct Instance {
     pub lemma: Lemma,
     /// The lemma's variables, with terms over the variables of the statement and the path.
     pub bindings: Vec<(Variable, Tree)>,
+    /// The lemma is an equation that rewrites its right side to its left.
+    pub is_reversed: bool,
 }
 
 /// A statement that a proof cites.
