@@ -6,6 +6,8 @@
 use cafe_runtime::signature::{Op, Sort, Symbols};
 use cafe_runtime::tree::{Axiom, Origin, Tree, Variable};
 
+use crate::logic::formula;
+
 /// The claims of one module, with the lemmas that they use restated in that module.
 ///
 /// `symbols`, `axioms`, `trusted`, `generated` and each [`Claim::statement`] go into the
@@ -37,6 +39,8 @@ pub struct Trusted {
 pub struct Claim {
     pub origin: Origin,
     pub statement: Tree,
+    /// Those of its variables that stand for no arbitrary constant. Only they can be names that a search binds.
+    pub written: Vec<Variable>,
     /// What gets smaller, in lexicographic order, where the claim is used in a circle: terms over the
     /// statement's variables. One of sort `Nat` is compared by `<`, any other by its constructors.
     pub measure: Vec<Tree>,
@@ -48,7 +52,8 @@ pub struct Claim {
 pub enum Outline {
     /// The statement reduces to `true` here, or the facts on the path clash.
     Leaf(Origin),
-    /// What the cases leave out is tried as one more leaf.
+    /// What the cases leave out must be ruled out by the facts on the path, or by a search in the statement.
+    /// A last case with no facts takes the rest.
     Split { origin: Origin, cases: Vec<Case> },
     /// The rest of the proof may use an instance of a lemma.
     Use { origin: Origin, instance: Instance, then: Box<Outline> },
@@ -59,8 +64,8 @@ pub enum Outline {
 /// One branch of a split.
 #[derive(Clone, Debug)]
 pub struct Case {
-    /// A variable that is not yet in the statement or on the path is introduced here: it must stand
-    /// on the right of a [`Fact::Equal`], in a pattern of constructors.
+    /// A variable that is not yet in the statement or on the path is introduced here. In a pattern of
+    /// constructors on the right of a [`Fact::Equal`] it names a part, and alone on a side it names the other side.
     pub facts: Vec<Fact>,
     pub then: Outline,
 }
@@ -93,4 +98,35 @@ pub enum Lemma {
     Trusted(usize),
     /// An index into [`Problem::axioms`].
     Axiom(usize),
+}
+
+impl Outline {
+    /// Visits this outline and all that are part of it.
+    pub fn visit<'o>(&'o self, visitor: &mut impl FnMut(&'o Outline)) {
+        visitor(self);
+        match self {
+            Outline::Split { cases, .. } => cases.iter().for_each(|case| case.then.visit(visitor)),
+            Outline::Use { then, .. } => then.visit(visitor),
+            Outline::Leaf(_) | Outline::Trusted { .. } => {}
+        }
+    }
+
+    pub fn origin(&self) -> Origin {
+        match self {
+            Outline::Leaf(origin)
+            | Outline::Split { origin, .. }
+            | Outline::Use { origin, .. }
+            | Outline::Trusted { origin, .. } => *origin,
+        }
+    }
+}
+
+impl Fact {
+    pub fn formula(&self) -> Tree {
+        match self {
+            Fact::Equal(left, right) => formula::equals(left.clone(), right.clone()),
+            Fact::Is(holds, true) => holds.clone(),
+            Fact::Is(denied, false) => formula::not(denied.clone()),
+        }
+    }
 }

@@ -13,6 +13,8 @@ pub mod constructors;
 #[doc(hidden)]
 pub mod rules;
 #[doc(hidden)]
+pub mod show;
+#[doc(hidden)]
 pub mod signature;
 #[doc(hidden)]
 pub mod terms;
@@ -24,7 +26,6 @@ pub mod verdict;
 mod circles;
 mod format;
 mod replay;
-mod show;
 
 #[doc(inline)]
 pub use certificate::Certificate;
