@@ -1,15 +1,16 @@
 //! Structural induction: `si`, and `:ind` with a scheme of the user's.
 
-use cafe_runtime::signature::{Op, Rank, Sort};
+use cafe_runtime::signature::{Op, Sort};
 use cafe_runtime::tree::{Axiom, Name, Tree, Variable};
 
+use crate::logic::constructors;
 use crate::proof::{Halt, Inference, NodeId, Proof};
 use crate::source::{Diagnostic, Fallible, Span};
 
 const MOST_COMBINATIONS: usize = 100_000;
 
 /// Every way to take one item from each list, with the last list varying fastest.
-pub(super) fn combinations<T>(lists: &[Vec<T>], span: Span) -> Fallible<Vec<Vec<&T>>> {
+pub(super) fn combinations<'l, T>(lists: &'l [Vec<T>], span: &Span) -> Fallible<Vec<Vec<&'l T>>> {
     if lists.iter().fold(1usize, |count, list| count.saturating_mul(list.len())) > MOST_COMBINATIONS {
         return Err(Diagnostic::error(span, format!("this makes more than {MOST_COMBINATIONS} cases")));
     }
@@ -28,20 +29,10 @@ enum Shape {
 
 impl Proof {
     /// The constructors of a sort, each with its argument sorts, in the order of their cases.
-    pub fn constructors(&self, sort: Sort, span: Span) -> Fallible<Vec<(Op, Vec<Sort>)>> {
-        let (symbols, mut found) = (self.scope.symbols(), Vec::new());
-        for (op, info) in symbols.all_ops() {
-            let ranks: Vec<&Rank> =
-                info.ranks.iter().filter(|rank| rank.constructor && symbols.fits(rank.result, sort)).collect();
-            let is_below = |lower: &Rank, upper: &Rank| {
-                lower.args.iter().zip(&upper.args).all(|(&lower, &upper)| symbols.fits(lower, upper))
-            };
-            let widest = ranks
-                .iter()
-                .enumerate()
-                .filter(|&(index, rank)| !ranks[index + 1..].iter().any(|upper| is_below(rank, upper)));
-            found.extend(widest.map(|(_, rank)| (op, rank.args.clone())));
-        }
+    pub fn constructors(&self, sort: Sort, span: &Span) -> Fallible<Vec<(Op, Vec<Sort>)>> {
+        let symbols = self.scope.symbols();
+        let marked = constructors::marked(symbols, sort).into_iter();
+        let mut found: Vec<(Op, Vec<Sort>)> = marked.map(|(op, rank)| (op, rank.args.clone())).collect();
         found.sort_by_key(|(op, args)| {
             let name = symbols.op(*op).name;
             (self.order.iter().position(|first| *first == name).unwrap_or(usize::MAX), args.len(), name)
@@ -53,7 +44,7 @@ impl Proof {
         Ok(found)
     }
 
-    fn shapes(&self, variable: Variable, scheme: Option<&[Tree]>, span: Span) -> Fallible<Vec<Shape>> {
+    fn shapes(&self, variable: Variable, scheme: Option<&[Tree]>, span: &Span) -> Fallible<Vec<Shape>> {
         let symbols = self.scope.symbols();
         let shape = |(op, args): (Op, Vec<Sort>)| {
             if args.is_empty() { Shape::Base(Tree::constant(op)) } else { Shape::Step(op, args) }
@@ -108,7 +99,7 @@ impl Proof {
         node: NodeId,
         name: Name,
         scheme: Option<&[Tree]>,
-        span: Span,
+        span: &Span,
     ) -> Result<Inference, Halt> {
         let mut variables = self.nodes[node].induction_variables.clone();
         variables.retain(|variable| {
