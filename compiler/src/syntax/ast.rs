@@ -1,5 +1,7 @@
 //! Commands and declarations as written. A [`Span`] here is a name or an unparsed term.
 
+use std::sync::Arc;
+
 use cafe_runtime::leaf::Method;
 use cafe_runtime::signature::Builtin;
 use cafe_runtime::tree::{Name, Relation};
@@ -7,16 +9,17 @@ use cafe_runtime::tree::{Name, Relation};
 use crate::source::{Diagnostic, Source, Span};
 
 pub struct File {
-    pub source: &'static Source,
+    pub source: Arc<Source>,
     pub commands: Vec<(Span, Command)>,
     pub errors: Vec<Diagnostic>,
+    pub warnings: Vec<Diagnostic>,
     /// For each `@trust` comment, the line of the command or axiom after it, and the reason.
     pub trusted: Vec<(u32, Span)>,
 }
 
 pub enum Command {
-    Module(Box<ModuleText>),
-    View(Box<ViewText>),
+    Module(Arc<ModuleText>),
+    View(Arc<ViewText>),
     /// With no expression, opens the selected module.
     Open(Option<Expression>),
     Close,
@@ -24,6 +27,10 @@ pub enum Command {
     Declare(Declaration),
     Reduce(Box<Reduction>),
     Parse(Option<Expression>, Span),
+    /// `start`, which only sets `$$term`.
+    Start(Span),
+    /// `apply`, with the method if it reduces all of `$$term`.
+    Step(Option<Method>),
     /// `in`, `input` or `load`.
     Include(Span),
     Require {
@@ -44,6 +51,7 @@ pub enum Command {
     Proof(Box<ProofCommand>),
 }
 
+#[derive(Clone)]
 pub struct Reduction {
     pub method: Method,
     pub module: Option<Expression>,
@@ -89,6 +97,7 @@ pub struct ViewText {
     pub maps: Vec<Map>,
 }
 
+#[derive(Clone)]
 pub enum Declaration {
     Import(Box<ImportText>),
     Sorts(Box<SortsText>),
@@ -100,6 +109,7 @@ pub enum Declaration {
     Macro(Span, Span),
 }
 
+#[derive(Clone)]
 pub struct ImportText {
     /// `us`, whose axioms come before the importer's.
     pub copies: bool,
@@ -107,6 +117,7 @@ pub struct ImportText {
     pub module: Expression,
 }
 
+#[derive(Clone)]
 pub struct SortsText {
     pub span: Span,
     pub hidden: bool,
@@ -114,6 +125,7 @@ pub struct SortsText {
     pub chains: Vec<Vec<Vec<Span>>>,
 }
 
+#[derive(Clone)]
 pub struct OperatorsText {
     pub span: Span,
     /// As in `OpInfo::name`.
@@ -149,6 +161,7 @@ pub struct Attributes {
     pub builtin: Option<Builtin>,
 }
 
+#[derive(Clone)]
 pub struct AxiomText {
     pub span: Span,
     pub relation: Relation,
@@ -255,6 +268,7 @@ pub enum TacticText {
     Sequence(Vec<Span>),
 }
 
+#[derive(Clone)]
 pub struct InstanceText {
     pub span: Span,
     /// The label that `as` gives the instance.
@@ -263,6 +277,7 @@ pub struct InstanceText {
     pub bindings: Vec<(Span, Span)>,
 }
 
+#[derive(Clone)]
 pub enum AxiomReference {
     Label(Span),
     Inline(AxiomText),
