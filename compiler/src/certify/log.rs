@@ -189,7 +189,9 @@ pub fn visit(step: &mut Step, term: &mut dyn FnMut(&mut Ref), cited: &mut dyn Fn
     let mut branches: &mut [Branch] = &mut [];
     match step {
         Step::Assume(only) | Step::Reflexivity(only) | Step::Compare(only) | Step::Compute(only) => term(only),
-        Step::Polynomial(left, right) | Step::Trichotomy(_, left, right) => [left, right].into_iter().for_each(&mut *term),
+        Step::Polynomial(left, right) | Step::Trichotomy(_, left, right) => {
+            [left, right].into_iter().for_each(&mut *term)
+        }
         Step::Symmetry(only) => cited(only),
         Step::Transitivity(first, second) => [first, second].into_iter().for_each(&mut *cited),
         Step::Congruence(_, steps) => steps.iter_mut().for_each(&mut *cited),

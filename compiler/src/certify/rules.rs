@@ -41,7 +41,8 @@ impl Rules {
             let Some(op) = vocabulary::op(op).filter(|&op| op >= Op::DECLARED) else { continue };
             rules.collapsing.extend(info.theory.collapses.then_some(op));
             if let Some(strategy) = &info.strategy {
-                let is_lazy = |position: &usize| !strategy.iter().any(|step| step.unsigned_abs() as usize == position + 1);
+                let is_lazy =
+                    |position: &usize| !strategy.iter().any(|step| step.unsigned_abs() as usize == position + 1);
                 rules.lazy.extend((0..info.arity()).filter(is_lazy).map(|position| (op, position)));
             }
         }
@@ -53,7 +54,8 @@ impl Rules {
             let Some(op) = terms.op(left).filter(|_| left != right && left > Term::FALSE) else { continue };
             if !boolean::is_compound(terms, left) {
                 rules.by_op.entry(op).or_default().push(Rule { axiom, needs: needs(terms, left) });
-            } else if schema.body.kind == AxiomKind::Equation && boolean::follows(terms, &[], (left, right)) != Ok(true) {
+            } else if schema.body.kind == AxiomKind::Equation && boolean::follows(terms, &[], (left, right)) != Ok(true)
+            {
                 rules.laws.push(axiom);
             }
         }

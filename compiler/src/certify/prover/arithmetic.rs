@@ -42,12 +42,14 @@ impl Prover<'_> {
         }
         let row = |(_, inequality): &(Reason, Inequality)| {
             let monomials = inequality.polynomial.0.iter();
-            let numbered = monomials.filter_map(|(product, factor)| Some((unknowns.binary_search(product).ok()?, factor.clone())));
+            let numbered =
+                monomials.filter_map(|(product, factor)| Some((unknowns.binary_search(product).ok()?, factor.clone())));
             let constant = inequality.polynomial.constant_part();
             linear::Row { coefficients: numbered.collect(), constant, is_strict: inequality.is_strict }
         };
         let rows: Vec<linear::Row> = known.iter().map(row).collect();
-        let is_integer = |unknown: usize| unknowns[unknown].iter().all(|&factor| arithmetic::is_integer(&self.terms, factor));
+        let is_integer =
+            |unknown: usize| unknowns[unknown].iter().all(|&factor| arithmetic::is_integer(&self.terms, factor));
         let Some(refutation) = linear::refute(&rows, &is_integer) else { return Ok(None) };
         let reasons: Vec<Reason> = known.into_iter().map(|(reason, _)| reason).collect();
         Ok(Some(self.write_sums(&reasons, refutation)))
@@ -95,7 +97,8 @@ impl Prover<'_> {
         if self.facts.decisions.iter().any(|&(decided, _)| decided == is_less) {
             return Ok(None);
         }
-        let trichotomy = self.log.conclude(Step::Trichotomy(less, reference(left), reference(right)), cases, Term::TRUE);
+        let trichotomy =
+            self.log.conclude(Step::Trichotomy(less, reference(left), reference(right)), cases, Term::TRUE);
         self.learn(trichotomy)?;
         Ok(Some(Split::Formula(is_less)))
     }

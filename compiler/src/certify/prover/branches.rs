@@ -48,7 +48,9 @@ impl<'s> Prover<'s> {
         rest: &mut dyn FnMut(&mut Self) -> Refutation,
     ) -> Refutation {
         if !self.may_assume(formula) {
-            return Err("a case is about a term that may have no truth value, or about a name that a search binds".into());
+            return Err(
+                "a case is about a term that may have no truth value, or about a name that a search binds".into()
+            );
         }
         let (level, mut refuted) = (self.facts.level.next(), Vec::new());
         for (value, hypothesis) in [(true, formula), (false, self.terms.apply(Op::NOT, &[formula])?)] {
@@ -86,7 +88,8 @@ impl<'s> Prover<'s> {
             let case = shape.case(&mut self.terms, &variables)?;
             let hypotheses = case.hypotheses(&mut self.terms, subject)?;
             let absurdity = self.within(|prover| {
-                let assumed: Vec<Equation> = hypotheses.iter().map(|&formula| prover.log.assume(formula, level)).collect();
+                let assumed: Vec<Equation> =
+                    hypotheses.iter().map(|&formula| prover.log.assume(formula, level)).collect();
                 prover.facts.parts.extend(&assumed[1..]);
                 prover.facts.shapes.push((subject, case.pattern));
                 let form = prover.log.equate(subject, case.pattern, assumed[0]);

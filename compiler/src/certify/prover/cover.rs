@@ -149,7 +149,8 @@ impl<'s> Prover<'s> {
     fn path(&self) -> String {
         let show = |term: Term| show::term(&self.terms, term);
         let forms = self.facts.shapes.iter().map(|&(subject, form)| format!("`{} = {}`", show(subject), show(form)));
-        let decision = |&(formula, value): &(Term, bool)| format!("{}`{}`", if value { "" } else { "not " }, show(formula));
+        let decision =
+            |&(formula, value): &(Term, bool)| format!("{}`{}`", if value { "" } else { "not " }, show(formula));
         let assumed: Vec<String> = forms.chain(self.facts.decisions.iter().map(decision)).collect();
         if assumed.is_empty() { "every value".into() } else { assumed.join(", ") }
     }
@@ -213,7 +214,9 @@ impl<'s> Prover<'s> {
     fn standing(&mut self, demand: &Demand, scope: &mut Scope) -> Checked<Standing> {
         let (formula, wanted, split) = match *demand {
             Demand::Is(formula, wanted) => (formula, wanted, Split::Formula(formula)),
-            Demand::Equal(left, right) => (self.terms.apply(Op::EQUALS, &[left, right])?, true, Split::Equality(left, right)),
+            Demand::Equal(left, right) => {
+                (self.terms.apply(Op::EQUALS, &[left, right])?, true, Split::Equality(left, right))
+            }
             Demand::Form(subject, pattern, ref new) => {
                 return Ok(match self.fit(pattern, new, subject)? {
                     Fit::Matches(values) => {

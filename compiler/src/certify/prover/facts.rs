@@ -161,13 +161,17 @@ impl Prover<'_> {
     fn has_only_equal_parts(&mut self, equation: Equation, formula: Term) -> Checked<bool> {
         let (lefts, rights) = (self.terms.args(equation.left).to_vec(), self.terms.args(equation.right).to_vec());
         let has_same_op = self.terms.op(equation.left) == self.terms.op(equation.right);
-        Ok(has_same_op && !lefts.is_empty() && lefts.len() == rights.len() && self.terms.all_equal(&lefts, &rights)? == formula)
+        Ok(has_same_op
+            && !lefts.is_empty()
+            && lefts.len() == rights.len()
+            && self.terms.all_equal(&lefts, &rights)? == formula)
     }
 
     /// The facts that the new rule rewrites are taken out, to be learnt again.
     fn add_rule(&mut self, rule: Equation, queue: &mut Queue) {
         let (mut rules, mut clauses) = (std::mem::take(&mut self.facts.rules), std::mem::take(&mut self.facts.clauses));
-        let is_rewritten = |fact: &mut Equation| self.contains(fact.left, rule.left) || self.contains(fact.right, rule.left);
+        let is_rewritten =
+            |fact: &mut Equation| self.contains(fact.left, rule.left) || self.contains(fact.right, rule.left);
         queue.extend(rules.extract_if(.., is_rewritten));
         queue.extend(clauses.extract_if(.., is_rewritten));
         rules.push(rule);

@@ -111,7 +111,8 @@ impl Prover<'_> {
         if is_decided || !self.may_assume(atom) || self.reduce(atom)?.truth().is_some() {
             return Ok(None);
         }
-        let is_sort_test = self.terms.op(atom).is_some_and(|op| matches!(self.terms.signature.op(op).meaning, Meaning::Member(_)));
+        let is_sort_test =
+            self.terms.op(atom).is_some_and(|op| matches!(self.terms.signature.op(op).meaning, Meaning::Member(_)));
         let tested = self.terms.args(atom).first().filter(|&&tested| is_sort_test && !self.is_built(tested));
         Ok(tested.and_then(|&tested| self.by_constructors(tested, Side::First)).or(Some(Split::Formula(atom))))
     }
@@ -130,7 +131,8 @@ impl Prover<'_> {
     fn has_plain_cases(&self, term: Term) -> bool {
         let (signature, sort) = (&self.terms.signature, self.terms.sort(term));
         let is_plain = |shape: &Shape| {
-            matches!(shape, Shape::Subsort(_)) || shape.sorts().iter().all(|&part| signature.kind(part) != signature.kind(sort))
+            matches!(shape, Shape::Subsort(_))
+                || shape.sorts().iter().all(|&part| signature.kind(part) != signature.kind(sort))
         };
         constructors::shapes(&self.terms, sort, Side::First).is_ok_and(|shapes| shapes.iter().all(is_plain))
     }

@@ -44,7 +44,8 @@ impl<'s> Prover<'s> {
     }
 
     fn axiom_from(&self, is_wanted: impl Fn(&Source) -> bool) -> Checked<Cited> {
-        let number = self.setting.sources.iter().position(is_wanted).ok_or("an axiom cannot be stated for the kernel")?;
+        let number =
+            self.setting.sources.iter().position(is_wanted).ok_or("an axiom cannot be stated for the kernel")?;
         Ok(Cited::Axiom(number as u32))
     }
 
@@ -57,7 +58,9 @@ impl<'s> Prover<'s> {
                 let lemma = self.axiom_from(|source| matches!(source, Source::Trusted(own) if *own == index))?;
                 (lemma, Some(&problem.trusted[index].formula))
             }
-            Lemma::Axiom(index) => (self.axiom_from(|source| matches!(source, Source::Module(own, _) if *own == index))?, None),
+            Lemma::Axiom(index) => {
+                (self.axiom_from(|source| matches!(source, Source::Module(own, _) if *own == index))?, None)
+            }
         };
         let mut bindings = Vec::new();
         for (variable, value) in &instance.bindings {
@@ -92,7 +95,12 @@ impl<'s> Prover<'s> {
         self.learn_instance(&schema, &[])
     }
 
-    pub(super) fn schema(&mut self, lemma: Cited, bindings: &[(Term, Term)], mut sides: Option<(Term, Term)>) -> Checked<Schema> {
+    pub(super) fn schema(
+        &mut self,
+        lemma: Cited,
+        bindings: &[(Term, Term)],
+        mut sides: Option<(Term, Term)>,
+    ) -> Checked<Schema> {
         let variables = self.variables_of(lemma);
         let (mut values, mut open) = (Vec::new(), Vec::new());
         for &variable in variables {
@@ -121,7 +129,11 @@ impl<'s> Prover<'s> {
         for (&variable, &value) in self.variables_of(schema.lemma).iter().zip(&schema.values) {
             let value = self.terms.substitute(value, &schema.open, chosen)?;
             // A value may show its sort only when it is reduced.
-            values.push(if self.terms.fits(value, self.terms.sort(variable)) { value } else { self.reduce(value)?.right });
+            values.push(if self.terms.fits(value, self.terms.sort(variable)) {
+                value
+            } else {
+                self.reduce(value)?.right
+            });
             if !self.terms.fits(values[values.len() - 1], self.terms.sort(variable)) {
                 return Ok(());
             }

@@ -60,12 +60,14 @@ impl Prover<'_> {
         let is_compound = op != Op::IF && boolean::is_compound(&self.terms, term);
         let mut args: Vec<Equation> = self.terms.args(term).iter().map(|&arg| Equation::same(arg)).collect();
         for (position, arg) in args.iter_mut().enumerate() {
-            let is_lazy = (position > 0 && matches!(op, Op::IF | Op::STEP)) || self.rules.lazy.contains(&(op, position));
+            let is_lazy =
+                (position > 0 && matches!(op, Op::IF | Op::STEP)) || self.rules.lazy.contains(&(op, position));
             if !is_lazy {
                 *arg = if is_compound { self.simplify(arg.left)? } else { self.reduce(arg.left)? };
             }
-            let settles_all = matches!((op, position, arg.truth()), (Op::AND, _, Some(false)) | (Op::OR, _, Some(true)))
-                || (op, position, arg.truth()) == (Op::IMPLIES, 0, Some(false));
+            let settles_all =
+                matches!((op, position, arg.truth()), (Op::AND, _, Some(false)) | (Op::OR, _, Some(true)))
+                    || (op, position, arg.truth()) == (Op::IMPLIES, 0, Some(false));
             if settles_all && is_compound {
                 break;
             }

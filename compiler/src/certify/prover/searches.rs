@@ -33,7 +33,8 @@ impl<'s> Prover<'s> {
                     let Ok([before, after, test]) = search.step(&mut self.terms, transition, &values) else { continue };
                     let passed = self.reduce(test)?;
                     if passed.truth() == Some(true) && before == search.state && search.accepts(&self.terms, after) {
-                        let step = Step::StepFound(reference(formula), number, references(&values), self.log.cite(passed));
+                        let step =
+                            Step::StepFound(reference(formula), number, references(&values), self.log.cite(passed));
                         return Ok(self.log.conclude(step, formula, Term::TRUE));
                     }
                     if passed.truth().is_none() {

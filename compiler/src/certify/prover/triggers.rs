@@ -58,14 +58,16 @@ impl Prover<'_> {
                 for found in self.matches_within(trigger, &schema.open, subject) {
                     for index in 0..earlier {
                         let merged = merge(&partial[index], &found.values);
-                        partial.extend(merged.filter(|merged| partial.len() < MOST_PARTIAL && !partial.contains(merged)));
+                        partial
+                            .extend(merged.filter(|merged| partial.len() < MOST_PARTIAL && !partial.contains(merged)));
                     }
                 }
             }
         }
         // A variable that the reduced lemma does not have may stay as it is.
         let complete = |values: Partial| {
-            let value = |(value, &open): (Option<Term>, &Term)| value.or((!self.contains(normal, open)).then_some(open));
+            let value =
+                |(value, &open): (Option<Term>, &Term)| value.or((!self.contains(normal, open)).then_some(open));
             values.into_iter().zip(&schema.open).map(value).collect()
         };
         Ok(partial.into_iter().filter_map(complete).collect())

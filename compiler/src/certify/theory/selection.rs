@@ -29,9 +29,8 @@ fn is_hidden(symbols: Symbols, tree: &Tree) -> bool {
 /// Then no state is compared, and every operator on states is behavioural or is defined for any state.
 fn is_behaviour_all_that_shows(problem: &Problem) -> bool {
     let symbols = problem.symbols;
-    let defines_for_any_state = |axiom: &Axiom| {
-        axiom.condition.is_none() && axiom.lhs.args().iter().all(|arg| arg.variable().is_some())
-    };
+    let defines_for_any_state =
+        |axiom: &Axiom| axiom.condition.is_none() && axiom.lhs.args().iter().all(|arg| arg.variable().is_some());
     let respects_behaviour = |(op, info): (Op, &OpInfo)| {
         let takes_state = info.ranks.iter().flat_map(|rank| &rank.args).any(|&arg| symbols.sort(arg).hidden);
         let mut equations = problem.axioms.iter().filter(|axiom| axiom.lhs.op() == Some(op));
@@ -39,7 +38,8 @@ fn is_behaviour_all_that_shows(problem: &Problem) -> bool {
     };
     let mut compares_states = |tree: &Tree| {
         let builtin = formula::builtin(symbols, tree);
-        matches!(builtin, Some(Builtin::Equals | Builtin::Same | Builtin::Differs)) && is_hidden(symbols, &tree.args()[0])
+        matches!(builtin, Some(Builtin::Equals | Builtin::Same | Builtin::Differs))
+            && is_hidden(symbols, &tree.args()[0])
     };
     let statements = problem.claims.iter().map(|claim| &claim.statement);
     let mut all_terms = problem.axioms.iter().flat_map(Axiom::terms).chain(statements);

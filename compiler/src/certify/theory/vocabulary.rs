@@ -190,5 +190,6 @@ fn agrees_with_freeness(symbols: Symbols, left: &Tree, right: &Tree, value: &Tre
         };
         first == second || conjuncts.iter().any(compares)
     };
-    value.as_boolean() == Some(false) || (left.op() == right.op() && left.args().iter().zip(right.args()).all(is_compared))
+    value.as_boolean() == Some(false)
+        || (left.op() == right.op() && left.args().iter().zip(right.args()).all(is_compared))
 }
