@@ -34,6 +34,9 @@ pub mod proof;
 pub mod plan;
 
 #[doc(hidden)]
+pub mod certify;
+
+#[doc(hidden)]
 pub mod audit;
 
 #[doc(hidden)]
