@@ -4,79 +4,80 @@ use cafe_runtime::heap::Term;
 use cafe_runtime::leaf::Outcome;
 use cafe_runtime::machine::{Equality, Limits};
 use cafe_runtime::signature::Op;
-use cafe_runtime::tree::Tree;
+use cafe_runtime::tree::{Axiom, Tree};
 
-use crate::audit::Standing;
-use crate::audit::spec::Context;
-use crate::audit::theorem::{Check, Theorem, listing};
-use crate::audit::witness::Witness;
-use crate::plan::{Case, Plan};
+use crate::audit::finding::listing;
+use crate::audit::ground::Witness;
+use crate::audit::locale::Locale;
+use crate::audit::theorem::Theorem;
+use crate::audit::{Check, Finding};
+use crate::logic::formula;
+use crate::plan::Case;
 
-pub fn holds(outcome: Option<&Outcome>) -> bool {
-    outcome.is_some_and(|outcome| outcome.status.holds())
+/// The cases of a plan, with what came of them.
+pub struct Leaves<'r> {
+    pub cases: &'r [Case],
+    /// A leaf without an outcome counts as failed.
+    pub outcomes: Vec<Option<&'r Outcome>>,
+    pub limits: Limits,
 }
 
-/// Whether a leaf still holds if `==` separates only terms that differ in every model.
-fn holds_with_caution(case: &Case, outcome: &Outcome, limits: Limits) -> bool {
-    // A recursion that `==` ended may now go on for ever.
-    let rewrites = limits.rewrites.min(outcome.rewrites.saturating_mul(20).saturating_add(20_000));
-    case.leaf.with_machine(
-        case.automata().engine(Limits { rewrites, depth: limits.depth.min(rewrites), ..limits }),
-        |machine| {
+impl Leaves<'_> {
+    pub fn holds(&self, case: usize) -> bool {
+        self.outcomes[case].is_some_and(|outcome| outcome.status.holds())
+    }
+
+    /// Whether a leaf still holds if `==` separates only terms that differ in every model.
+    fn holds_with_caution(&self, index: usize) -> bool {
+        let case = &self.cases[index];
+        // A recursion that `==` ended may now go on for ever.
+        let spent = self.outcomes[index].map_or(0, |outcome| outcome.rewrites);
+        let rewrites = self.limits.rewrites.min(spent.saturating_mul(20).saturating_add(20_000));
+        let limits = Limits { rewrites, depth: self.limits.depth.min(rewrites), ..self.limits };
+        case.leaf.with_machine(case.automata().engine(limits), |machine| {
             machine.equality = Equality::Models;
             machine.guarded(|machine| case.leaf.evaluate(machine) == Term::TRUE) == Ok(true)
-        },
-    )
+        })
+    }
+
+    /// The check `equality` of the leaves of one theorem. `misled` names the steps that are known to depend on `==`.
+    pub fn equality(&self, cases: &[usize], mut misled: Vec<String>) -> Option<Finding> {
+        let is_doubted = |&case: &usize| self.holds(case) && self.outcomes[case].is_some_and(|outcome| outcome.doubted);
+        let doubted: Vec<usize> = cases.iter().copied().filter(is_doubted).collect();
+        if doubted.is_empty() && misled.is_empty() {
+            return None;
+        }
+        let failed = crate::parallel::map(doubted, |case| (!self.holds_with_caution(case)).then_some(case));
+        let failed: Vec<usize> = failed.into_iter().flatten().collect();
+        misled.extend(failed.iter().map(|&case| self.cases[case].name.clone()));
+        let verdict = if misled.is_empty() {
+            Ok("the leaves also hold if `==` leaves undecided what some model may identify".into())
+        } else {
+            Err(format!("`==`, `=/=` or `owise` told apart terms that some model may identify, in {}", listing(misled)))
+        };
+        Some(Finding::new(Check::Equality, &self.cases[*failed.first().or(cases.first())?].span, verdict))
+    }
 }
 
-/// The check `equality` of the leaves of one theorem. `misled` names the steps that are known to depend on `==`.
-pub fn equality(
-    plan: &Plan,
-    cases: &[usize],
-    outcomes: &[Option<&Outcome>],
-    mut misled: Vec<String>,
-    limits: Limits,
-) -> Option<Check> {
-    let doubted = cases.iter().filter_map(|&index| Some((&plan.cases[index], outcomes[index]?)));
-    let doubted: Vec<(&Case, &Outcome)> = doubted.filter(|(_, it)| it.doubted && it.status.holds()).collect();
-    if doubted.is_empty() && misled.is_empty() {
-        return None;
+/// Why the equations of a module give `true = false`, if they plainly do, and a term that is `false` because of it.
+fn inconsistency(locale: &Locale) -> Option<(String, Tree)> {
+    let is_absurd =
+        |axiom: &&Axiom| axiom.condition.is_none() && axiom.rhs.as_boolean().is_some() && axiom.rhs != axiom.lhs;
+    if let Some(axiom) = [Op::TRUE, Op::FALSE].into_iter().flat_map(|op| locale.spec.equations(op)).find(is_absurd) {
+        return Some((format!("see the equation at {}", axiom.origin), Tree::boolean(false)));
     }
-    let failed = crate::parallel::map(doubted, |(case, it)| (!holds_with_caution(case, it, limits)).then_some(case));
-    let failed: Vec<&Case> = failed.into_iter().flatten().collect();
-    misled.extend(failed.iter().map(|case| case.name.clone()));
-    let verdict = match misled.is_empty() {
-        true => Ok("the leaves also hold if `==` leaves undecided what some model may identify".into()),
-        false => {
-            Err(format!("`==`, `=/=` or `owise` told apart terms that some model may identify, in {}", listing(misled)))
-        }
-    };
-    let span = failed.first().map_or(plan.cases[*cases.first()?].span.clone(), |case| case.span.clone());
-    Some(Check::new("equality", span, verdict))
+    let absurd = formula::equals(Tree::boolean(true), Tree::boolean(false));
+    let is_derived = !locale.spec.equations(Op::EQUALS).is_empty() && locale.decides(&[], &absurd, true);
+    is_derived.then(|| (format!("this reduces to `true`:\n{}", locale.block(&[], &absurd)), formula::not(absurd)))
 }
 
 /// Refutes a theorem whose module has equations that give `true = false`.
 pub fn check_consistency(theorem: &mut Theorem) {
-    let context = Context::new(theorem.context.spec.clone(), &[]);
-    let absurd = Tree::app(Op::EQUALS, [Tree::boolean(true), Tree::boolean(false)]);
-    let equations = [Op::TRUE, Op::FALSE].into_iter().flat_map(|op| context.spec.equations(op));
-    let stated =
-        equations.filter(|it| it.condition.is_none()).find(|it| it.rhs.as_boolean().is_some() && it.rhs != it.lhs);
-    let (reason, term) = match stated {
-        Some(axiom) => (format!("see the equation at {}", axiom.origin), Tree::boolean(false)),
-        None if !context.spec.equations(Op::EQUALS).is_empty() && context.decides(&[], &absurd, true) => {
-            (format!("this reduces to `true`:\n{}", context.block(&[], &absurd)), Tree::app(Op::NOT, [absurd]))
-        }
-        None => return,
-    };
-    let message = format!(
-        "the equations of `{}` give `true = false`, so it has no model; {reason}",
-        context.spec.flat.module.name
-    );
-    let mut check = Check::new("contradiction", theorem.span.clone(), Err(message));
-    check.finding.standing = Standing::Refuted;
-    theorem.checks.retain(|check| check.finding.check != "contradiction");
-    theorem.checks.push(check);
-    theorem.witness = Some(Witness { text: reason, leaf: context.leaf(&[], term) });
-    theorem.refutable.clear();
+    let locale = Locale::new(theorem.locale.spec.clone(), &[]);
+    let Some((reason, term)) = inconsistency(&locale) else { return };
+    let module = locale.spec.flat.module.name;
+    let message = format!("the equations of `{module}` give `true = false`, so it has no model; {reason}");
+    theorem.findings.retain(|finding| finding.check != Check::Contradiction);
+    theorem.findings.push(Finding::refuted(Check::Contradiction, &theorem.span, message));
+    theorem.witness = Some(Witness { text: reason, leaf: locale.leaf(&[], term) });
 }

@@ -1,93 +1,203 @@
-//! The audit as a list of what each theorem rests on, and as tests.
+//! The audit as a ruling on each theorem, as a list of what each rests on, and as tests.
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use cafe_kernel::Certificate;
 use cafe_runtime::leaf::{Leaf, Method};
+use cafe_runtime::machine::Limits;
 use cafe_runtime::tree::Tree;
 
-use crate::audit::theorem::Theorem;
-use crate::audit::{Finding, Standing};
-use crate::plan::{Case, identifier};
+use crate::audit::certificates::Evidence;
+use crate::audit::leaves::Leaves;
+use crate::audit::subject::{Subject, source_order};
+use crate::audit::theorem::{Kind, Theorem};
+use crate::audit::{Check, Depth, Examination, Finding, Standing};
+use crate::parallel;
+use crate::plan::{Case, Plan, identifier};
+use crate::source::Span;
 
-/// One line for each thing that a theorem takes without proof, apart from its lemmas.
-fn own_assumptions(theorem: &Theorem) -> Vec<String> {
-    let symbols = theorem.context.symbols();
-    let given = theorem.context.assumptions.iter().rev().filter(|axiom| axiom.executable);
-    let given = given.map(|axiom| format!("given at {}: {}", axiom.origin, symbols.show_axiom(axiom)));
-    let open =
-        theorem.checks.iter().map(|check| &check.finding).filter(|it| it.standing != Standing::Verified).map(|it| {
-            let status = it
-                .trusted
-                .clone()
-                .map_or(it.standing.name().into(), |reason| format!("trusted ({})", reason.text().trim()));
-            let summary = it.message.lines().next().unwrap_or_default().trim_end_matches(':');
-            format!("{status} {} at {}: {summary}", it.check, it.span.origin())
-        });
-    given.chain(open).collect()
+/// How many rewrites [`tests`] spends on a closed term, which has nothing to audit but its use of `==`.
+const MOST_CLOSED_REWRITES: u64 = 100_000;
+
+/// The standing of one theorem.
+#[derive(Clone, Debug)]
+pub struct Ruling {
+    /// The name of its goal's tests, or of its first block's test.
+    pub name: String,
+    /// The `:goal`, or the first reduction.
+    pub span: Span,
+    pub statement: String,
+    pub standing: Standing,
+    /// If it is certified: for each of its claims, the certificate and the place in it.
+    pub claims: Vec<(usize, usize)>,
+    /// The reasons in the `@trust` comments that its certificate, or that of a lemma, has as axioms.
+    pub trusted: Vec<String>,
+}
+
+impl Ruling {
+    pub fn is_certified(&self) -> bool {
+        self.standing == Standing::Verified
+    }
+
+    pub fn status(&self) -> &'static str {
+        if self.is_certified() { "certified" } else { self.standing.name() }
+    }
+}
+
+pub(super) fn rulings(examination: &Examination) -> Vec<Ruling> {
+    let ruling = |(theorem, evidence): (&Theorem, &Option<Evidence>)| {
+        let trusted: BTreeSet<&String> =
+            evidence.iter().flat_map(|evidence| &evidence.trusted).map(|trusted| &trusted.reason).collect();
+        Ruling {
+            name: theorem.name.into(),
+            span: theorem.span.clone(),
+            statement: theorem.title.clone(),
+            standing: match evidence {
+                Some(_) => Standing::Verified,
+                None if theorem.is_refuted() => Standing::Refuted,
+                None => Standing::Assumed,
+            },
+            claims: evidence.as_ref().map_or(Vec::new(), |evidence| evidence.claims.clone()),
+            trusted: trusted.into_iter().cloned().collect(),
+        }
+    };
+    let all = examination.theorems.iter().zip(&examination.evidence);
+    all.filter(|(theorem, _)| theorem.kind != Kind::Examples).map(ruling).collect()
+}
+
+/// One line for each check of a theorem that is not verified.
+fn open_checks(theorem: &Theorem) -> impl Iterator<Item = String> {
+    theorem.findings.iter().filter(|finding| finding.standing != Standing::Verified).map(|finding| {
+        let accepted = finding.trusted.as_ref().map(|reason| format!("trusted ({})", reason.text().trim()));
+        let summary = finding.message.lines().next().unwrap_or_default().trim_end_matches(':');
+        format!(
+            "{} {} at {}: {summary}",
+            accepted.unwrap_or(finding.standing.name().into()),
+            finding.check,
+            finding.span.origin()
+        )
+    })
+}
+
+/// One line for each thing that a certificate takes for granted, apart from definitions.
+fn grounds(theorem: &Theorem, evidence: &Evidence) -> Vec<String> {
+    let locale = &theorem.locale;
+    let laws = evidence
+        .laws
+        .iter()
+        .map(|axiom| format!("equation at {}: {}", axiom.origin, locale.symbols().show_axiom(axiom)));
+    let given = locale
+        .assumptions
+        .iter()
+        .rev()
+        .map(|axiom| format!("given at {}: {}", axiom.origin, locale.symbols().show_axiom(axiom)));
+    let warnings = evidence.warnings.iter().map(|warning| format!("warning: {warning}"));
+    given.chain(laws).chain(evidence.constructors.iter().cloned()).chain(warnings).collect()
 }
 
 /// For each theorem: the lemmas that it uses, directly or not, and what they or it leave open.
-pub fn assumptions(theorems: &[Theorem]) -> String {
-    let (own, mut text): (Vec<Vec<String>>, _) = (theorems.iter().map(own_assumptions).collect(), String::new());
-    for (index, theorem) in theorems
-        .iter()
-        .enumerate()
-        .filter(|(_, it)| !it.statements.is_empty() || !it.checks.is_empty() || !it.refutable.is_empty())
-    {
-        let (mut used, mut pending) = (BTreeSet::from([index]), vec![index]);
+pub(super) fn assumptions(plan: &Plan, examination: &Examination) -> String {
+    let theorems = &examination.theorems;
+    let direct: Vec<BTreeSet<usize>> = theorems.iter().map(|theorem| theorem.lemmas().collect()).collect();
+    let mut order: Vec<usize> = (0..theorems.len()).collect();
+    order.sort_by_key(|&index| source_order(plan, &theorems[index].span));
+    let describe = |index: usize| {
+        let theorem = &theorems[index];
+        let mut used = BTreeSet::from([index]);
+        let mut pending = vec![index];
         while let Some(next) = pending.pop() {
-            pending.extend(theorems[next].lemmas.iter().filter(|&&lemma| used.insert(lemma)));
+            pending.extend(direct[next].iter().filter(|&&lemma| used.insert(lemma)));
         }
-        text += &format!("{}: {}\n", theorem.span.origin(), theorem.title);
-        for lemma in used.iter().filter(|&&lemma| lemma != index).map(|&lemma| &theorems[lemma]) {
-            text += &format!("  uses {}: {}\n", lemma.span.origin(), lemma.title);
-        }
-        let mut open: Vec<&str> = used.iter().flat_map(|&it| &own[it]).map(String::as_str).collect();
-        open.extend((!theorem.is_finished).then_some("its proof has a leaf that does not hold"));
+        let lemmas = used.iter().filter(|&&lemma| lemma != index).map(|&lemma| &theorems[lemma]);
+        let mut lines: Vec<String> =
+            lemmas.map(|lemma| format!("uses {}: {}", lemma.span.origin(), lemma.title)).collect();
+        let mut open: Vec<String> = used.iter().flat_map(|&next| open_checks(&theorems[next])).collect();
+        open.extend((!theorem.is_finished).then(|| "its proof has a leaf that does not hold".into()));
         if open.is_empty() {
-            text += &format!("  rests only on the equations of {}\n", theorem.context.spec.flat.module.name);
+            open.push(format!("rests only on the equations of {}", theorem.locale.spec.flat.module.name));
         }
-        open.iter().for_each(|line| text += &format!("  {line}\n"));
-    }
-    text
+        lines.extend(open);
+        lines.extend(examination.evidence[index].iter().flat_map(|evidence| grounds(theorem, evidence)));
+        let body: String = lines.iter().map(|line| format!("  {line}\n")).collect();
+        format!("{}: {}\n{body}", theorem.span.origin(), theorem.title)
+    };
+    parallel::map(order, describe).concat()
 }
 
-/// One test for each file and kind of check. One with a witness reduces it when it runs.
-pub fn tests(theorems: &[Theorem], strict: bool) -> Vec<Case> {
-    let mut groups: BTreeMap<(&str, &str), Vec<(&Theorem, &Finding)>> = BTreeMap::new();
-    for theorem in theorems {
-        let file = theorem.name.split("::").next().unwrap_or_default();
-        for finding in theorem.checks.iter().map(|check| &check.finding) {
-            groups.entry((file, finding.check)).or_default().push((theorem, finding));
+/// The test of one check in one file. If it has a witness, it reduces that when it runs.
+fn test_of_check(name: String, mut findings: Vec<(&Theorem, &Finding)>, strict: bool) -> Case {
+    findings.sort_by_key(|(_, finding)| std::cmp::Reverse((finding.fails(strict), finding.standing)));
+    let (theorem, worst) = findings[0];
+    let failures = findings.iter().map(|(_, finding)| finding).filter(|finding| finding.fails(strict));
+    let describe = |finding: &&Finding| {
+        format!("{}: {} is {}: {}", finding.span.origin(), finding.check, finding.standing.name(), finding.message)
+    };
+    let lines: Vec<String> = failures.map(describe).collect();
+    let origin = worst.span.origin();
+    let leaf = match theorem.witness.as_ref().filter(|_| worst.standing == Standing::Refuted) {
+        Some(witness) => witness.leaf.clone(),
+        None => Leaf::reduction(origin, Tree::boolean(lines.is_empty())),
+    };
+    let leaf = Leaf {
+        origin,
+        method: Method::Audit,
+        term: None,
+        witness: leaf.term.clone(),
+        findings: lines.join("\n"),
+        ..leaf
+    };
+    Case { name, span: theorem.span.clone(), flat: theorem.locale.spec.flat.clone(), leaf, known: None }
+}
+
+/// The audit as further tests for a generated crate.
+pub struct Tests {
+    /// One for each file and kind of check.
+    pub checks: Vec<Case>,
+    pub theorems: Vec<Ruling>,
+    pub certificates: Vec<Certificate>,
+}
+
+impl Tests {
+    /// With `strict`, a check that is only assumed fails too.
+    pub fn new(plan: &Plan, limits: Limits, strict: bool) -> Tests {
+        let examination = cafe_runtime::stack::with_room(|| examine(plan, limits));
+        let mut groups: BTreeMap<(&str, Check), Vec<(&Theorem, &Finding)>> = BTreeMap::new();
+        for theorem in &examination.theorems {
+            let file = theorem.name.split("::").next().unwrap_or_default();
+            theorem
+                .findings
+                .iter()
+                .for_each(|finding| groups.entry((file, finding.check)).or_default().push((theorem, finding)));
+        }
+        let test = |((file, check), findings): ((&str, Check), _)| {
+            test_of_check(format!("{file}::audit::{}", identifier(check.name())), findings, strict)
+        };
+        Tests {
+            checks: groups.into_iter().map(test).collect(),
+            theorems: rulings(&examination),
+            certificates: examination.certificates,
         }
     }
-    let test = |((file, check), mut group): ((&str, &str), Vec<(&Theorem, &Finding)>)| {
-        group.sort_by_key(|(_, finding)| std::cmp::Reverse((finding.fails(strict), finding.standing)));
-        let (theorem, worst) = group[0];
-        let failures = group.iter().map(|pair| pair.1).filter(|finding| finding.fails(strict));
-        let lines: Vec<String> = failures
-            .map(|it| format!("{}: {check} is {}: {}", it.span.origin(), it.standing.name(), it.message))
-            .collect();
-        let witness = theorem.witness.as_ref().filter(|_| worst.standing == Standing::Refuted);
-        let leaf = witness.map_or_else(
-            || Leaf::reduction(worst.span.origin(), Tree::boolean(lines.is_empty())),
-            |it| it.leaf.clone(),
-        );
-        let leaf = Leaf {
-            origin: worst.span.origin(),
-            method: Method::Audit,
-            term: None,
-            witness: leaf.term,
-            findings: lines.join("\n"),
-            ..leaf
-        };
-        Case {
-            name: format!("{file}::audit::{}", identifier(check)),
-            span: theorem.span.clone(),
-            flat: theorem.context.spec.flat.clone(),
-            leaf,
-            known: None,
-        }
-    };
-    groups.into_iter().map(test).collect()
+}
+
+/// Runs the leaves that the audit needs, and examines the plan.
+fn examine(plan: &Plan, limits: Limits) -> Examination<'_> {
+    let subject = Subject::new(plan, limits);
+    let mut needed: Vec<Option<Limits>> = vec![None; plan.cases.len()];
+    for family in &subject.families {
+        let rewrites = if family.iter().any(|block| block.is_symbolic) { u64::MAX } else { MOST_CLOSED_REWRITES };
+        family
+            .iter()
+            .for_each(|block| needed[block.index] = Some(Limits { rewrites: limits.rewrites.min(rewrites), ..limits }));
+    }
+    let outcomes = parallel::map(plan.cases.iter().zip(needed).collect(), |(case, limits)| {
+        limits.map(|limits| case.run(limits)).or_else(|| case.known.clone())
+    });
+    let leaves = Leaves { cases: &plan.cases, outcomes: outcomes.iter().map(Option::as_ref).collect(), limits };
+    Examination::new(subject, &leaves, Depth::Kernel)
+}
+
+/// The [tests of the checks](Tests::checks) alone.
+pub fn tests(plan: &Plan, limits: Limits, strict: bool) -> Vec<Case> {
+    Tests::new(plan, limits, strict).checks
 }

@@ -5,8 +5,7 @@ use std::sync::Arc;
 
 use cafe_runtime::tree::Origin;
 
-use crate::audit::Standing;
-use crate::audit::theorem::Theorem;
+use crate::audit::{Finding, Standing};
 use crate::source::Span;
 use crate::syntax::ast::{Command, File};
 
@@ -25,27 +24,37 @@ pub fn reach(file: &File, line: u32) -> RangeInclusive<u32> {
 
 impl Trust {
     pub fn new(files: &[Arc<File>]) -> Trust {
-        Trust(
-            files
-                .iter()
-                .flat_map(|file| file.trusted.iter().map(|(line, reason)| (reason.clone(), reach(file, *line))))
-                .collect(),
-        )
+        let mut comments = Vec::new();
+        for file in files {
+            comments.extend(file.trusted.iter().map(|(line, reason)| (reason.clone(), reach(file, *line))));
+        }
+        Trust(comments)
     }
 
-    fn reason(&self, place: Origin) -> Option<Span> {
-        self.0
-            .iter()
-            .find(|(reason, lines)| lines.contains(&place.line) && reason.source.name == place.file)
-            .map(|it| it.0.clone())
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
     }
 
-    /// Marks the assumed checks that a comment accepts.
-    pub fn apply(&self, theorems: &mut [Theorem]) {
-        for check in theorems.iter_mut().flat_map(|theorem| &mut theorem.checks) {
-            let mut places = std::iter::once(check.finding.span.origin()).chain(check.places.iter().copied());
-            let is_assumed = check.finding.standing == Standing::Assumed;
-            check.finding.trusted = if is_assumed { places.find_map(|place| self.reason(place)) } else { None };
+    /// The reason in the first comment that covers one of these places.
+    pub fn reason(&self, places: impl IntoIterator<Item = Origin>) -> Option<&Span> {
+        places.into_iter().find_map(|place| {
+            let mut comments = self.0.iter();
+            let found =
+                comments.find(|(reason, lines)| lines.contains(&place.line) && reason.source.name == place.file);
+            found.map(|(reason, _)| reason)
+        })
+    }
+
+    /// Whether a comment stands right before the axiom or command at this place.
+    pub fn stands_before(&self, place: Origin) -> bool {
+        self.0.iter().any(|(reason, lines)| *lines == (place.line..=place.line) && reason.source.name == place.file)
+    }
+
+    /// Marks a finding that is assumed, if a comment accepts it.
+    pub fn apply(&self, finding: &mut Finding) {
+        if finding.standing == Standing::Assumed && !self.is_empty() {
+            let places = std::iter::once(finding.span.origin()).chain(finding.places.iter().copied());
+            finding.trusted = self.reason(places).cloned();
         }
     }
 }

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use cafe_runtime::machine::Limits;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
+use crate::audit::Depth;
 use crate::cli::lint::LintOptions;
 use crate::cli::setup::Setup;
 use crate::plan::Options;
@@ -37,6 +38,12 @@ pub enum Command {
         #[arg(long)]
         bless: bool,
     },
+    /// Replay certificates with the kernel alone, and print each theorem with the axioms that it uses
+    Verify {
+        /// A folder that `--certificates` has written, or one file of it
+        #[arg(value_name = "DIR")]
+        path: PathBuf,
+    },
     /// Show the rewrite steps of one leaf, and the path to a state that its search found
     Explain {
         #[command(flatten)]
@@ -62,7 +69,7 @@ pub enum Command {
         /// The folder for the crate
         #[arg(short = 'o', long = "output", value_name = "DIR")]
         directory: PathBuf,
-        /// Make the tests of assumed checks fail too
+        /// Make the tests fail unless the kernel certifies every theorem
         #[arg(long)]
         strict: bool,
         /// Depend on the runtime at this path, relative to the crate, in place of a copy
@@ -136,9 +143,12 @@ pub struct Output {
     /// How to print the verdicts
     #[arg(long, value_enum, default_value_t = Format::Text)]
     pub format: Format,
-    /// Fail also if a check of the audit is only assumed
+    /// Fail unless the kernel certifies every theorem
     #[arg(long)]
     pub strict: bool,
+    /// Write the certificates of the theorems to this folder, for `cafe verify`
+    #[arg(long, value_name = "DIR")]
+    pub certificates: Option<PathBuf>,
     /// List what each theorem rests on
     #[arg(long)]
     pub assumptions: bool,
@@ -154,6 +164,13 @@ pub struct Output {
     /// Show the equations that are tried and fired most
     #[arg(long)]
     pub profile: bool,
+}
+
+impl Output {
+    /// The kernel runs only where its verdicts are asked for.
+    pub fn depth(&self) -> Depth {
+        if self.strict || self.assumptions || self.certificates.is_some() { Depth::Kernel } else { Depth::Checks }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]

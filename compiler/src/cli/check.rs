@@ -8,7 +8,7 @@ use cafe_runtime::machine::Cancel;
 use crate::cli::arguments::{Format, Input, Output};
 use crate::cli::stages::Stages;
 use crate::cli::verdicts::Verdicts;
-use crate::cli::{Exit, bless, json, measure, native, read, report, report_diagnostics, show, summary};
+use crate::cli::{Exit, bless, certificates, json, measure, native, read, report, report_diagnostics, show, summary};
 use crate::plan::Plan;
 use crate::source::Diagnostic;
 
@@ -55,8 +55,8 @@ pub(super) fn judge(
     }
     warn_if_empty(&plan);
     let mut verdicts = match mode {
-        Mode::Test => Verdicts::new(&plan, input.limits(), native::test(&plan, input, stages)?, stages),
-        _ => Verdicts::in_process(&plan, input.limits(), stages),
+        Mode::Test => Verdicts::new(&plan, input.limits(), output.depth(), native::test(&plan, input, stages)?, stages),
+        _ => Verdicts::in_process(&plan, input.limits(), output.depth(), stages),
     };
     if is_outdated() {
         return Ok(Exit::Fails);
@@ -67,6 +67,9 @@ pub(super) fn judge(
     };
     if matches!(mode, Mode::Bless) {
         verdicts = bless::bless(verdicts, input, output.format, stages, &mut out)?;
+    }
+    if let Some(folder) = &output.certificates {
+        certificates::write(&verdicts.audit.certificates, folder)?;
     }
     // The page comes first, so that a reader who closes the pipe early still gets it.
     if let Some(path) = &output.report {

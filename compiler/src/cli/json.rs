@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use cafe_runtime::leaf::Status;
 use serde_json::{Value, json};
 
-use crate::audit::Finding;
+use crate::audit::{Depth, Finding, Ruling, Standing};
 use crate::cli::verdicts::Verdicts;
 use crate::plan::{Item, Reduction};
 use crate::proof::{NodeId, Proof, ROOT};
@@ -52,7 +52,7 @@ fn proof_event(verdicts: &Verdicts, proof: &Proof) -> Value {
 
 pub fn audit_event(finding: &Finding) -> Value {
     let (origin, status) = (finding.span.origin(), finding.standing.name());
-    let mut event = json!({"event": "audit", "file": origin.file, "line": origin.line, "check": finding.check, "status": status, "message": finding.message});
+    let mut event = json!({"event": "audit", "file": origin.file, "line": origin.line, "check": finding.check.name(), "status": status, "message": finding.message});
     if let Some(reason) = &finding.trusted {
         event["trusted"] = reason.text().into();
     }
@@ -82,11 +82,27 @@ pub fn diagnostic_event(diagnostic: &Diagnostic) -> Value {
     event
 }
 
+fn theorem_event(ruling: &Ruling, depth: Depth) -> Value {
+    let origin = ruling.span.origin();
+    let mut event = json!({"event": "theorem", "file": origin.file, "line": origin.line, "name": ruling.name, "statement": ruling.statement, "status": ruling.status()});
+    if !ruling.trusted.is_empty() {
+        event["trusted"] = ruling.trusted.as_slice().into();
+    }
+    if depth == Depth::Checks && ruling.standing == Standing::Assumed {
+        event["message"] = "the kernel runs under `--strict`".into();
+    }
+    event
+}
+
 pub fn write(verdicts: &Verdicts, out: &mut impl Write) -> io::Result<()> {
     let events = verdicts.plan.items.iter().filter_map(|item| match item {
         Item::Reduction(reduction) => Some(reduce_event(verdicts, reduction)),
         Item::Proof(proof) => Some(proof_event(verdicts, proof)),
         Item::Text(_) | Item::Path { .. } => None,
     });
-    events.chain(verdicts.audit.findings.iter().map(audit_event)).try_for_each(|event| writeln!(out, "{event}"))
+    let theorems = verdicts.audit.theorems.iter().map(|ruling| theorem_event(ruling, verdicts.depth));
+    events
+        .chain(verdicts.audit.findings.iter().map(audit_event))
+        .chain(theorems)
+        .try_for_each(|event| writeln!(out, "{event}"))
 }

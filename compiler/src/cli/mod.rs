@@ -2,6 +2,7 @@
 
 mod arguments;
 mod bless;
+mod certificates;
 mod check;
 mod children;
 mod failure;
@@ -108,6 +109,7 @@ fn execute(command: &Command) -> io::Result<Exit> {
         Command::Check { input, output, bless: true, .. } => check(input, output, Mode::Bless),
         Command::Check { input, output, .. } => check(input, output, Mode::Check),
         Command::Test { input, output } => check(input, output, Mode::Test),
+        Command::Verify { path } => certificates::verify(path),
         Command::Explain { input, leaf, steps } => {
             with_plan(input, |plan| trace::explain(plan, leaf.as_deref(), *steps, input.limits()))
         }

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use cafe_runtime::leaf::Status;
 
-use crate::audit::{Finding, Standing};
+use crate::audit::{Depth, Finding, Ruling, Standing};
 use crate::cli::arguments::Output;
 use crate::cli::failure::{self, FEW_LINES};
 use crate::cli::stages::Stages;
@@ -28,14 +28,30 @@ pub fn totals(verdicts: &Verdicts) -> Vec<(&'static str, String)> {
         false => word(verdicts.outcomes[reduction.case].status),
     });
     let findings = verdicts.audit.findings.iter().map(standing);
-    let order =
-        ["proved", "blessed", "evaluated", "failed", "stopped at a limit", "verified", "assumed", "trusted", "refuted"];
+    let theorems = verdicts.audit.theorems.iter().filter(|_| verdicts.depth == Depth::Kernel).map(Ruling::status);
+    let order = [
+        "proved",
+        "blessed",
+        "evaluated",
+        "failed",
+        "stopped at a limit",
+        "certified",
+        "verified",
+        "assumed",
+        "trusted",
+        "refuted",
+    ];
     let row = |(title, words): (&'static str, Vec<&str>)| {
         let counts = order.map(|wanted| (words.iter().filter(|&&word| word == wanted).count(), wanted));
         let counts = counts.iter().filter(|(number, _)| *number > 0).map(|(number, word)| format!("{number} {word}"));
         (!words.is_empty()).then(|| (title, counts.collect::<Vec<String>>().join(", ")))
     };
-    let rows = [("goals", goals), ("reductions", reductions.collect()), ("audit", findings.collect())];
+    let rows = [
+        ("goals", goals),
+        ("reductions", reductions.collect()),
+        ("audit", findings.collect()),
+        ("theorems", theorems.collect()),
+    ];
     rows.into_iter().filter_map(row).collect()
 }
 

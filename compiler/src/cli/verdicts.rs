@@ -5,7 +5,7 @@ use std::sync::Arc;
 use cafe_runtime::leaf::{Outcome, Status};
 use cafe_runtime::machine::Limits;
 
-use crate::audit::Audit;
+use crate::audit::{Audit, Depth};
 use crate::cli::stages::Stages;
 use crate::cli::text::name_the_flag;
 use crate::plan::{Plan, Reduction};
@@ -14,6 +14,7 @@ use crate::proof::{NodeId, Proof, ROOT};
 pub struct Verdicts {
     pub plan: Arc<Plan>,
     pub limits: Limits,
+    pub depth: Depth,
     /// One for each of the plan's cases.
     pub outcomes: Vec<Outcome>,
     pub audit: Audit,
@@ -21,15 +22,21 @@ pub struct Verdicts {
 
 impl Verdicts {
     /// Audits the outcomes of a plan.
-    pub fn new(plan: &Arc<Plan>, limits: Limits, outcomes: Vec<Outcome>, stages: &mut Stages) -> Verdicts {
+    pub fn new(
+        plan: &Arc<Plan>,
+        limits: Limits,
+        depth: Depth,
+        outcomes: Vec<Outcome>,
+        stages: &mut Stages,
+    ) -> Verdicts {
         let outcomes: Vec<Outcome> = outcomes.into_iter().map(name_the_flag).collect();
-        let audit = stages.run("audit", 0, |_| Audit::new(plan, &outcomes, limits));
-        Verdicts { plan: plan.clone(), limits, outcomes, audit }
+        let audit = stages.run("audit", 0, |_| Audit::to_depth(plan, &outcomes, limits, depth));
+        Verdicts { plan: plan.clone(), limits, depth, outcomes, audit }
     }
 
-    pub fn in_process(plan: &Arc<Plan>, limits: Limits, stages: &mut Stages) -> Verdicts {
+    pub fn in_process(plan: &Arc<Plan>, limits: Limits, depth: Depth, stages: &mut Stages) -> Verdicts {
         let outcomes = stages.each("check", plan.cases.iter().collect(), |case| case.run(limits));
-        Verdicts::new(plan, limits, outcomes, stages)
+        Verdicts::new(plan, limits, depth, outcomes, stages)
     }
 
     /// The indices of the cases that do not hold.

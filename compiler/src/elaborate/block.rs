@@ -15,7 +15,7 @@ use crate::automata::Executable;
 use crate::elaborate::draft::{Draft, operator_declarations, words_declared_by};
 use crate::elaborate::{Prepared, builtin};
 use crate::mixfix::{OnTheFly, Scope};
-use crate::modules::{Id, Import, Module, Term, idempotence, operator_info};
+use crate::modules::{Id, Import, Module, Provenance, Term, idempotence, operator_info};
 use crate::source::{Diagnostic, Fallible, Span};
 use crate::syntax::ast::{AxiomText, Declaration, OperatorsText, Reduction};
 
@@ -169,7 +169,7 @@ impl<'t> Block<'t> {
         self.base.extension(key, || {
             let base = &self.base.module;
             let imports = std::iter::once(base.clone().into()).chain(self.imports.iter().cloned()).collect();
-            let mut draft = Draft::new(Module { imports, ..Module::named(base.name) });
+            let mut draft = Draft::new(Module { imports, provenance: Provenance::Block, ..Module::named(base.name) });
             for declaration in structural {
                 match declaration {
                     Declaration::Sorts(sorts) => draft.declare_sorts(sorts)?,

@@ -26,6 +26,8 @@ pub(super) struct Morphism {
     pub op_names: FxHashMap<Id<OpDeclaration>, Name>,
     /// What each module has become: an argument, a copy, or itself.
     pub modules: FxHashMap<Id<Module>, Id<Module>>,
+    /// For each parameter that is bound, the modules of its theory that the argument replaces.
+    pub theories: FxHashMap<Id<Module>, Vec<Id<Module>>>,
     /// The sorts that the arguments bring along.
     pub offered: Vec<Id<SortDeclaration>>,
     /// The sorts that views have mapped to.
@@ -113,6 +115,10 @@ impl Morphism {
         copy.identities = identities.collect::<Vec<_>>().into();
         copy.lost_words.clone_from(&module.lost_words);
         copy.denotation = module.denotation;
+        copy.provenance = module.provenance;
+        let theories = module.imports.iter().filter_map(|import| self.theories.get(&import.module)).flatten();
+        let promised = theories.flat_map(|theory| theory.axioms()).chain(&module.obligations);
+        copy.obligations = promised.map(|axiom| axiom.map(|term| self.term(term))).collect();
         copy.principal = module.principal.as_ref().map(|sort| self.sort(sort));
         let images = module.parameters.iter().map(|parameter| self.modules.get(parameter).unwrap_or(parameter));
         copy.parameters = images.filter(|parameter| parameter.is_parameter).cloned().collect();

@@ -116,6 +116,7 @@ pub(super) fn bind(
     } else {
         Module::joining(Name::fixed(""), kept.into_iter().chain([target.clone()]))
     };
+    morphism.theories.insert(parameter.clone(), replaced.clone());
     morphism.modules.extend(replaced.into_iter().map(|module| (module, image.clone())));
     morphism.offered.extend(flat.modules.iter().flat_map(|module| &module.sorts).cloned());
     Ok(())

@@ -12,7 +12,8 @@ use cafe_runtime::machine::Limits;
 use cafe_runtime::tree::{Axiom, Name, Origin, Relation};
 use rustc_hash::FxHashSet;
 
-use crate::audit::spec::{Context, Spec};
+use crate::audit::locale::Locale;
+use crate::audit::spec::Spec;
 use crate::audit::trust::reach;
 use crate::automata::Executable;
 use crate::modules::{Flat, Id, Module};
@@ -89,7 +90,7 @@ impl<'p> Files<'p> {
 /// One of the user's modules. Each lint looks at what the module adds to its imports.
 struct Subject<'p> {
     module: Id<Module>,
-    context: Context<'p>,
+    locale: Locale<'p>,
     /// Its own axioms.
     axioms: Vec<Axiom>,
     files: Files<'p>,
@@ -105,7 +106,12 @@ impl Subject<'_> {
 fn check_module(module: Id<Module>, files: Files, limits: Limits) -> Vec<Lint> {
     let flat = Arc::new(Executable::new(Arc::new(Flat::new(&module))));
     let axioms = module.axioms().iter().map(|axiom| axiom.map(|term| flat.local(term))).collect();
-    let subject = Subject { module, context: Context::new(Arc::new(Spec::new(flat, limits)), &[]), axioms, files };
+    let subject = Subject {
+        module,
+        locale: Locale::new(Arc::new(Spec::new(flat, &FxHashSet::default(), limits)), &[]),
+        axioms,
+        files,
+    };
     let checks = [
         sorts::of_axioms,
         sorts::of_operators,

@@ -44,11 +44,11 @@ fn compound_part<'t>(subject: &Subject, condition: &'t Tree) -> Option<&'t Tree>
     let is_compound = |part: &&Tree| {
         if part.op() == Some(Op::EQUALS) { part.args().iter().any(is_logical) } else { is_logical(part) }
     };
-    formula::conjuncts(subject.context.symbols(), condition).into_iter().find(is_compound)
+    formula::conjuncts(subject.locale.symbols(), condition).into_iter().find(is_compound)
 }
 
 pub(super) fn of_axioms(subject: &Subject) -> Vec<Lint> {
-    let (symbols, mut lints) = (subject.context.symbols(), Vec::new());
+    let (symbols, mut lints) = (subject.locale.symbols(), Vec::new());
     for axiom in subject.axioms.iter().filter(|axiom| axiom.relation != Relation::Transition) {
         let raised = raised_sort(symbols, axiom).filter(|_| axiom.executable);
         lints.extend(raised.and_then(|message| subject.files.lint("sort-increasing", axiom, message)));
@@ -75,7 +75,7 @@ fn irregular(symbols: Symbols, op: Op, one: &Rank, other: &Rank) -> Option<Vec<S
 }
 
 pub(super) fn of_operators(subject: &Subject) -> Vec<Lint> {
-    let (flat, symbols, mut lints) = (subject.context.spec.flat.clone(), subject.context.symbols(), Vec::new());
+    let (flat, symbols, mut lints) = (subject.locale.spec.flat.clone(), subject.locale.symbols(), Vec::new());
     let rank = |declaration: Id<OpDeclaration>| {
         let args = declaration.args.iter().map(|arg| flat.numbering.sort(arg)).collect();
         Rank { args, result: flat.numbering.sort(&declaration.result), constructor: false }

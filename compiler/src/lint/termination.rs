@@ -107,7 +107,7 @@ fn fewest_unoriented<'s>(spec: &'s Spec, calls: &Calls, peers: &[Op]) -> Vec<&'s
 
 pub(super) fn check(subject: &Subject) -> Vec<Lint> {
     const MESSAGE: &str = "not shown: no path order makes the right side and the condition smaller than the left side";
-    let spec = &*subject.context.spec;
+    let spec = &*subject.locale.spec;
     let heads: Vec<Op> = subject.equations().filter_map(|axiom| axiom.lhs.op()).collect();
     let calls = Calls::new(spec, &heads);
     let mut done = FxHashSet::default();

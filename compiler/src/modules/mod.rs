@@ -73,6 +73,18 @@ impl From<Id<Module>> for Import {
     }
 }
 
+/// What has made a module.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Provenance {
+    /// A declaration or a module expression.
+    #[default]
+    Written,
+    /// An `open` block that changes the signature.
+    Block,
+    /// `:embed`
+    Embedded,
+}
+
 /// What one module adds to its imports.
 #[derive(Default)]
 pub struct Module {
@@ -82,6 +94,9 @@ pub struct Module {
     /// It is the copy of a theory that stands for the parameter of this name.
     pub is_parameter: bool,
     pub is_builtin: bool,
+    pub provenance: Provenance,
+    /// If it is an instance: the axioms of its parameters' theories, said of the arguments. They never rewrite.
+    pub obligations: Vec<Axiom<Id<OpDeclaration>, SortRef>>,
     /// An error in it has been reported.
     pub is_broken: bool,
     pub imports: Vec<Import>,

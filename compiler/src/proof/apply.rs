@@ -5,8 +5,8 @@ use cafe_runtime::tree::Axiom;
 use crate::automata::needs_lazy_connectives;
 use crate::proof::goal::Goal;
 use crate::proof::script::{Halt, Meaning, Written};
-use crate::proof::tactics::{Closed, Closing, Refusal, Step, Subgoal, Tactic};
-use crate::proof::{Attempt, Node, NodeId, Proof, ROOT};
+use crate::proof::tactics::{Closed, Closing, Refusal, Source, Step, Subgoal, Tactic};
+use crate::proof::{Attempt, Lineage, Node, NodeId, Proof, ROOT};
 use crate::source::{Diagnostic, Fallible};
 
 /// A tree this large comes of a script that has run away.
@@ -105,7 +105,18 @@ impl Proof {
         let above = &mut self.nodes[parent];
         above.children.push(id);
         let number = above.children.len();
+        let open: Vec<&Lineage> = above.lineages.iter().filter(|lineage| !lineage.is_closed).collect();
+        let inherit = |(place, values): &Source| Lineage {
+            values: open[*place].values.iter().chain(values.iter()).cloned().collect(),
+            ..open[*place].clone()
+        };
+        let lineages = match &subgoal.sources[..] {
+            [] => open.iter().copied().cloned().collect(),
+            sources => sources.iter().map(inherit).collect(),
+        };
         let child = Node {
+            lineages,
+            hypotheses: subgoal.assumptions.iter().cloned().zip(subgoal.hypotheses.iter().map(inherit)).collect(),
             name: if parent == ROOT { number.to_string() } else { format!("{}-{number}", above.name) },
             tactic: tactic.name,
             made_at: Some(tactic.applied_at.clone()),
@@ -148,6 +159,8 @@ impl Node {
         if left.is_empty() {
             self.is_discharged = true;
         } else {
+            let open = self.lineages.iter_mut().filter(|lineage| !lineage.is_closed);
+            open.zip(&self.sentences).for_each(|(lineage, sentence)| lineage.is_closed = !left.contains(sentence));
             self.sentences = left;
         }
     }

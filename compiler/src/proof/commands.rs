@@ -6,10 +6,11 @@ use cafe_runtime::tree::{Axiom, Name, Variable};
 
 use crate::automata::needs_lazy_connectives;
 use crate::elaborate::{Block, builtin, reduction_leaf};
+use crate::logic::Substitution;
 use crate::mixfix::OnTheFly;
 use crate::proof::script::{Meaning, Written};
 use crate::proof::tactics::Tactic;
-use crate::proof::{Node, NodeId, Proof, ROOT};
+use crate::proof::{Lineage, Node, NodeId, Proof, ROOT};
 use crate::source::{Diagnostic, Fallible, Span};
 use crate::syntax::ast::{AxiomText, ProofCommand, Reduction, TacticText};
 
@@ -114,6 +115,9 @@ impl Proof {
         let root = Node {
             name: "root".into(),
             sentences: goal.clone(),
+            lineages: (0..goal.len())
+                .map(|sentence| Lineage { sentence, values: Substitution::new(), is_closed: false })
+                .collect(),
             needs_lazy_connectives: block.assumptions.iter().any(needs_lazy_connectives),
             ..Node::default()
         };

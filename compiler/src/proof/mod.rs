@@ -25,6 +25,7 @@ use cafe_runtime::tree::{Axiom, Name, Tree, Variable};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::automata::Executable;
+use crate::logic::Substitution;
 use crate::mixfix::Scope;
 use crate::source::Span;
 use script::Written;
@@ -64,6 +65,17 @@ pub struct Instance {
     pub bindings: Vec<(Tree, Tree)>,
 }
 
+/// Which sentence of the `:goal` a sentence comes from.
+#[derive(Clone)]
+pub struct Lineage {
+    /// An index into [`Proof::goal`].
+    pub sentence: usize,
+    /// What `si` and `tc` have put in place of its variables, in that order.
+    pub values: Substitution,
+    /// It has been discharged, while its goal has other sentences left.
+    pub is_closed: bool,
+}
+
 /// One goal.
 #[derive(Clone, Default)]
 pub struct Node {
@@ -77,6 +89,10 @@ pub struct Node {
     /// What made the children, and where it is defined.
     pub inference: Option<(Inference, Span)>,
     pub sentences: Vec<Axiom>,
+    /// One for each sentence that it was made with.
+    pub lineages: Vec<Lineage>,
+    /// The assumptions that `si` has made for it.
+    pub hypotheses: Vec<(Axiom, Lineage)>,
     /// What it adds to its parent's, oldest first.
     pub assumptions: Vec<Axiom>,
     /// The constants that it introduces.

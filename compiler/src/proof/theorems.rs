@@ -3,7 +3,7 @@
 use cafe_runtime::signature::{Op, OpInfo};
 use cafe_runtime::tree::{Axiom, Name, Tree};
 
-use crate::modules::{Contents, Id, Module, OpDeclaration, SortRef, matches_as_written};
+use crate::modules::{Contents, Id, Module, OpDeclaration, Provenance, SortRef, matches_as_written};
 use crate::proof::{Instance, Proof, Prover, ROOT};
 use crate::source::{Diagnostic, Fallible, Span};
 
@@ -86,8 +86,12 @@ impl Prover {
         attribute: Option<&Span>,
         name: &Span,
     ) -> Fallible<Id<Module>> {
-        let mut module =
-            Module { imports: vec![base.clone().into()], denotation: base.denotation, ..Module::named(name.name()) };
+        let mut module = Module {
+            imports: vec![base.clone().into()],
+            denotation: base.denotation,
+            provenance: Provenance::Embedded,
+            ..Module::named(name.name())
+        };
         let mut axioms: Vec<Axiom<Id<OpDeclaration>, SortRef>> = Vec::new();
         for label in labels {
             let (proof, sentence) = self.theorem(base, label)?;

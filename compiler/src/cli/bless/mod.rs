@@ -9,6 +9,7 @@ use std::sync::Arc;
 use cafe_runtime::leaf::{Outcome, Status};
 use serde_json::json;
 
+use crate::audit::Depth;
 use crate::cli::arguments::{Format, Input};
 use crate::cli::stages::Stages;
 use crate::cli::text::{DOUBTFUL, clip, paint};
@@ -105,11 +106,11 @@ fn store(files: &mut Files) -> io::Result<()> {
 }
 
 /// Stores the blessings and checks again. Those that do not read back as their result are taken out.
-fn settle(files: &mut Files, input: &Input, stages: &mut Stages) -> io::Result<Verdicts> {
+fn settle(files: &mut Files, input: &Input, depth: Depth, stages: &mut Stages) -> io::Result<Verdicts> {
     loop {
         store(files)?;
         let plan = read(input, false, stages);
-        let verdicts = (!plan.has_errors()).then(|| Verdicts::in_process(&plan, input.limits(), stages));
+        let verdicts = (!plan.has_errors()).then(|| Verdicts::in_process(&plan, input.limits(), depth, stages));
         let mut faults: Vec<Span> =
             plan.diagnostics.iter().filter(|message| message.is_error).filter_map(Diagnostic::span).cloned().collect();
         if let Some(Verdicts { outcomes, .. }) = &verdicts {
@@ -146,7 +147,7 @@ pub fn bless(
     if files.is_empty() {
         return Ok(verdicts);
     }
-    let verdicts = settle(&mut files, input, stages).inspect_err(|_| {
+    let verdicts = settle(&mut files, input, verdicts.depth, stages).inspect_err(|_| {
         files.iter().for_each(|(stored, _)| drop(stored.write(&[])));
     })?;
     for Blessing { span, result, line, .. } in files.iter().flat_map(|file| &file.1) {

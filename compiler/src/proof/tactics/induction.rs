@@ -7,7 +7,7 @@ use crate::logic::Substitution;
 use crate::logic::constructors::marked;
 use crate::proof::Inference;
 use crate::proof::goal::Goal;
-use crate::proof::tactics::{Refusal, Step, Subgoal, combinations};
+use crate::proof::tactics::{Refusal, Source, Step, Subgoal, combinations};
 
 /// What one case puts in the place of one variable.
 enum Value {
@@ -72,10 +72,13 @@ fn terms_of(goal: &mut Goal, subgoal: &mut Subgoal, variable: Variable, value: &
 }
 
 /// The sentences with these terms for the variables.
-fn instances(sentences: &[Axiom], variables: &[Variable], terms: &[&Tree]) -> Vec<Axiom> {
-    let substitution: Substitution =
-        variables.iter().zip(terms).map(|(&variable, &term)| (variable, term.clone())).collect();
-    sentences.iter().map(|sentence| substitution.apply_to_axiom(sentence)).collect()
+fn instances(sentences: &[Axiom], variables: &[Variable], terms: &[&Tree]) -> Vec<(Axiom, Source)> {
+    let values: Substitution = variables.iter().zip(terms).map(|(&variable, &term)| (variable, term.clone())).collect();
+    sentences
+        .iter()
+        .enumerate()
+        .map(|(place, sentence)| (values.apply_to_axiom(sentence), (place, values.clone())))
+        .collect()
 }
 
 pub(super) fn induct(goal: &mut Goal, scheme: Option<&[Tree]>) -> Result<Step, Refusal> {
@@ -110,9 +113,13 @@ pub(super) fn induct(goal: &mut Goal, scheme: Option<&[Tree]>) -> Result<Step, R
         }
         // The first tuple is the case itself. Each other one is smaller in some place.
         let tuples = combinations(&terms)?;
-        subgoal.sentences.extend(instances(&sentences, &variables, &tuples[0]));
-        for hypothesis in tuples[1..].iter().flat_map(|tuple| instances(&sentences, &variables, tuple)) {
+        for (sentence, source) in instances(&sentences, &variables, &tuples[0]) {
+            subgoal.sentences.push(sentence);
+            subgoal.sources.push(source);
+        }
+        for (hypothesis, source) in tuples[1..].iter().flat_map(|tuple| instances(&sentences, &variables, tuple)) {
             subgoal.assumptions.push(Axiom { executable: hypothesis.lhs != hypothesis.rhs, ..hypothesis });
+            subgoal.hypotheses.push(source);
         }
     }
     Ok(Step::Infer(Inference::Induction(covered), subgoals))

@@ -14,6 +14,7 @@ use cafe_runtime::signature::Op;
 use cafe_runtime::tree::{Axiom, Name, Origin, Tree};
 use itertools::Itertools;
 
+use crate::logic::Substitution;
 use crate::proof::goal::Goal;
 use crate::proof::{Inference, Instance};
 
@@ -66,7 +67,14 @@ pub(super) struct Subgoal {
     /// Oldest first.
     pub assumptions: Vec<Axiom>,
     pub constants: Vec<Op>,
+    /// One for each sentence, unless they are just the parent's.
+    pub sources: Vec<Source>,
+    /// If the assumptions are induction hypotheses: one for each.
+    pub hypotheses: Vec<Source>,
 }
+
+/// A sentence of the parent, by its place, with values for some of its variables.
+pub(super) type Source = (usize, Substitution);
 
 impl Subgoal {
     fn claiming(sentences: Vec<Axiom>) -> Subgoal {

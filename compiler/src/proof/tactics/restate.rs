@@ -41,7 +41,7 @@ pub(super) fn introduce_constants(goal: &mut Goal) -> Result<Step, Refusal> {
         return Ok(Step::Stay);
     }
     let mut subgoals = Vec::new();
-    for sentence in sentences {
+    for (place, sentence) in sentences.into_iter().enumerate() {
         let mut subgoal = Subgoal::default();
         let mut constants = Substitution::new();
         for variable in sentence.variables() {
@@ -50,6 +50,7 @@ pub(super) fn introduce_constants(goal: &mut Goal) -> Result<Step, Refusal> {
             constants.bind(variable, goal.fresh(&mut subgoal, variable.sort, primed));
         }
         subgoal.sentences = goal.reduced(&[constants.apply_to_axiom(&sentence)])?;
+        subgoal.sources.push((place, constants));
         subgoals.push(subgoal);
     }
     Ok(Step::Infer(Inference::Restatement, subgoals))
@@ -69,7 +70,10 @@ pub(super) fn introduce_premises(goal: &mut Goal, premises: Premises) -> Result<
     if !sentences.iter().any(|sentence| sentence.condition.as_ref().is_some_and(Tree::is_ground)) {
         return Ok(Step::Stay);
     }
-    let subgoals = sentences.into_iter().map(|sentence| without_condition(goal.symbols(), sentence, premises));
+    let subgoals = sentences.into_iter().enumerate().map(|(place, sentence)| Subgoal {
+        sources: vec![(place, Substitution::new())],
+        ..without_condition(goal.symbols(), sentence, premises)
+    });
     Ok(Step::Infer(Inference::Restatement, subgoals.collect()))
 }
 

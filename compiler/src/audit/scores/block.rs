@@ -1,0 +1,162 @@
+//! Reads a Boolean reduction as one case of a theorem: its facts, its premises and its conclusion.
+
+use std::sync::Arc;
+
+use cafe_runtime::leaf::Method;
+use cafe_runtime::signature::Builtin;
+use cafe_runtime::tree::{Axiom, Origin, Tree};
+
+use crate::audit::assumptions;
+use crate::audit::locale::Locale;
+use crate::audit::spec::Spec;
+use crate::audit::theorem::{Role, Use};
+use crate::audit::trust::Trust;
+use crate::logic::fact::drop_repeats;
+use crate::logic::{Fact, Substitution, formula};
+use crate::plan::{Case, Reduction};
+use crate::source::Span;
+
+/// Whether a reduction claims that a formula is true. A search and a look at a goal do not.
+pub fn is_claim(reduction: &Reduction, case: &Case) -> bool {
+    let is_search = case.leaf.term.as_ref().and_then(Tree::op).is_some_and(|op| case.symbols().op(op).search.is_some());
+    case.leaf.expected == Some(Tree::boolean(true))
+        && !is_search
+        && !matches!(reduction.context, crate::plan::Setting::Goal(_))
+}
+
+/// An assumption that is a lemma, not a case: it has variables or a condition, or a `@trust` comment.
+pub struct Law<'p> {
+    pub axiom: &'p Axiom,
+    pub formula: Option<Tree>,
+}
+
+/// Its terms have a variable for each arbitrary constant, and are in the module of its family.
+pub struct Block<'p> {
+    /// An index into the plan's cases.
+    pub index: usize,
+    pub case: &'p Case,
+    pub open: Option<Span>,
+    /// Where it is written. The assumptions are its definitions.
+    pub home: Locale<'p>,
+    /// Its facts as they are at home, over constants.
+    pub written: Vec<Fact>,
+    pub facts: Vec<Fact>,
+    /// Two of the facts deny each other.
+    pub has_clash: bool,
+    pub laws: Vec<Law<'p>>,
+    pub premises: Vec<Tree>,
+    pub conclusion: Tree,
+    /// It speaks of values that are not known, or assumes something. Otherwise it only tests one closed term.
+    pub is_symbolic: bool,
+}
+
+impl<'p> Block<'p> {
+    pub fn read(reduction: &Reduction, case: &'p Case, spec: Arc<Spec>, trust: &Trust) -> Block<'p> {
+        let mut home = Locale::new(spec.clone(), &case.leaf.added);
+        let (definitions, mut others) = assumptions::divided(&home, &case.leaf.assumptions);
+        home.assumptions = definitions.into_iter().cloned().collect();
+        others.sort_by_key(|axiom| axiom.origin.line);
+        let is_trusted = |axiom: &Axiom| trust.stands_before(axiom.origin);
+        others.iter().filter(|axiom| is_trusted(axiom)).for_each(|axiom| home.fix_constants_of(axiom));
+
+        let mut written = Vec::new();
+        let mut laws = Vec::new();
+        for axiom in others {
+            match home.fact(axiom).filter(|_| !is_trusted(axiom)) {
+                Some(fact) => written.push(fact),
+                None => laws.push(Law {
+                    axiom,
+                    formula: assumptions::use_of_axiom(&home, &case.span, axiom, Role::Premise).formula,
+                }),
+            }
+        }
+        let has_clash = drop_repeats(&mut written);
+        let facts: Vec<Fact> = written.iter().map(|fact| fact.map(|tree| home.generalised(tree))).collect();
+
+        let term = case.leaf.term.as_ref().map_or(Tree::boolean(true), |term| home.generalised(&spec.expand(term)));
+        let (premises, conclusion) = formula::premises(home.symbols(), &term);
+        // A module may say something of a constant and still leave it unknown. A premise about it is a hypothesis.
+        let is_unknown = |part: &Tree| part.op().is_some_and(|op| spec.is_unspecified(op) || spec.is_added(op));
+        let has_hypothesis = premises.iter().any(|premise| premise.any(&mut { is_unknown }));
+        let is_symbolic = !term.is_ground() || !facts.is_empty() || !laws.is_empty() || has_hypothesis;
+        let conclusion = match (formula::builtin(home.symbols(), conclusion), conclusion.args()) {
+            (Some(Builtin::Same), [left, right]) => formula::equals(left.clone(), right.clone()),
+            _ => conclusion.clone(),
+        };
+        Block {
+            index: reduction.case,
+            case,
+            open: reduction.block.clone(),
+            home,
+            written,
+            facts,
+            has_clash,
+            laws,
+            premises: premises.into_iter().cloned().collect(),
+            conclusion,
+            is_symbolic,
+        }
+    }
+
+    /// Whether it needs operators or definitions of its own, so that it cannot be compared with other blocks.
+    pub fn stands_alone(&self) -> bool {
+        let laws = self.laws.iter().flat_map(|law| &law.formula);
+        let mut terms =
+            self.facts.iter().flat_map(Fact::sides).chain(laws).chain(&self.premises).chain([&self.conclusion]);
+        let has_own = self.home.added.iter().any(|info| info.arity() > 0 || info.is_constructor());
+        !self.home.fixed.is_empty()
+            || !self.home.assumptions.is_empty()
+            || (has_own && terms.any(|tree| self.home.is_local(tree)))
+    }
+
+    /// Puts its terms into a module that includes its own.
+    pub fn move_to(&mut self, spec: &Spec) {
+        let flat = &self.case.flat;
+        if flat.module == spec.flat.module {
+            return;
+        }
+        let moved = |tree: &Tree| spec.flat.local(&flat.global(tree));
+        self.facts.iter_mut().for_each(|fact| *fact = fact.map(moved));
+        let laws = self.laws.iter_mut().flat_map(|law| &mut law.formula);
+        laws.chain(&mut self.premises).chain([&mut self.conclusion]).for_each(|tree| *tree = moved(tree));
+    }
+
+    /// A term with the constructors that the facts give to its variables.
+    pub fn shaped(&self, locale: &Locale, tree: &Tree) -> Tree {
+        let shaping = self.facts.iter().filter(|fact| fact.is_equality() && locale.is_built(&fact.right));
+        let shapes: Substitution =
+            shaping.filter_map(|fact| Some((fact.left.variable()?, fact.right.clone()))).collect();
+        shapes.apply(tree)
+    }
+
+    /// All that it assumes and that could be an induction hypothesis.
+    pub fn hypotheses(&self) -> impl Iterator<Item = Tree> {
+        let laws = self.laws.iter().flat_map(|law| &law.formula);
+        let facts = self.facts.iter().filter(|fact| fact.holds).map(Fact::formula);
+        self.premises.iter().chain(laws).cloned().chain(facts)
+    }
+
+    /// What it says as it is written, unless it has a law.
+    pub fn literal(&self) -> Option<Tree> {
+        let given = self.facts.iter().map(Fact::formula).chain(self.premises.iter().cloned());
+        self.laws.is_empty().then(|| formula::given(given, self.conclusion.clone()))
+    }
+
+    /// Whether it holds only because `exec` has applied transitions, which are no equations.
+    pub fn needs_transitions(&self) -> bool {
+        let leaf = &self.case.leaf;
+        let reduces = |term: &Tree| self.home.decides(&leaf.assumptions, term, true);
+        leaf.method == Method::Execute && self.home.spec.has_transitions() && !leaf.term.as_ref().is_some_and(reduces)
+    }
+
+    /// Where a `@trust` comment for it may stand.
+    pub fn places(&self) -> impl Iterator<Item = Origin> {
+        self.open.iter().chain([&self.case.span]).map(Span::origin)
+    }
+
+    pub fn use_of_law(&self, law: &Law, locale: &Locale) -> Use {
+        let mut used = assumptions::use_of_axiom(&self.home, &self.case.span, law.axiom, Role::Premise);
+        used.stated.take_if(|_| self.case.flat.module != locale.spec.flat.module);
+        Use { formula: law.formula.clone(), ..used }
+    }
+}
