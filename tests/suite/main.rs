@@ -4,6 +4,8 @@ mod support;
 
 mod audit;
 
+mod certify;
+
 mod cli;
 
 mod engine;
