@@ -10,4 +10,8 @@ mod cli;
 
 mod engine;
 
+mod layers;
+
 mod logic;
+
+mod session;
