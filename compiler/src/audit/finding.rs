@@ -5,7 +5,7 @@ use cafe_runtime::tree::Origin;
 use crate::source::Span;
 
 /// What a finding is about.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Check {
     /// The kernel has not accepted the proof, for a reason that no other check names.
     Certificate,

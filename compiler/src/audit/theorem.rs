@@ -162,6 +162,8 @@ pub struct Citation {
     pub bridge: Option<Arc<Bridge>>,
     /// For the statement's variables, as they are in the user's module.
     pub values: Substitution,
+    /// The statement is an equation, and its use has the sides the other way round.
+    pub is_reversed: bool,
 }
 
 /// Where a use leads.

@@ -57,6 +57,13 @@ pub fn first_match(symbols: Symbols, pattern: &Tree, subject: &Tree) -> Option<S
     extend(symbols, pattern, subject, &Substitution::new())
 }
 
+/// The match that needs no attribute, if there is one.
+pub fn as_written(symbols: Symbols, pattern: &Tree, subject: &Tree) -> Option<Substitution> {
+    let mut pairs = Vec::new();
+    crate::modules::matches_as_written(symbols, pattern, subject, &mut pairs).then_some(())?;
+    pairs.into_iter().map(|(variable, value)| Some((variable.variable()?, value))).collect()
+}
+
 pub fn is_instance(symbols: Symbols, pattern: &Tree, subject: &Tree) -> bool {
     first_match(symbols, pattern, subject).is_some()
 }

@@ -99,9 +99,11 @@ impl<'d, 't, 'p> Writer<'d, 't, 'p> {
             return None;
         }
         let route = citation.bridge.iter().chain(&self.route).cloned().collect();
+        let claim = self.draft.claim(citation.id, route)?;
         Some(Instance {
-            lemma: Lemma::Claim(self.draft.claim(citation.id, route)?),
+            lemma: Lemma::Claim(claim),
             bindings: self.bindings(&citation.values),
+            is_reversed: citation.is_reversed,
         })
     }
 
@@ -117,7 +119,11 @@ impl<'d, 't, 'p> Writer<'d, 't, 'p> {
             Source::Axiom(axiom, values) => {
                 let terms: Option<Vec<Tree>> = axiom.terms().map(|tree| self.carry(tree)).collect();
                 let place = terms.and_then(|terms| self.draft.axioms.iter().position(|known| known.terms().eq(&terms)));
-                place.map(|place| Instance { lemma: Lemma::Axiom(place), bindings: self.bindings(values) })
+                place.map(|place| Instance {
+                    lemma: Lemma::Axiom(place),
+                    bindings: self.bindings(values),
+                    is_reversed: false,
+                })
             }
             _ => None,
         };
@@ -159,6 +165,6 @@ impl<'d, 't, 'p> Writer<'d, 't, 'p> {
                 trusted.push(Trusted { formula, origin, reason });
                 trusted.len() - 1
             });
-        Some(Instance { lemma: Lemma::Trusted(place), bindings })
+        Some(Instance { lemma: Lemma::Trusted(place), bindings, is_reversed: false })
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use cafe_runtime::signature::{Op, Signature, Symbols};
+use cafe_runtime::signature::{Signature, Symbols};
 use cafe_runtime::tree::{Axiom, Relation, Tree};
 use rustc_hash::FxHashMap;
 
@@ -197,13 +197,10 @@ impl<'t, 'p> Draft<'t, 'p> {
         claims
     }
 
-    /// The module's signature, with every constructor marked as one.
+    /// The module's signature, without the attributes that this problem is to prove.
     fn signature(&self) -> Signature {
         let spec = &self.locale().spec;
         let mut signature = spec.flat.numbering.signature.clone();
-        for (_, info) in (0..).zip(&mut signature.ops).filter(|(op, _)| spec.constructors.is_unmarked(Op(*op))) {
-            info.ranks.iter_mut().for_each(|rank| rank.constructor = true);
-        }
         for (declaration, law) in added_laws(spec).into_iter().filter(|_| self.basis.is_for_attributes) {
             let theory = &mut signature.ops[spec.flat.numbering.ops[declaration].0 as usize].theory;
             match law {
@@ -225,6 +222,11 @@ impl<'t, 'p> Draft<'t, 'p> {
             axioms: self.axioms.clone(),
             trusted: std::mem::take(&mut self.trusted),
             generated: sorts::all(symbols).filter(|&sort| locale.spec.constructors.is_generated(sort)).collect(),
+            unmarked: symbols
+                .all_ops()
+                .map(|(op, _)| op)
+                .filter(|&op| locale.spec.constructors.is_unmarked(op))
+                .collect(),
             claims: std::mem::take(&mut self.claims),
         })
     }

@@ -60,8 +60,9 @@ impl<'p> Reader<'p> {
     }
 
     /// The proof of a sentence from this goal on. A chain of goals with one child each is one part of it.
-    pub(super) fn sketch(&mut self, mut id: NodeId, mut lineage: &Lineage, mut naming: Naming) -> Sketch {
+    pub(super) fn sketch(&mut self, mut id: NodeId, root: &Lineage, mut naming: Naming) -> Sketch {
         let nodes = &self.proof.nodes;
+        let mut lineage = root;
         let mut uses = Vec::new();
         loop {
             let node = &nodes[id];
@@ -70,17 +71,19 @@ impl<'p> Reader<'p> {
             let Some((inference, span)) = node.inference.as_ref().filter(|_| !heirs.is_empty()) else {
                 return Sketch { uses, origin: self.origin(node), step: Step::Leaf };
             };
-            let new_values = |heir: &'p Lineage| &heir.values[lineage.values.len()..];
+            let inherited = lineage.values.len();
             if matches!(inference, Inference::Restatement) {
-                naming
-                    .introduced
-                    .extend(new_values(heirs[0].1).iter().map(|(variable, constant)| (constant.clone(), *variable)));
+                naming.introduced.extend(
+                    heirs[0].1.values[inherited..].iter().map(|(variable, constant)| (constant.clone(), *variable)),
+                );
             }
             let mut cases = Vec::new();
             for &(child, heir) in &heirs {
                 let facts = match inference {
                     Inference::Instance(_) => Some(Vec::new()),
-                    Inference::Induction(_) => Some(self.values_as_facts(heir.sentence, new_values(heir), &naming)),
+                    Inference::Induction(_) => {
+                        Some(self.values_as_facts(heir.sentence, &heir.values[inherited..], &naming))
+                    }
                     _ => self.facts_of(&nodes[child], &naming),
                 };
                 cases.extend(facts.map(|facts| (facts, child, heir)));

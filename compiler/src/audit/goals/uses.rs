@@ -118,7 +118,7 @@ impl Reader<'_> {
         constants
             .filter_map(|name| Some((name.variable()?, name)))
             .for_each(|(variable, name)| values.bind(variable, name));
-        let source = Source::Statement(Citation { id, bridge: None, values });
+        let source = Source::Statement(Citation { id, bridge: None, values, is_reversed: false });
         Use { source, ..Use::new(&self.proof.span, String::new(), None, Role::Given) }
     }
 

@@ -148,7 +148,7 @@ impl Bridge {
                 is_whole.set(is_whole.get() && self.to.numbering.ops.contains_key(&image));
                 Tree::app(image, args)
             },
-            &|sort: &SortRef| {
+            &|sort: SortRef| {
                 let image = self.images.sorts.get(&sort.sort);
                 is_whole.set(is_whole.get() && image.is_some());
                 SortRef { sort: image.unwrap_or(&sort.sort).clone(), is_error: sort.is_error }

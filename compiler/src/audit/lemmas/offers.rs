@@ -10,7 +10,7 @@ use crate::audit::lemmas::Bridge;
 use crate::audit::spec::Spec;
 use crate::audit::theorem::{Citation, Role, Source, StatementId, Theorem, Use};
 use crate::logic::{Substitution, formula, matching};
-use crate::modules::{Id, Module, matches_as_written};
+use crate::modules::{Id, Module};
 
 /// One way to write a statement, or a part of it, in a module that may use it.
 struct Offer {
@@ -24,18 +24,28 @@ struct Offer {
 /// By the module that may use them, and then by the operator on top.
 pub struct Offers(FxHashMap<Id<Module>, FxHashMap<Option<Op>, Vec<Offer>>>);
 
-/// A formula with `==` and `iff` in its conclusion read as `_=_`, and that with its sides swapped.
-fn equalities(symbols: Symbols, tree: &Tree) -> Vec<Tree> {
+/// A formula with its premises in one conjunction, and `==` or `iff` in its conclusion read as `_=_`.
+fn normalised(symbols: Symbols, tree: &Tree) -> Tree {
     let (premises, conclusion) = formula::premises(symbols, tree);
-    let given = |left: &Tree, right: &Tree| {
-        formula::given(premises.iter().copied().cloned(), formula::equals(left.clone(), right.clone()))
+    let conclusion = match (formula::builtin(symbols, conclusion), conclusion.args()) {
+        (Some(Builtin::Same | Builtin::Iff), [left, right]) => formula::equals(left.clone(), right.clone()),
+        _ => conclusion.clone(),
     };
-    match (formula::builtin(symbols, conclusion), conclusion.args()) {
-        (Some(Builtin::Equals | Builtin::Same | Builtin::Iff), [left, right]) => {
-            vec![given(left, right), given(right, left)]
-        }
-        _ => vec![formula::given(premises.iter().copied().cloned(), conclusion.clone())],
-    }
+    formula::given(premises.into_iter().cloned(), conclusion)
+}
+
+/// The two sides of a formula's conclusion, if that is an equality.
+fn sides<'t>(symbols: Symbols, tree: &'t Tree) -> Option<[&'t Tree; 2]> {
+    let (_, conclusion) = formula::premises(symbols, tree);
+    let [left, right] = conclusion.args() else { return None };
+    (conclusion.op() == Some(Op::EQUALS)).then_some([left, right])
+}
+
+/// A formula with the sides of its conclusion swapped.
+fn reversed(symbols: Symbols, tree: &Tree) -> Option<Tree> {
+    let [left, right] = sides(symbols, tree)?;
+    let (premises, _) = formula::premises(symbols, tree);
+    Some(formula::given(premises.into_iter().cloned(), formula::equals(right.clone(), left.clone())))
 }
 
 /// A formula, and the same with its predicate's definition put in.
@@ -61,7 +71,7 @@ fn offers_to(theorems: &[Theorem], spec: &Spec) -> FxHashMap<Option<Op>, Vec<Off
             for whole in readings(home, &statement.formula).filter_map(carried) {
                 let symbols = if is_home { theorem.locale.symbols() } else { symbols };
                 let parts = std::iter::once(&whole).chain(formula::conjuncts(symbols, &whole));
-                for part in parts.flat_map(|part| [vec![part.clone()], equalities(symbols, part)]).flatten() {
+                for part in parts.flat_map(|part| [part.clone(), normalised(symbols, part)]) {
                     if !formulas.contains(&part) {
                         formulas.push(part);
                     }
@@ -94,8 +104,7 @@ impl Offers {
         let mut look_for = |wanted: &Tree| {
             for offer in self.0[&spec.flat.module].get(&wanted.op()).into_iter().flatten() {
                 if (!offer.is_private || offer.id.theorem == user) && found.iter().all(|known| known.id != offer.id) {
-                    let values = instance(symbols, &offer.formula, wanted, used.role);
-                    found.extend(values.map(|values| Citation { id: offer.id, bridge: offer.bridge.clone(), values }));
+                    found.extend(offer.cite(symbols, wanted, used.role));
                 }
             }
             found.iter().any(|citation| citation.id.theorem != user)
@@ -105,8 +114,7 @@ impl Offers {
         let weaker = used.guard.iter().map(|guard| &guard.rest).chain((!premises.is_empty()).then_some(conclusion));
         for wanted in std::iter::once(formula).chain(weaker) {
             if !look_for(wanted) {
-                let rewritten =
-                    readings(spec, wanted).flat_map(|reading| [equalities(symbols, &reading).remove(0), reading]);
+                let rewritten = readings(spec, wanted).flat_map(|reading| [normalised(symbols, &reading), reading]);
                 rewritten.filter(|other| other != wanted).any(|other| look_for(&other));
             }
         }
@@ -114,12 +122,28 @@ impl Offers {
     }
 }
 
-/// The match as written comes first: where sides may be swapped, it is the one that the user means.
-fn instance(symbols: Symbols, offered: &Tree, wanted: &Tree, role: Role) -> Option<Substitution> {
-    let mut pairs = Vec::new();
-    if matches_as_written(symbols, offered, wanted, &mut pairs) {
-        return pairs.into_iter().map(|(variable, value)| Some((variable.variable()?, value))).collect();
+impl Offer {
+    /// The matches as written come first: they tell which way round the user means an equation.
+    fn cite(&self, symbols: Symbols, wanted: &Tree, role: Role) -> Option<Citation> {
+        let citation = |values: Substitution, is_reversed: bool| Citation {
+            id: self.id,
+            bridge: self.bridge.clone(),
+            values,
+            is_reversed,
+        };
+        if let Some(values) = matching::as_written(symbols, &self.formula, wanted) {
+            return Some(citation(values, false));
+        }
+        if let Some(values) =
+            reversed(symbols, wanted).and_then(|turned| matching::as_written(symbols, &self.formula, &turned))
+        {
+            return Some(citation(values, true));
+        }
+        // An attribute must not help to prove itself.
+        let values = matching::first_match(symbols, &self.formula, wanted).filter(|_| role != Role::Attribute)?;
+        let keeps_left =
+            |([own, _], [left, _]): ([&Tree; 2], [&Tree; 2])| matching::are_equal(symbols, &values.apply(own), left);
+        let is_reversed = !sides(symbols, &self.formula).zip(sides(symbols, wanted)).is_none_or(keeps_left);
+        Some(citation(values, is_reversed))
     }
-    // An attribute must not help to prove itself.
-    matching::first_match(symbols, offered, wanted).filter(|_| role != Role::Attribute)
 }

@@ -10,17 +10,14 @@ use crate::audit::locale::Locale;
 use crate::audit::scores::Block;
 use crate::audit::theorem::{Kind, Role, Sketch, Statement, Step, Theorem, Use, freed, is_free};
 use crate::logic::fresh::first_free;
-use crate::logic::{Fact, Substitution, formula, sorts, splits};
-use crate::modules::matches_as_written;
+use crate::logic::{Fact, Substitution, formula, matching, sorts, splits};
 
 /// How many blocks are tested as they are written.
 const MOST_LITERAL: usize = 8;
 
 /// What a term has, as it is written, in place of the variables of a pattern.
 pub fn values_in(locale: &Locale, pattern: &Tree, tree: &Tree) -> Option<Substitution> {
-    let mut pairs = Vec::new();
-    matches_as_written(locale.symbols(), pattern, tree, &mut pairs).then_some(())?;
-    pairs.into_iter().map(|(variable, value)| Some((variable.variable()?, value))).collect()
+    matching::as_written(locale.symbols(), pattern, tree)
 }
 
 /// A block as a case of a statement.
