@@ -5,10 +5,11 @@ use std::io::{self, Write};
 use cafe_runtime::leaf::Status;
 use serde_json::{Value, json};
 
-use crate::audit::Finding;
+use crate::audit::{Depth, Finding, Ruling, Standing};
 use crate::cli::verdicts::Verdicts;
 use crate::plan::{Item, Reduction};
 use crate::proof::{NodeId, Proof, ROOT};
+use crate::source::{Diagnostic, Span};
 
 pub fn status_name(status: Status) -> &'static str {
     match status {
@@ -51,9 +52,44 @@ fn proof_event(verdicts: &Verdicts, proof: &Proof) -> Value {
 
 pub fn audit_event(finding: &Finding) -> Value {
     let (origin, status) = (finding.span.origin(), finding.standing.name());
-    let mut event = json!({"event": "audit", "file": origin.file, "line": origin.line, "check": finding.check, "status": status, "message": finding.message});
+    let mut event = json!({"event": "audit", "file": origin.file, "line": origin.line, "check": finding.check.name(), "status": status, "message": finding.message});
     if let Some(reason) = &finding.trusted {
         event["trusted"] = reason.text().into();
+    }
+    event
+}
+
+/// Lines and columns count from 1, and columns count characters. `start` and `end` are offsets in bytes.
+fn place(span: &Span) -> Value {
+    let line = span.source.line(span.line());
+    let column = span.source.text[line.start as usize..span.start as usize].chars().count() + 1;
+    json!({"file": span.source.name, "line": span.line(), "column": column, "start": span.start, "end": span.end})
+}
+
+pub fn diagnostic_event(diagnostic: &Diagnostic) -> Value {
+    let severity = if diagnostic.is_error { "error" } else { "warning" };
+    let mut event = json!({"event": "diagnostic", "severity": severity, "message": diagnostic.message});
+    if let Some(Value::Object(fields)) = diagnostic.span().map(place) {
+        fields.into_iter().for_each(|(name, value)| event[name] = value);
+    }
+    let related = |(span, text): &(Span, String)| {
+        let mut label = place(span);
+        label["message"] = text.as_str().into();
+        label
+    };
+    event["related"] = diagnostic.labels.iter().skip(1).map(related).collect();
+    event["notes"] = diagnostic.notes.as_slice().into();
+    event
+}
+
+fn theorem_event(ruling: &Ruling, depth: Depth) -> Value {
+    let origin = ruling.span.origin();
+    let mut event = json!({"event": "theorem", "file": origin.file, "line": origin.line, "name": ruling.name, "statement": ruling.statement, "status": ruling.status()});
+    if !ruling.trusted.is_empty() {
+        event["trusted"] = ruling.trusted.as_slice().into();
+    }
+    if depth == Depth::Checks && ruling.standing == Standing::Assumed {
+        event["message"] = "the kernel runs under `--strict`".into();
     }
     event
 }
@@ -64,5 +100,9 @@ pub fn write(verdicts: &Verdicts, out: &mut impl Write) -> io::Result<()> {
         Item::Proof(proof) => Some(proof_event(verdicts, proof)),
         Item::Text(_) | Item::Path { .. } => None,
     });
-    events.chain(verdicts.audit.findings.iter().map(audit_event)).try_for_each(|event| writeln!(out, "{event}"))
+    let theorems = verdicts.audit.theorems.iter().map(|ruling| theorem_event(ruling, verdicts.depth));
+    events
+        .chain(verdicts.audit.findings.iter().map(audit_event))
+        .chain(theorems)
+        .try_for_each(|event| writeln!(out, "{event}"))
 }

@@ -14,7 +14,7 @@ use crate::cli::edit::{Edit, Stored};
 use crate::cli::stages::Stages;
 use crate::cli::text::{BAD, DOUBTFUL, GOOD, clip, count, indent, paint};
 use crate::cli::{Exit, show};
-use crate::plan::{Options, Plan};
+use crate::plan::Plan;
 use crate::prove::budget::Deadline;
 use crate::prove::command::{Answer, Counterexample, Draft, Request, Style, Verdict, answer};
 use crate::prove::task::Stuck;
@@ -65,7 +65,7 @@ pub(super) fn prove(input: &Input, chosen: &ProveOptions) -> io::Result<Exit> {
     let allowed = Duration::try_from_secs_f64(chosen.time * SEARCH_SHARE).ok();
     let at = allowed.and_then(|allowed| Instant::now().checked_add(allowed));
     let stages = &mut Stages::default();
-    let options = Options { include: input.include.clone(), limits: input.limits(), display: false };
+    let options = input.options();
     let plan = stages.run("load", 0, |_| Plan::of_files(&input.files, &options));
     show(&plan.diagnostics);
     if plan.has_errors() {
