@@ -4,6 +4,8 @@
 // The hidden modules serve the compiler and the code that it generates, which always come in the
 // same version as this crate. They are not a public interface.
 #[doc(hidden)]
+pub mod arithmetic;
+#[doc(hidden)]
 pub mod code;
 #[doc(hidden)]
 pub mod context;

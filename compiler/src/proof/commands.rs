@@ -8,7 +8,7 @@ use crate::automata::needs_lazy_connectives;
 use crate::elaborate::{Block, builtin, reduction_leaf};
 use crate::logic::Substitution;
 use crate::mixfix::OnTheFly;
-use crate::proof::script::{Meaning, Written};
+use crate::proof::script::{ARITHMETIC, Meaning, Written};
 use crate::proof::tactics::Tactic;
 use crate::proof::{Lineage, Node, NodeId, Proof, ROOT};
 use crate::source::{Diagnostic, Fallible, Span};
@@ -258,7 +258,7 @@ impl Proof {
         span: &Span,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Fallible<()> {
-        if Written::builtin(name.text(), span).is_some() {
+        if Written::builtin(name.text(), span).is_some() && !name.text().eq_ignore_ascii_case(ARITHMETIC) {
             return Err(Diagnostic::error(name, format!("`{}` is a built-in tactic", name.text())));
         }
         let key = name.text().to_lowercase();

@@ -43,8 +43,11 @@ impl From<Diagnostic> for Halt {
     }
 }
 
+/// CafeOBJ has no tactic of this name, so a script may define its own.
+pub(super) const ARITHMETIC: &str = "arith";
+
 /// Each name with what it means.
-const BUILTIN: [(&str, Meaning); 9] = [
+const BUILTIN: [(&str, Meaning); 10] = [
     ("rd", Meaning::CloseOrReduce),
     ("rd-", Meaning::Ready(Tactic::Close(Closing::Reduction))),
     ("ct", Meaning::Ready(Tactic::Close(Closing::Clash))),
@@ -54,6 +57,7 @@ const BUILTIN: [(&str, Meaning); 9] = [
     ("ip+", Meaning::Ready(Tactic::Implication)),
     ("ca", Meaning::Ready(Tactic::Conditions)),
     ("si", Meaning::Ready(Tactic::Induct(None))),
+    (ARITHMETIC, Meaning::Ready(Tactic::Close(Closing::Arithmetic))),
 ];
 
 /// A list this long comes of definitions that have run away.
@@ -112,7 +116,7 @@ impl Proof {
         let mut tactics = Vec::new();
         for name in names {
             match (Written::builtin(name.text(), name), self.definitions.get(&name.text().to_lowercase())) {
-                (Some(tactic), _) => tactics.push(tactic),
+                (Some(tactic), None) => tactics.push(tactic),
                 (_, Some(defined)) => {
                     tactics.extend(defined.iter().map(|tactic| Written { applied_at: name.clone(), ..tactic.clone() }));
                 }

@@ -1,8 +1,9 @@
 //! Discharges the sentences of a goal, as the tactic `rd` does.
 
+use crate::arithmetic;
 use crate::heap::Term;
 use crate::machine::Machine;
-use crate::signature::{Builtin, LiteralSort, Op, Sort};
+use crate::signature::{Builtin, Op};
 use crate::tree::{Axiom, Class, Relation, Tree};
 
 /// Whether the axiom is an equation that rewrites with no condition.
@@ -35,7 +36,8 @@ impl Machine<'_> {
         let bounds: Vec<&[Tree]> = self.overlay.assumptions.iter().filter_map(|axiom| self.as_bound(axiom)).collect();
         let exclude_each_other = |lower: &[Tree], upper: &[Tree]| {
             let ends = as_integer(&lower[0]).zip(as_integer(&upper[1]));
-            ends.is_some_and(|(least, most)| least > most) && lower[1] == upper[0] && self.is_number(&lower[1])
+            let is_number = arithmetic::is_number(self.symbols, self.symbols.sort_of(&lower[1]));
+            ends.is_some_and(|(least, most)| least > most) && lower[1] == upper[0] && is_number
         };
         bounds.iter().any(|lower| bounds.iter().any(|upper| exclude_each_other(lower, upper)))
     }
@@ -44,15 +46,6 @@ impl Machine<'_> {
     fn as_bound<'x>(&self, axiom: &'x Axiom) -> Option<&'x [Tree]> {
         let is_order = self.symbols.op(axiom.lhs.op()?).builtin == Some(Builtin::LessOrEqual);
         (is_order && axiom.rhs.as_boolean() == Some(true) && is_fact(axiom)).then(|| axiom.lhs.args())
-    }
-
-    /// Whether a term has a built-in sort of numbers. On a user's wider sort, `<=` may be any relation.
-    fn is_number(&self, tree: &Tree) -> bool {
-        use LiteralSort::{Fraction, Negative, Positive, Zero};
-        let sorts = [Positive, Zero, Negative, Fraction].map(|class| self.symbols.literals[class as usize]);
-        let present = sorts.into_iter().filter(|&sort| sort != Sort::ANY);
-        let numbers = present.reduce(|left, right| self.symbols.join(left, right));
-        numbers.is_some_and(|all| !self.symbols.is_error(all) && self.symbols.fits(self.symbols.sort_of(tree), all))
     }
 
     /// What is left of a sentence after reduction: `true` if that discharges it.

@@ -1,5 +1,6 @@
 //! A leaf is one obligation: a leaf of a proof tree, or one `red`.
 
+mod comparisons;
 mod failure;
 mod goal;
 mod harness;
@@ -31,6 +32,8 @@ wire_enum! {
         Open,
         /// Checks of the audit. They fail if [`Leaf::witness`] reduces to `false`.
         Audit,
+        /// The sentences of a goal, as the tactic `arith` treats them.
+        Arithmetic,
     }
 }
 
@@ -139,7 +142,7 @@ impl Leaf {
     }
 
     pub fn is_goal(&self) -> bool {
-        matches!(self.method, Method::Discharge | Method::Open)
+        matches!(self.method, Method::Discharge | Method::Arithmetic | Method::Open)
     }
 
     /// Gives `work` a new machine in this leaf's context.
@@ -167,6 +170,10 @@ impl Leaf {
             (Some(term), Method::Behave) => machine.reduce_behaviourally(term),
             (Some(term), _) => machine.reduce(term),
             (None, _) if machine.is_contradictory() => Term::TRUE,
+            (None, Method::Arithmetic) => {
+                let open = self.sentences.iter().find(|sentence| !machine.holds_by_arithmetic(sentence));
+                open.map_or(Term::TRUE, |sentence| machine.residue(sentence))
+            }
             (None, _) => self
                 .sentences
                 .iter()
@@ -180,7 +187,7 @@ impl Leaf {
         let wanted = match (&self.expected, self.method) {
             (_, Method::Open) => return Status::Failed,
             (_, Method::Audit) => return if result == Term::FALSE { Status::Failed } else { Status::Proved },
-            (_, Method::Discharge) => Term::TRUE,
+            (_, Method::Discharge | Method::Arithmetic) => Term::TRUE,
             (Some(expected), _) => machine.quote(expected),
             (None, _) => return Status::Evaluated,
         };

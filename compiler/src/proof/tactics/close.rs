@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use cafe_runtime::heap::Term;
-use cafe_runtime::leaf::{Leaf, Outcome, Status};
+use cafe_runtime::leaf::{Leaf, Method, Outcome, Status};
 use cafe_runtime::machine::Machine;
 use cafe_runtime::tree::Axiom;
 
@@ -17,6 +17,8 @@ pub(in crate::proof) enum Closing {
     Clash,
     /// `rd-`: it reduces to `true`.
     Reduction,
+    /// `arith`: what it reduces to follows from the assumptions by linear arithmetic.
+    Arithmetic,
 }
 
 pub(in crate::proof) struct Closed {
@@ -33,6 +35,7 @@ impl Closing {
         match self {
             Closing::Clash => false,
             Closing::Reduction => machine.residue(sentence) == Term::TRUE,
+            Closing::Arithmetic => machine.holds_by_arithmetic(sentence),
         }
     }
 }
@@ -51,6 +54,9 @@ pub(super) fn close(goal: &Goal, closing: Closing) -> Result<Step, Refusal> {
         return Ok(Step::Stay);
     }
     leaf.sentences = shown;
+    if closing == Closing::Arithmetic {
+        leaf.method = Method::Arithmetic;
+    }
     let outcome = Outcome {
         status: Status::Proved,
         result: "true".into(),
