@@ -17,8 +17,9 @@ use crate::cli::{Exit, show};
 use crate::plan::Plan;
 use crate::prove::budget::Deadline;
 use crate::prove::command::{Answer, Counterexample, Draft, Request, Style, Verdict, answer};
+use crate::prove::smt::{Kind, Process, Solver};
 use crate::prove::task::Stuck;
-use crate::source::Span;
+use crate::source::{Diagnostic, Span};
 
 /// The share of `--time` for the search. The rest is for checking what it has found.
 const SEARCH_SHARE: f64 = 0.85;
@@ -37,6 +38,9 @@ pub struct ProveOptions {
     /// The longest time for the whole run
     #[arg(long, value_name = "SECONDS", value_parser = seconds, default_value_t = 60.0)]
     time: f64,
+    /// Ask this solver about the arithmetic that is not linear. What rests on its word is `assumed`
+    #[arg(long, value_enum, value_name = "SOLVER")]
+    smt: Option<Kind>,
     /// How to print the answers
     #[arg(long, value_enum, default_value_t = Format::Text)]
     format: Format,
@@ -73,27 +77,28 @@ pub(super) fn prove(input: &Input, chosen: &ProveOptions) -> io::Result<Exit> {
     }
     let deadline = Deadline { at, interrupted: interruption()? };
     let style = if chosen.blocks { Style::Blocks } else { Style::Script };
-    let request = Request { plan: &plan, paths: &input.files, options: &options, style, deadline };
+    let process = chosen.smt.map(|kind| Process::start(kind, &deadline)).transpose().map_err(io::Error::other)?;
+    let solver = process.as_ref().map(|process| process as &dyn Solver);
+    let request = Request { plan: &plan, paths: &input.files, options: &options, style, solver, deadline };
     let answers = stages.run("prove", 0, |_| answer(&request));
+    if let Some(failure) = process.as_ref().and_then(Process::failure) {
+        show(&[Diagnostic::plain(format!("{failure}; the search went on without it"))]);
+    }
 
     // The scores are stored first, so that a reader who closes the pipe early still gets them.
     let stored = store(&plan, &answers, chosen);
     let mut out = anstream::stdout().lock();
     for answer in &answers {
         match chosen.format {
-            Format::Json => writeln!(out, "{}", event(answer))?,
-            Format::Text => write_answer(answer, stored.is_ok() && chosen.stored(answer).is_some(), &mut out)?,
+            Format::Json => writeln!(out, "{}", event(answer, solver))?,
+            Format::Text => write_answer(answer, stored.is_ok() && chosen.stored(answer).is_some(), solver, &mut out)?,
         }
     }
     stored?;
     if chosen.format == Format::Text {
         write_totals(&answers, &request.deadline, &mut out)?;
     }
-    Ok(if answers.iter().all(|answer| matches!(answer.verdict, Verdict::Proved(_))) {
-        Exit::Holds
-    } else {
-        Exit::Fails
-    })
+    Ok(if answers.iter().all(|answer| status(&answer.verdict) == "proved") { Exit::Holds } else { Exit::Fails })
 }
 
 /// Changes no file unless all are as they were read.
@@ -121,18 +126,22 @@ fn score(goal: &Span, draft: &Draft) -> String {
 
 fn status(verdict: &Verdict) -> &'static str {
     match verdict {
+        Verdict::Proved(draft) if draft.is_assumed => "assumed",
         Verdict::Proved(_) => "proved",
         Verdict::Refuted(_) => "refuted",
         Verdict::Rejected(..) | Verdict::Open(_) => "open",
     }
 }
 
-fn event(answer: &Answer) -> Value {
+fn event(answer: &Answer, solver: Option<&dyn Solver>) -> Value {
     let origin = answer.span.origin();
     let mut event =
         json!({"event": "prove", "file": origin.file, "line": origin.line, "status": status(&answer.verdict)});
     match &answer.verdict {
         Verdict::Proved(draft) => {
+            if let Some(solver) = solver.filter(|_| draft.is_assumed) {
+                event["solver"] = solver.name().into();
+            }
             event["leaves"] = draft.leaves.into();
             event["lemmas"] = draft.lemmas.clone().into();
             event["score"] = score(&answer.span, draft).into();
@@ -155,8 +164,13 @@ fn event(answer: &Answer) -> Value {
     event
 }
 
-fn write_answer(answer: &Answer, is_stored: bool, out: &mut impl Write) -> io::Result<()> {
+fn write_answer(answer: &Answer, is_stored: bool, solver: Option<&dyn Solver>, out: &mut impl Write) -> io::Result<()> {
     let (style, details) = match &answer.verdict {
+        Verdict::Proved(draft) if draft.is_assumed => {
+            let score = describe_score(&answer.span, draft, is_stored);
+            let name = solver.map_or("a solver", Solver::name);
+            (DOUBTFUL, format!("it rests on a lemma that has no proof but the word of {name}\n{score}"))
+        }
         Verdict::Proved(draft) => (GOOD, describe_score(&answer.span, draft, is_stored)),
         Verdict::Refuted(counterexample) => (BAD, describe_counterexample(counterexample)),
         Verdict::Rejected(draft, objection) => {
@@ -209,7 +223,7 @@ fn write_totals(answers: &[Answer], deadline: &Deadline, out: &mut impl Write) -
         let number = answers.iter().filter(|answer| status(&answer.verdict) == wanted).count();
         (number > 0).then(|| format!("{number} {wanted}"))
     };
-    let totals: Vec<String> = ["proved", "refuted", "open"].into_iter().filter_map(total).collect();
+    let totals: Vec<String> = ["proved", "assumed", "refuted", "open"].into_iter().filter_map(total).collect();
     let reason = match total("open") {
         Some(_) if deadline.interrupted.load(Ordering::Relaxed) => " (interrupted)",
         Some(_) if deadline.has_passed() => " (out of time; `--time SECONDS` allows more)",

@@ -14,6 +14,7 @@ pub mod print;
 pub mod runs;
 pub mod script;
 pub mod setting;
+pub mod smt;
 pub mod system;
 pub mod task;
 pub mod terms;

@@ -5,7 +5,7 @@ use cafe_runtime::tree::Axiom;
 use crate::prove::budget::{Budget, Deadline};
 use crate::prove::script::says_the_same;
 use crate::prove::task::{Findings, Refutation, Strategy, Stuck, Task};
-use crate::prove::{data, induction, runs};
+use crate::prove::{data, induction, runs, smt};
 
 /// A strategy, with its steps in the first round.
 struct Entry {
@@ -15,7 +15,10 @@ struct Entry {
 
 const ENTRIES: &[Entry] = &[
     Entry { strategy: induction::prove, steps: 100_000_000 },
-    Entry { strategy: data::refute, steps: 300_000 },
+    Entry { strategy: data::refute, steps: 100_000 },
+    Entry { strategy: data::prove, steps: 400_000 },
+    Entry { strategy: data::assist, steps: 4_000_000 },
+    Entry { strategy: smt::settle, steps: 4_000_000 },
     Entry { strategy: runs::refute, steps: 2_000_000 },
 ];
 

@@ -83,6 +83,8 @@ pub struct Proof {
 }
 
 impl Script {
+    pub const ARITHMETIC: Script = Script::Close("arith");
+
     /// The script that closes a goal by one instance.
     pub fn citing(instance: Instance) -> Script {
         Script::Use(instance, Box::new(Script::Reduce))

@@ -53,6 +53,7 @@ impl Setting {
             assumptions: &self.assumptions,
             goals: self.goals.clone(),
             theorems: self.theorems.clone(),
+            solver: None,
         }
     }
 }

@@ -9,6 +9,7 @@ use cafe_runtime::tree::{Axiom, Tree, Variable};
 use crate::logic::{Constructors, Definitions};
 use crate::prove::budget::Budget;
 use crate::prove::script::{Proof, says_the_same};
+use crate::prove::smt::Solver;
 
 /// What one question of a search may use. A reduction that needs more is taken to loop.
 pub const MOST_REWRITES: u64 = 1_000_000;
@@ -33,6 +34,8 @@ pub struct Task<'a> {
     pub goals: Vec<Axiom>,
     /// Statements that have been proved, to be used as lemmas.
     pub theorems: Vec<Axiom>,
+    /// The outside solver, if the user has asked for one.
+    pub solver: Option<&'a dyn Solver>,
 }
 
 impl<'a> Task<'a> {

@@ -1,6 +1,11 @@
 //! `cafe prove` on claims about data.
 
+mod arithmetic;
+mod lemmas;
 mod refute;
+mod solver;
+
+use crate::support::Folder;
 
 /// Lists of numbers, both made of constructors.
 const LISTS: &str = "
@@ -52,4 +57,19 @@ select LISTS .
 /// A module with one goal after it.
 fn with_goal(module: &str, claim: &str) -> String {
     format!("{module}:goal {{ {claim} }}\n")
+}
+
+/// The text with its scores, which `cafe check --strict` must accept.
+fn proved(text: &str) -> String {
+    let folder = Folder::with(&[("a.cafe", text)]);
+    let run = folder.cafe(&["prove", "--write", "--time", "600", "a.cafe"]);
+    assert_eq!(run.code, 0, "{}{}", run.stdout, run.stderr);
+    let checked = folder.cafe(&["check", "--strict", "a.cafe"]);
+    assert_eq!(checked.code, 0, "{}", checked.stdout);
+    folder.read("a.cafe")
+}
+
+/// How many lemmas the proof of a claim has.
+fn new_lemmas(module: &str, claim: &str) -> usize {
+    proved(&with_goal(module, claim)).matches(":goal").count() - 1
 }

@@ -16,6 +16,8 @@ const STEPS_PER_INSTANCE: u64 = 30;
 pub(super) enum Move {
     /// The goal reduces to `true`.
     Reduce,
+    /// `arith` closes the goal.
+    Arithmetic,
     /// This instance reduces to `false`, or to the goal.
     Use(Candidate),
     Test(Fact),
@@ -43,6 +45,7 @@ impl Node<'_> {
             return (Move::Reduce, 0);
         }
         match self.without_lemmas(machine, goal, plan) {
+            Some(Move::Test(_)) | None if self.follows_by_arithmetic(machine, goal) => (Move::Arithmetic, 0),
             Some(chosen) => (chosen, 0),
             None => self.with_lemmas(machine, plan),
         }

@@ -5,6 +5,7 @@
 //! or to the goal itself. A split never loses a proof, so it is not taken back on failure. It is
 //! dropped afterwards if one of its cases is closed without it.
 
+mod arithmetic;
 mod atoms;
 mod choice;
 mod given;
@@ -65,6 +66,8 @@ pub struct OpenCase {
     pub facts: Vec<Fact>,
     /// The same further down, if a split into constructors has been tried in vain.
     pub refinement: Vec<Fact>,
+    /// All that is assumed where the search is stuck, oldest first.
+    pub path: Vec<Fact>,
     /// A reduction hit a limit.
     pub has_looped: bool,
 }
@@ -238,6 +241,7 @@ impl<'s> Search<'s> {
         self.budget.spend(tried)?;
         match chosen {
             Move::Reduce => Ok(Script::Reduce),
+            Move::Arithmetic => Ok(Script::ARITHMETIC),
             Move::Use(candidate) => {
                 let script = Script::citing(candidate.instance.clone());
                 self.remember(candidate);
@@ -273,7 +277,8 @@ impl<'s> Search<'s> {
     fn open_case(&self, plan: &Plan, has_looped: bool) -> OpenCase {
         let facts = plan.essential.as_deref().unwrap_or(&self.node.facts);
         let facts = facts.iter().map(|fact| fact.map(|tree| self.lifted(tree, 0))).collect();
-        OpenCase { facts, refinement: Vec::new(), has_looped }
+        let path = self.node.facts.iter().map(|fact| fact.map(|tree| self.lifted(tree, 0))).collect();
+        OpenCase { facts, refinement: Vec::new(), path, has_looped }
     }
 
     fn remember(&mut self, candidate: Candidate) {

@@ -78,7 +78,14 @@ impl Search<'_> {
                 }
                 Ok(true)
             }
-            Script::Close(_) | Script::Tactic(..) => Ok(false),
+            Script::Close(_) => {
+                let closes = self.ask(|node, machine| {
+                    let goal = node.goal(machine);
+                    node.follows_by_arithmetic(machine, goal)
+                })?;
+                Ok(closes == Some(true))
+            }
+            Script::Tactic(..) => Ok(false),
         }
     }
 

@@ -5,12 +5,12 @@ use cafe_runtime::tree::{Axiom, Name};
 
 use crate::logic::Substitution;
 use crate::proof::NodeId;
-use crate::prove::blocks;
 use crate::prove::command::completion::names_in_use;
 use crate::prove::command::goals::{Goal, Group};
 use crate::prove::command::place::Insertion;
 use crate::prove::print::{Constants, Part, Printer, show_statement};
 use crate::prove::script::{Instance, Proof, Script, says_the_same};
+use crate::prove::{blocks, smt};
 
 /// How a score is written.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -47,6 +47,8 @@ pub struct Draft {
     pub leaves: usize,
     /// The new lemmas that it states.
     pub lemmas: Vec<String>,
+    /// It rests on a lemma that has only the outside solver's word.
+    pub is_assumed: bool,
 }
 
 /// Writes the drafts of one group, in source order. A lemma stands before the first goal that needs it.
@@ -89,7 +91,8 @@ impl<'w> Writer<'w> {
         };
         let symbols = goal.proof.scope.symbols();
         let lemmas = lemmas.iter().map(|lemma| show_lemma(symbols, &lemma.statement)).collect();
-        Draft { before, after, leaves, lemmas }
+        let is_assumed = solution.scripts().into_iter().any(|script| smt::is_assumed(script, self.proofs));
+        Draft { before, after, leaves, lemmas, is_assumed }
     }
 
     fn as_script(&mut self, goal: &Goal, solution: &Solution, lemmas: &[&Proof]) -> (Insertion, Insertion) {
@@ -107,7 +110,8 @@ impl<'w> Writer<'w> {
             stated.push(format!(":goal {{ {} }}", show_lemma(symbols, &lemma.statement)));
             let part =
                 Part { variables: lemma.statement.variables(), constants: &Substitution::new(), script: &lemma.script };
-            stated.extend(Printer::new(&mut constants, &labelled, &[]).commands(&[part], names_in_use(goal.proof, None)));
+            stated
+                .extend(Printer::new(&mut constants, &labelled, &[]).commands(&[part], names_in_use(goal.proof, None)));
         }
         stated.extend((!lemmas.is_empty()).then(String::new));
         let mut after =

@@ -20,6 +20,7 @@ use std::path::PathBuf;
 use crate::parallel;
 use crate::plan::{Options, Plan};
 use crate::prove::budget::Deadline;
+use crate::prove::smt::Solver;
 use crate::prove::task::Stuck;
 use crate::source::Span;
 use draft::Writer;
@@ -33,6 +34,7 @@ pub struct Request<'r> {
     pub paths: &'r [PathBuf],
     pub options: &'r Options,
     pub style: Style,
+    pub solver: Option<&'r dyn Solver>,
     /// When the search ends. What it has found is still checked.
     pub deadline: Deadline,
 }
@@ -63,7 +65,7 @@ impl Answer {
 pub fn answer(request: &Request) -> Vec<Answer> {
     let groups = goals::groups(request.plan, request.options.limits);
     let deadline = &request.deadline;
-    let mut works = parallel::map(groups.iter().collect(), |group| Work::new(group, deadline));
+    let mut works = parallel::map(groups.iter().collect(), |group| Work::new(group, request.solver, deadline));
     // Every group has its cheap rounds before any has a dear one.
     let mut running: Vec<&mut Work> = works.iter_mut().collect();
     while !running.is_empty() {

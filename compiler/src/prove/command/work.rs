@@ -11,6 +11,7 @@ use crate::prove::command::goals::{Goal, Group, Sentence};
 use crate::prove::induction::describe;
 use crate::prove::portfolio::Portfolio;
 use crate::prove::script::says_the_same;
+use crate::prove::smt::Solver;
 use crate::prove::task::{Findings, Stuck, Task};
 
 /// What each goal that a user's script leaves open may take.
@@ -46,8 +47,8 @@ fn completion(goal: &Goal, task: &Task, peers: &[Axiom], deadline: &Deadline) ->
 
 impl<'w> Work<'w> {
     /// Finishes the scripts that need no lemma but each other, and leaves the rest to the portfolio.
-    pub fn new(group: &'w Group<'w>, deadline: &Deadline) -> Work<'w> {
-        let mut task = group.setting.task();
+    pub fn new(group: &'w Group<'w>, solver: Option<&'w dyn Solver>, deadline: &Deadline) -> Work<'w> {
+        let mut task = Task { solver, ..group.setting.task() };
         let mut completions: Vec<Option<Result<Solution, Stuck>>> = vec![None; group.goals.len()];
         let mut begun: Vec<usize> = (0..group.goals.len()).filter(|&index| group.goals[index].is_begun()).collect();
         let peers = loop {

@@ -1,5 +1,7 @@
 //! Looking into shared terms, matching them, and replacing their parts.
 
+use cafe_runtime::tree::Tree;
+
 use crate::logic::{Substitution, matching};
 use crate::prove::data::terms::{Args, Bindings, Term, Terms, value_of};
 
@@ -52,10 +54,10 @@ impl Terms<'_> {
             return pattern == subject;
         }
         let Some(op) = self.op(pattern) else { return self.bind(pattern, subject, bindings) };
-        if self.op(subject) != Some(op) {
-            return false;
-        }
         let theory = &self.symbols.op(op).theory;
+        if self.op(subject) != Some(op) {
+            return theory.collapses && self.matches_flattened(pattern, subject, bindings);
+        }
         let arity = self.args(pattern).len();
         if arity != self.args(subject).len() {
             return self.matches_flattened(pattern, subject, bindings);
@@ -65,7 +67,11 @@ impl Terms<'_> {
             return true;
         }
         bindings.truncate(known);
-        theory.comm && arity == 2 && self.matches_crosswise(pattern, subject, bindings)
+        match arity {
+            _ if !theory.comm => false,
+            2 => self.matches_crosswise(pattern, subject, bindings),
+            _ => self.matches_flattened(pattern, subject, bindings),
+        }
     }
 
     /// Matches the arguments of two applications of a commutative operator in opposite orders.
@@ -81,7 +87,7 @@ impl Terms<'_> {
         self.symbols.fits(self.sort(value), self.sort(variable))
     }
 
-    /// The slow way, for an associative operator with more operands than its pattern.
+    /// The slow way, where attributes let the pattern and the subject have different shapes.
     fn matches_flattened(&mut self, pattern: Term, subject: Term, bindings: &mut Bindings) -> bool {
         self.work += u64::from(self.size(subject)) * 8;
         let as_trees = |&(variable, value): &(Term, Term)| Some((self.as_variable(variable)?, self.tree(value)));
@@ -90,7 +96,7 @@ impl Terms<'_> {
             return false;
         };
         for (variable, value) in found.into_bindings().into_iter().skip(bindings.len()) {
-            bindings.push((self.import(&cafe_runtime::tree::Tree::Var(variable)), self.import(&value)));
+            bindings.push((self.import(&Tree::Var(variable)), self.import(&value)));
         }
         true
     }

@@ -12,6 +12,7 @@ use crate::prove::data::evaluate::Model;
 use crate::prove::data::terms::{Bindings, Term};
 use crate::prove::data::theory::Theory;
 use crate::prove::data::witness::Witnesses;
+use crate::prove::smt::Solver;
 use crate::prove::task::{Findings, Refutation, Task};
 
 /// Each round tries this many instances in each of the three ways, times its number.
@@ -22,12 +23,16 @@ const MOST_REJECTIONS: usize = 40;
 
 /// The strategy that refutes claims about data.
 pub fn refute(task: &Task, budget: &Budget) -> Findings {
+    refute_with(task, budget, None)
+}
+
+pub fn refute_with(task: &Task, budget: &Budget, solver: Option<&dyn Solver>) -> Findings {
     let mut findings = Findings::default();
     let goals = super::goals(task);
     if goals.is_empty() {
         return findings;
     }
-    let mut theory = Theory::new(task, budget);
+    let mut theory = Theory::new(task, budget, solver);
     let mut model = Model::new(task, &theory);
     let mut hunts: Vec<Hunt> = goals.into_iter().filter_map(|goal| Hunt::new(&mut theory, goal)).collect();
     let witnesses = Witnesses::new(task);
@@ -125,12 +130,7 @@ impl Search<'_, '_> {
         let verdict = self.verdict(&values)?;
         let mut holes = self.theory.terms.variables(values.iter().copied());
         if verdict == Term::FALSE {
-            let mut filling = Bindings::new();
-            for hole in holes {
-                let sort = self.theory.terms.sort(hole);
-                filling.push((hole, *self.model.small(&mut self.theory.terms, sort, 3, 1).first()?));
-            }
-            return Some(values.iter().map(|&value| self.theory.terms.replace(value, &filling)).collect());
+            return self.filled(&values, holes, Bindings::new());
         }
         let mut awaited = Vec::new();
         self.theory.add_awaited(verdict, &mut awaited);
@@ -140,7 +140,18 @@ impl Search<'_, '_> {
             let refined = values.iter().map(|&value| self.theory.terms.replace(value, &[(hole, refinement)]));
             self.hunt.frontier.push_back(refined.collect());
         }
-        None
+        let suggested = self.theory.terms.is_number(hole).then(|| self.theory.suggest_values(verdict))??;
+        let holes = self.theory.terms.variables(values.iter().copied());
+        self.filled(&values, holes, suggested)
+    }
+
+    /// The values with this filling for some holes, and the smallest one for the others.
+    fn filled(&mut self, values: &[Term], holes: Vec<Term>, mut filling: Bindings) -> Option<Vec<Term>> {
+        let terms = &mut self.theory.terms;
+        for hole in holes {
+            filling.push((hole, *self.model.small(terms, terms.sort(hole), 3, 1).first()?));
+        }
+        Some(values.iter().map(|&value| terms.replace(value, &filling)).collect())
     }
 
     fn refinements(&mut self, hole: Term, taken: &mut Vec<Term>) -> Vec<Term> {

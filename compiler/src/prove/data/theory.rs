@@ -6,11 +6,12 @@ use cafe_runtime::context::Context;
 use cafe_runtime::machine::Limits;
 use cafe_runtime::signature::{Op, Sort};
 use cafe_runtime::tree::{Axiom, Relation, Tree};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::logic::{Constructors, Names, formula, splits};
 use crate::prove::budget::{Budget, Spent};
 use crate::prove::data::terms::{Term, Terms};
+use crate::prove::smt::Solver;
 use crate::prove::task::Task;
 
 /// More terms than this would take the run near its limit on memory.
@@ -50,7 +51,10 @@ pub struct Theory<'a> {
     pub terms: Terms<'a>,
     pub constructors: &'a Constructors,
     pub context: Context<'a>,
-    budget: &'a Budget,
+    pub budget: &'a Budget,
+    pub solver: Option<&'a dyn Solver>,
+    /// The literals of which the solver has been asked in vain.
+    pub asked: FxHashSet<Vec<(Term, bool)>>,
     /// What may be spent before [`Theory::pay`] fails, even if the budget has more.
     pub allowance: u64,
     operators: Vec<Operator>,
@@ -58,7 +62,7 @@ pub struct Theory<'a> {
 }
 
 impl<'a> Theory<'a> {
-    pub fn new(task: &Task<'a>, budget: &'a Budget) -> Theory<'a> {
+    pub fn new(task: &Task<'a>, budget: &'a Budget, solver: Option<&'a dyn Solver>) -> Theory<'a> {
         let symbols = task.symbols();
         let mut names = Names::of_operators(symbols);
         let statements = task.goals.iter().chain(&task.theorems);
@@ -70,6 +74,8 @@ impl<'a> Theory<'a> {
             constructors: task.constructors,
             context,
             budget,
+            solver,
+            asked: FxHashSet::default(),
             allowance: u64::MAX,
             operators: Vec::new(),
             delegated: FxHashMap::default(),
