@@ -34,10 +34,16 @@ pub mod proof;
 pub mod plan;
 
 #[doc(hidden)]
+pub mod certify;
+
+#[doc(hidden)]
 pub mod audit;
 
 #[doc(hidden)]
 pub mod lint;
+
+#[doc(hidden)]
+pub mod prove;
 
 #[doc(hidden)]
 pub mod hints;

@@ -4,7 +4,11 @@ mod support;
 
 mod audit;
 
+mod certify;
+
 mod cli;
+
+mod data;
 
 mod engine;
 

@@ -2,13 +2,16 @@
 
 mod arguments;
 mod bless;
+mod certificates;
 mod check;
 mod children;
+mod edit;
 mod failure;
 mod json;
 mod lint;
 mod measure;
 mod native;
+mod prove;
 mod report;
 mod run;
 mod setup;
@@ -108,9 +111,11 @@ fn execute(command: &Command) -> io::Result<Exit> {
         Command::Check { input, output, bless: true, .. } => check(input, output, Mode::Bless),
         Command::Check { input, output, .. } => check(input, output, Mode::Check),
         Command::Test { input, output } => check(input, output, Mode::Test),
+        Command::Verify { path } => certificates::verify(path),
         Command::Explain { input, leaf, steps } => {
             with_plan(input, |plan| trace::explain(plan, leaf.as_deref(), *steps, input.limits()))
         }
+        Command::Prove { input, options } => prove::prove(input, options),
         Command::Lint { input, options } => lint::lint(input, options),
         Command::Setup(command) => setup::execute(command).map(|()| Exit::Holds),
         Command::Build { input, directory, strict, runtime } => with_plan(input, |plan| {

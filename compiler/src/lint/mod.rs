@@ -12,13 +12,15 @@ use cafe_runtime::machine::Limits;
 use cafe_runtime::tree::{Axiom, Name, Origin, Relation};
 use rustc_hash::FxHashSet;
 
-use crate::audit::spec::{Context, Spec};
+use crate::audit::locale::Locale;
+use crate::audit::spec::Spec;
 use crate::audit::trust::reach;
 use crate::automata::Executable;
 use crate::modules::{Flat, Id, Module};
 use crate::plan::Plan;
 use crate::source::{Diagnostic, Span};
 use crate::syntax::ast::{Command, File};
+use crate::syntax::{Annotation, annotation, is_comment};
 
 /// The name of every lint.
 pub const NAMES: [&str; 8] = [
@@ -73,11 +75,9 @@ impl<'p> Files<'p> {
         for file in self.0 {
             let mut pending: Vec<&str> = Vec::new();
             for (number, line) in (1..).zip(file.source.text.lines().map(str::trim)) {
-                match line.strip_prefix("--").or_else(|| line.strip_prefix("**")) {
-                    Some(comment) => {
-                        let names = comment.trim_start().strip_prefix("@allow ").unwrap_or_default();
-                        pending.extend(names.split([' ', '\t', ',']));
-                    }
+                match is_comment(line).then(|| annotation(line)) {
+                    Some(Some((Annotation::Allow, names))) => pending.extend(names.split([' ', '\t', ','])),
+                    Some(_) => {}
                     None if line.is_empty() => {}
                     None => found.extend(pending.drain(..).map(|name| (name, file.source.name, reach(file, number)))),
                 }
@@ -90,7 +90,7 @@ impl<'p> Files<'p> {
 /// One of the user's modules. Each lint looks at what the module adds to its imports.
 struct Subject<'p> {
     module: Id<Module>,
-    context: Context<'p>,
+    locale: Locale<'p>,
     /// Its own axioms.
     axioms: Vec<Axiom>,
     files: Files<'p>,
@@ -106,7 +106,12 @@ impl Subject<'_> {
 fn check_module(module: Id<Module>, files: Files, limits: Limits) -> Vec<Lint> {
     let flat = Arc::new(Executable::new(Arc::new(Flat::new(&module))));
     let axioms = module.axioms().iter().map(|axiom| axiom.map(|term| flat.local(term))).collect();
-    let subject = Subject { module, context: Context::new(Arc::new(Spec::new(flat, limits)), &[]), axioms, files };
+    let subject = Subject {
+        module,
+        locale: Locale::new(Arc::new(Spec::new(flat, &FxHashSet::default(), limits)), &[]),
+        axioms,
+        files,
+    };
     let checks = [
         sorts::of_axioms,
         sorts::of_operators,

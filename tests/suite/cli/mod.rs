@@ -2,6 +2,7 @@
 
 mod bless;
 mod compatible;
+mod displays;
 mod encodings;
 mod explain;
 mod limits;

@@ -1,7 +1,5 @@
 //! `cafe check --bless`: records the results that are not `true` as `@expect` comments.
 
-mod edit;
-
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::sync::Arc;
@@ -9,14 +7,15 @@ use std::sync::Arc;
 use cafe_runtime::leaf::{Outcome, Status};
 use serde_json::json;
 
+use crate::audit::Depth;
 use crate::cli::arguments::{Format, Input};
+use crate::cli::edit::{Edit, Stored};
 use crate::cli::stages::Stages;
 use crate::cli::text::{DOUBTFUL, clip, paint};
 use crate::cli::verdicts::Verdicts;
 use crate::cli::{read, show};
 use crate::plan::Reduction;
 use crate::source::{Diagnostic, Span};
-use edit::{Edit, Stored};
 
 /// A longer result would bury the source.
 const MOST_BYTES: usize = 100_000;
@@ -83,7 +82,7 @@ fn choose(verdicts: &Verdicts) -> io::Result<Files> {
             refuse(span, "its result does not fit on a line");
         } else {
             if files.last().is_none_or(|file| !Arc::ptr_eq(&file.0.source, &span.source)) {
-                files.push((Stored::read(span.source.clone())?, Vec::new()));
+                files.push((Stored::read(span.source.clone(), "bless")?, Vec::new()));
             }
             files.last_mut().into_iter().for_each(|file| file.1.push(blessing(reduction, span.clone(), result)));
         }
@@ -105,11 +104,11 @@ fn store(files: &mut Files) -> io::Result<()> {
 }
 
 /// Stores the blessings and checks again. Those that do not read back as their result are taken out.
-fn settle(files: &mut Files, input: &Input, stages: &mut Stages) -> io::Result<Verdicts> {
+fn settle(files: &mut Files, input: &Input, depth: Depth, stages: &mut Stages) -> io::Result<Verdicts> {
     loop {
         store(files)?;
         let plan = read(input, false, stages);
-        let verdicts = (!plan.has_errors()).then(|| Verdicts::in_process(&plan, input.limits(), stages));
+        let verdicts = (!plan.has_errors()).then(|| Verdicts::in_process(&plan, input.limits(), depth, stages));
         let mut faults: Vec<Span> =
             plan.diagnostics.iter().filter(|message| message.is_error).filter_map(Diagnostic::span).cloned().collect();
         if let Some(Verdicts { outcomes, .. }) = &verdicts {
@@ -146,7 +145,7 @@ pub fn bless(
     if files.is_empty() {
         return Ok(verdicts);
     }
-    let verdicts = settle(&mut files, input, stages).inspect_err(|_| {
+    let verdicts = settle(&mut files, input, verdicts.depth, stages).inspect_err(|_| {
         files.iter().for_each(|(stored, _)| drop(stored.write(&[])));
     })?;
     for Blessing { span, result, line, .. } in files.iter().flat_map(|file| &file.1) {
