@@ -65,7 +65,7 @@ impl Op {
 }
 
 wire_enum! {
-    /// An operation that the runtime computes, after the user's equations have had their turn.
+    /// An operation that the runtime computes, after the equations on the same overload have had their turn.
     Builtin {
         True, False, And, Xor, Or, Not, Implies, Iff, If, Equals, Polynomial,
         Same, Differs, Behaves, HasSort, Matches, Search,

@@ -146,6 +146,10 @@ impl<'a> RightSide<'a> {
                 let values = variables.iter().map(|&slot| self.slot(slot));
                 quote!(m.may_default(&[#(#values),*]))
             }
+            Guard::Uncomputed { redex, rank } => {
+                let (redex, rank) = (self.block(redex), number(*rank));
+                quote!({ let redex = #redex; !m.is_computed_below(redex, #rank) })
+            }
             Guard::Holds(condition) => self.holds(condition, axiom),
             Guard::Matches(pattern, subject) => {
                 let (pattern, subject) = (plans::pattern(pattern), self.block(subject));

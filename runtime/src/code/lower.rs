@@ -1,5 +1,6 @@
 //! Lowers the terms of one rule to matching plans and expressions.
 
+use crate::code::sharing::{share_with_earlier, share_with_later};
 use crate::code::variants::{COFACTOR, REST};
 use crate::code::{Body, Expr, Guard, Part, Pattern, Route, Slot, Usage, Variant, shortcut};
 use crate::signature::{Builtin, Op, Sort, Symbols};
@@ -264,6 +265,7 @@ impl<'a> Lowering<'a> {
         let mut guards: Vec<Guard> = rule.forbidden.iter().map(slots).map(Guard::NotAllIdentity).collect();
         let variables = || rule.lhs.variables().into_iter().filter_map(|variable| self.slot(variable)).collect();
         guards.extend(rule.otherwise.then(variables).map(Guard::Otherwise));
+        guards.extend(rule.wider_rank.map(|rank| Guard::Uncomputed { redex: self.quote(&rule.lhs), rank }));
         let mut conjuncts = Vec::new();
         rule.condition.iter().for_each(|condition| self.conjuncts(condition, &mut conjuncts));
         let guarded = conjuncts.iter().rposition(|conjunct| self.is_match(conjunct)).map_or(0, |last| last + 1);
@@ -279,11 +281,8 @@ impl<'a> Lowering<'a> {
         let (mut condition, mut result) = (condition.map(|condition| self.expr(&condition)), self.expr(&rule.rhs));
         let mut forced = Vec::new();
         for expr in condition.iter_mut().chain([&mut result]) {
-            expr.visit_variables(&mut |variable| match *variable {
-                Expr::Force(slot) => forced.push(slot),
-                Expr::Var(slot) if forced.contains(&slot) => *variable = Expr::Shared(slot),
-                _ => {}
-            });
+            share_with_earlier(expr, self.usage);
+            share_with_later(expr, &mut forced);
         }
         Body { guards, condition, result, gathers: rule.gathers, slots: self.bound.len() }
     }

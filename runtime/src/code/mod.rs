@@ -5,6 +5,8 @@
 
 mod lower;
 pub(crate) mod overlay;
+mod sharing;
+mod subsumption;
 mod usage;
 mod variants;
 
@@ -93,16 +95,13 @@ pub enum Expr {
 }
 
 impl Expr {
-    /// Visits the variables.
-    fn visit_variables(&mut self, visitor: &mut impl FnMut(&mut Expr)) {
-        let parts = match self {
-            Expr::Var(_) | Expr::Shared(_) | Expr::Force(_) => return visitor(self),
-            Expr::Leaf(_) => return,
-            Expr::Call(_, args) | Expr::Quote(_, args) => &mut args[..],
+    fn parts_mut(&mut self) -> &mut [Expr] {
+        match self {
+            Expr::Var(_) | Expr::Shared(_) | Expr::Force(_) | Expr::Leaf(_) => &mut [],
+            Expr::Call(_, args) | Expr::Quote(_, args) => args,
             Expr::If(parts) => &mut parts[..],
             Expr::Shortcut(_, operands) => &mut operands[..],
-        };
-        parts.iter_mut().for_each(|part| part.visit_variables(visitor));
+        }
     }
 }
 
@@ -123,6 +122,8 @@ pub enum Guard {
     NotAllIdentity(Vec<(Slot, Op)>),
     /// The rule is `owise`, and these are its variables.
     Otherwise(Vec<Slot>),
+    /// The rule is on this overload of a built-in operator, and the operation of a lower one has no value for the redex.
+    Uncomputed { redex: Expr, rank: usize },
     /// A conjunct before a `:=`.
     Holds(Expr),
     /// `pattern := term`, which commits to its first match.

@@ -1,5 +1,6 @@
 //! Turns an axiom into the rules that together give it its meaning modulo the attributes.
 
+use crate::code::subsumption::subsumes;
 use crate::signature::{Op, Sort, Symbols};
 use crate::tree::{Axiom, Name, Relation, Tree, Variable};
 
@@ -18,6 +19,8 @@ pub struct Variant {
     /// Sets of variables that must not all match the identity of the operator beside them.
     pub forbidden: Vec<Vec<(Variable, Op)>>,
     pub otherwise: bool,
+    /// For an equation on an overload of a built-in operator that is not the lowest: the index of that overload.
+    pub wider_rank: Option<usize>,
     /// See [`Axiom::gathers`].
     pub gathers: Option<Op>,
 }
@@ -41,7 +44,10 @@ impl Variant {
 
     /// Whether the first match settles it, so that the others need not be found.
     pub fn is_decisive(&self) -> bool {
-        self.condition.is_none() && self.forbidden.is_empty() && self.relation != Relation::Transition
+        self.condition.is_none()
+            && self.forbidden.is_empty()
+            && self.wider_rank.is_none()
+            && self.relation != Relation::Transition
     }
 }
 
@@ -68,6 +74,7 @@ pub fn variants(symbols: Symbols, axiom: &Axiom) -> Vec<Variant> {
         condition,
         forbidden: Vec::new(),
         otherwise: axiom.otherwise,
+        wider_rank: wider_rank(symbols, axiom),
         gathers: axiom.gathers(),
     };
     if !has_theory {
@@ -89,6 +96,12 @@ pub fn variants(symbols: Symbols, axiom: &Axiom) -> Vec<Variant> {
     rules
 }
 
+fn wider_rank(symbols: Symbols, axiom: &Axiom) -> Option<usize> {
+    let op = axiom.lhs.op().filter(|&op| symbols.op(op).builtin.is_some() && axiom.relation != Relation::Transition)?;
+    let rank = symbols.least_rank(op, &symbols.sorts_of(axiom.lhs.args())).unwrap_or(symbols.op(op).ranks.len());
+    (rank > 0).then_some(rank)
+}
+
 /// An equation on `and` or `xor` over atoms applies to the monomials of any polynomial.
 fn on_polynomials(rule: &Variant) -> Option<Variant> {
     let is_atom = |tree: &Tree| tree.op().is_some_and(|op| !op.is_connective()) && tree.as_boolean().is_none();
@@ -101,7 +114,7 @@ fn on_polynomials(rule: &Variant) -> Option<Variant> {
         _ => return None,
     };
     let rhs = Tree::app(Op::XOR, [replacement, Tree::Var(REST)]);
-    Some(Variant { lhs: Tree::app(Op::POLYNOMIAL, [rule.lhs.clone()]), rhs, ..rule.clone() })
+    Some(Variant { lhs: Tree::app(Op::POLYNOMIAL, [rule.lhs.clone()]), rhs, wider_rank: None, ..rule.clone() })
 }
 
 /// The rules that apply an axiom to a part of a longer bag or sequence.
@@ -155,7 +168,7 @@ fn to_identities(symbols: Symbols, variables: &[(Variable, Op)]) -> impl Fn(&Tre
 }
 
 /// The least sets of variables that, as identities, leave a left side that is a variable or
-/// recurs in the right side or the condition.
+/// matches a part of the right side or the condition.
 fn looping_instances(symbols: Symbols, rule: &Variant) -> Vec<Vec<(Variable, Op)>> {
     let variables = vanishing(symbols, &rule.lhs);
     let count = variables.len().min(63);
@@ -174,7 +187,8 @@ fn looping_instances(symbols: Symbols, rule: &Variant) -> Vec<Vec<(Variable, Op)
         let instantiate = to_identities(symbols, &members(subset));
         let instance = |tree: &Tree| instantiate(tree).flattened(symbols, true);
         let lhs = instance(&rule.lhs);
-        if lhs.op().is_none() || rule.condition.iter().chain([&rule.rhs]).any(|tree| instance(tree).contains(&lhs)) {
+        let mut recurs = |part: &Tree| part.op() == lhs.op() && subsumes(symbols, &lhs, part);
+        if lhs.op().is_none() || rule.condition.iter().chain([&rule.rhs]).any(|tree| instance(tree).any(&mut recurs)) {
             looping.push(subset);
         }
     }

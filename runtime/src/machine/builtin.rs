@@ -56,6 +56,14 @@ impl Machine<'_> {
         }
     }
 
+    /// Whether a built-in operation on a lower overload than `rank` has a value for `redex`. Like the equations on
+    /// such an overload, it comes before those on `rank`.
+    pub fn is_computed_below(&mut self, redex: Term, rank: usize) -> bool {
+        let (op, args) = (self.op(redex), self.copy_args(redex));
+        let is_lower = self.symbols.least_rank(op, &self.sorts(&args)).is_some_and(|least| least < rank);
+        is_lower && self.symbols.op(op).builtin.is_some_and(|builtin| self.compute(builtin, op, &args).is_some())
+    }
+
     /// Whether the term stands for all instances of its variables, so that "no" is not a safe answer.
     pub(super) fn is_schematic(&self, term: Term) -> bool {
         self.equality != Equality::Syntactic && self.heap.is(term, OPEN)

@@ -70,6 +70,10 @@ impl Machine<'_> {
             Guard::Otherwise(variables) => {
                 self.may_default(&variables.iter().map(|&slot| slots[slot]).collect::<Terms>())
             }
+            Guard::Uncomputed { redex, rank } => {
+                let redex = self.eval(redex, slots);
+                !self.is_computed_below(redex, *rank)
+            }
             Guard::Holds(condition) => {
                 let value = self.eval(condition, slots);
                 self.holds(value, number)

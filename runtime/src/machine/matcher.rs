@@ -114,8 +114,10 @@ impl<'a> Machine<'a> {
             readings.extend((theory.comm && left != right).then_some([right, left]));
         }
         if theory.collapses {
-            readings.push([term, identity]);
-            readings.extend((term != identity).then_some([identity, term]));
+            // Like the reference, try the identity on the left first, unless the operator is commutative.
+            let [first, second] = if theory.comm { [term, identity] } else { [identity, term] };
+            readings.push([first, second]);
+            readings.extend((term != identity).then_some([second, first]));
         }
         readings.iter().any(|reading| self.solve(sides, reading, slots, next))
     }
