@@ -19,6 +19,7 @@ use crate::modules::{Flat, Id, Module};
 use crate::plan::Plan;
 use crate::source::{Diagnostic, Span};
 use crate::syntax::ast::{Command, File};
+use crate::syntax::{Annotation, annotation, is_comment};
 
 /// The name of every lint.
 pub const NAMES: [&str; 8] = [
@@ -73,11 +74,9 @@ impl<'p> Files<'p> {
         for file in self.0 {
             let mut pending: Vec<&str> = Vec::new();
             for (number, line) in (1..).zip(file.source.text.lines().map(str::trim)) {
-                match line.strip_prefix("--").or_else(|| line.strip_prefix("**")) {
-                    Some(comment) => {
-                        let names = comment.trim_start().strip_prefix("@allow ").unwrap_or_default();
-                        pending.extend(names.split([' ', '\t', ',']));
-                    }
+                match is_comment(line).then(|| annotation(line)) {
+                    Some(Some((Annotation::Allow, names))) => pending.extend(names.split([' ', '\t', ','])),
+                    Some(_) => {}
                     None if line.is_empty() => {}
                     None => found.extend(pending.drain(..).map(|name| (name, file.source.name, reach(file, number)))),
                 }

@@ -11,8 +11,8 @@ use crate::elaborate::{Block, Prepared, reduction_leaf};
 use crate::modules::Term;
 use crate::plan::{Item, Reduction};
 use crate::session::Session;
-use crate::session::commands::LAST_RESULT;
 use crate::session::journal::{Entry, Parsed};
+use crate::session::last_term::mentions_last_term;
 use crate::source::{Fallible, Span};
 use crate::syntax::ast::{self, Command, Declaration, File};
 
@@ -29,8 +29,9 @@ pub(super) struct Deferred {
 /// Whether a command neither reads nor changes anything outside its block.
 fn is_local(command: &Command) -> bool {
     match command {
+        Command::Declare(Declaration::Let(_, term)) => !mentions_last_term(term),
         Command::Declare(declaration) => !matches!(declaration, Declaration::Import(_)),
-        Command::Reduce(reduction) => reduction.module.is_none() && !reduction.term.text().contains(LAST_RESULT),
+        Command::Reduce(reduction) => reduction.module.is_none() && !mentions_last_term(&reduction.term),
         other => matches!(other, Command::Echo),
     }
 }

@@ -3,19 +3,15 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use cafe_runtime::tree::{Name, Tree};
-
 use crate::elaborate::{Block, Library, builtin};
 use crate::plan::{Item, Reduction};
 use crate::session::blocks::read_reduction;
 use crate::session::files::written;
 use crate::session::journal::{Entry, Parsed};
+use crate::session::last_term::{LastTerm, mentions_last_term};
 use crate::session::{Open, Selection, Session};
 use crate::source::{Diagnostic, Fallible, Span};
 use crate::syntax::ast::{self, Command, Declaration, Expression, ProofCommand, Switch};
-
-/// The word that stands for the result of the last reduction.
-pub(super) const LAST_RESULT: &str = "$$term";
 
 impl Session {
     pub(super) fn command(&mut self, span: &Span, command: &Command) -> Fallible<()> {
@@ -36,7 +32,12 @@ impl Session {
             Command::Close => self.close_block(),
             Command::Declare(declaration) => self.declare(span, declaration)?,
             Command::Reduce(reduction) => self.reduce(span, reduction)?,
-            Command::Parse(module, term) => self.show_parse(span, module.as_ref(), term)?,
+            Command::Parse(module, term) => {
+                let shown = self.start(span, module.as_ref(), term)?;
+                shown.into_iter().for_each(|shown| self.display(|| shown));
+            }
+            Command::Start(term) => drop(self.start(span, None, term)?),
+            Command::Step(method) => self.step(span, *method)?,
             Command::Include(name) => self.include(&written(name), name)?,
             Command::Require { feature, file } => self.require(feature, file.as_ref())?,
             Command::Provide(feature) => drop(self.provided.insert(feature.name())),
@@ -105,7 +106,7 @@ impl Session {
             self.warn(&earlier.span, "this `open` has no `close`; the next `open` ends it");
         }
         let block = self.context(expression, span);
-        self.open = Some(Open { span: span.clone(), block: block.as_ref().ok().cloned() });
+        self.open = Some(Open { span: span.clone(), block: block.as_ref().ok().cloned(), last_term: None });
         block.map(drop)
     }
 
@@ -149,63 +150,38 @@ impl Session {
             (Some(Some(block)), Declaration::Import(text)) => {
                 block.import(self.library.import(text, &block.flat.modules)?)?
             }
+            (Some(_), Declaration::Let(name, term)) if mentions_last_term(term) => self.bind(span, name, term)?,
             (Some(Some(block)), _) => block.declare(Cow::Owned(declaration.clone()), &mut self.library.diagnostics)?,
-            (None, Declaration::Let(name, term)) => {
-                let block = self.context(None, span)?;
-                let term = block.flat.global(&block.scope.term(term, None)?);
-                self.lets.entry(block.base.module.clone()).or_default().push((name.name(), term));
-            }
+            (None, Declaration::Let(name, term)) => self.bind(span, name, term)?,
             (None, _) => self.warn(span, "this declaration is ignored, as no module is open"),
         }
         Ok(())
     }
 
-    /// `parse` only displays, so a term that does not parse changes no verdict.
-    fn show_parse(&mut self, span: &Span, module: Option<&Expression>, term: &Span) -> Fallible<()> {
-        let scope = self.context(module, span)?.scope;
-        let symbols = scope.symbols();
-        match scope.term(term, None) {
-            Ok(tree) => {
-                self.display(|| format!("({}):{}", symbols.show(&tree), symbols.sort(symbols.sort_of(&tree)).name))
-            }
-            Err(error) => self.library.diagnostics.push(Diagnostic { is_error: false, ..error }),
+    fn reduce(&mut self, span: &Span, reduction: &ast::Reduction) -> Fallible<()> {
+        let module = reduction.module.as_ref();
+        let mut block = self.settled_context(module, span)?;
+        self.offer_last_term(module, &mut block, &reduction.term)?;
+        let open = self.open.as_ref().filter(|_| module.is_none()).map(|open| &open.span);
+        let entry = read_reduction(&block, open, span, reduction, self.most_rewrites)?;
+        if let Entry::Reduction(parsed) = &entry {
+            self.set_last_term(module, &block, LastTerm::Reduced(parsed.flat.clone(), parsed.leaf.clone()));
         }
+        self.journal.push(entry);
         Ok(())
     }
 
-    /// The result of the last reduction, for use in `block`.
-    fn last_result(&self, block: &Block, span: &Span) -> Fallible<Tree> {
-        let last = match self.journal.iter().rfind(|entry| matches!(entry, Entry::Reduction(_) | Entry::Block(_))) {
-            Some(Entry::Reduction(last)) => Some(&**last),
-            Some(_) => None,
-            None => self.last_taken.as_ref(),
-        };
-        let shares_context =
-            |last: &&Parsed| last.flat.module == block.flat.module && block.scope.added.starts_with(&last.leaf.added);
-        let Some(last) = last.filter(shares_context) else {
-            return Err(Diagnostic::error(
-                span,
-                format!("`{LAST_RESULT}` needs an earlier reduction in the same context"),
-            ));
-        };
-        let engine = last.flat.automata_for(&last.leaf).engine(self.options.limits);
-        let result = last.leaf.with_machine(engine, |machine| {
-            machine.guarded(|machine| {
-                let result = last.leaf.evaluate(machine);
-                machine.tree(result)
-            })
-        });
-        result.map_err(|stop| Diagnostic::error(span, format!("`{LAST_RESULT}` has no value: its reduction {stop}")))
-    }
-
-    fn reduce(&mut self, span: &Span, reduction: &ast::Reduction) -> Fallible<()> {
-        let mut block = self.settled_context(reduction.module.as_ref(), span)?;
-        if reduction.term.text().contains(LAST_RESULT) {
-            let result = self.last_result(&block, span)?;
-            block.scope.lets.push((Name::fixed(LAST_RESULT), result));
+    /// `let`, in the open block or for the selected module.
+    fn bind(&mut self, span: &Span, name: &Span, term: &Span) -> Fallible<()> {
+        let mut block = self.context(None, span)?;
+        self.offer_last_term(None, &mut block, term)?;
+        let term = block.scope.term(term, None)?;
+        match self.open.as_mut().and_then(|open| open.block.as_mut()) {
+            Some(open) => open.scope.lets.push((name.name(), term)),
+            None => {
+                self.lets.entry(block.base.module.clone()).or_default().push((name.name(), block.flat.global(&term)))
+            }
         }
-        let open = self.open.as_ref().filter(|_| reduction.module.is_none()).map(|open| &open.span);
-        self.journal.push(read_reduction(&block, open, span, reduction, self.most_rewrites)?);
         Ok(())
     }
 

@@ -48,11 +48,7 @@ impl Session {
     ///
     /// An error that only follows from an earlier one is there too, with an empty message.
     pub fn take_output(&mut self) -> Plan {
-        let entries = self.take_entries();
-        if let Some(Entry::Reduction(last)) = entries.iter().rfind(|entry| matches!(entry, Entry::Reduction(_))) {
-            self.last_taken = Some(Parsed::clone(last));
-        }
-        assemble(entries, Vec::new())
+        assemble(self.take_entries(), Vec::new())
     }
 
     /// Ends the session, and gives all that is to be checked.

@@ -4,6 +4,7 @@ mod blocks;
 mod commands;
 mod files;
 mod journal;
+mod last_term;
 
 pub use files::{Files, Observer, identity};
 
@@ -21,13 +22,15 @@ use crate::proof::Prover;
 use crate::source::{Diagnostic, Source, Span};
 use crate::syntax::ast::{Command, File};
 use crate::syntax::parse;
-use journal::{Entry, Parsed};
+use journal::Entry;
+use last_term::LastTerm;
 
 /// An `open` that no `close` has ended yet.
 struct Open {
     span: Span,
     /// `None` if the `open` itself failed.
     block: Option<Block<'static>>,
+    last_term: Option<LastTerm>,
 }
 
 /// What `select` has chosen.
@@ -61,8 +64,8 @@ pub struct Session {
     most_rewrites: Option<u64>,
     /// What the commands have left, in order.
     journal: Vec<Entry>,
-    /// The last reduction among the entries that have been taken from the journal.
-    last_taken: Option<Parsed>,
+    /// `$$term` outside blocks.
+    last_terms: FxHashMap<Id<Module>, LastTerm>,
 }
 
 impl Session {
@@ -86,7 +89,7 @@ impl Session {
             selects_definitions: false,
             most_rewrites: None,
             journal: Vec::new(),
-            last_taken: None,
+            last_terms: FxHashMap::default(),
         }
     }
 
@@ -114,7 +117,7 @@ impl Session {
     fn run_file(&mut self, file: &Arc<File>) {
         if !self.read.iter().any(|known| Arc::ptr_eq(known, file)) {
             self.read.push(file.clone());
-            self.journal.extend(file.errors.iter().cloned().map(Entry::Message));
+            self.journal.extend(file.errors.iter().chain(&file.warnings).cloned().map(Entry::Message));
         }
         self.active.push(file.clone());
         let mut next = 0;

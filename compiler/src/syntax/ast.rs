@@ -12,6 +12,7 @@ pub struct File {
     pub source: Arc<Source>,
     pub commands: Vec<(Span, Command)>,
     pub errors: Vec<Diagnostic>,
+    pub warnings: Vec<Diagnostic>,
     /// For each `@trust` comment, the line of the command or axiom after it, and the reason.
     pub trusted: Vec<(u32, Span)>,
 }
@@ -26,6 +27,10 @@ pub enum Command {
     Declare(Declaration),
     Reduce(Box<Reduction>),
     Parse(Option<Expression>, Span),
+    /// `start`, which only sets `$$term`.
+    Start(Span),
+    /// `apply`, with the method if it reduces all of `$$term`.
+    Step(Option<Method>),
     /// `in`, `input` or `load`.
     Include(Span),
     Require {

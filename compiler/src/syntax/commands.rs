@@ -9,7 +9,7 @@ use crate::source::Span;
 use crate::syntax::ast::{Command, Denotation, Expression, Reduction};
 use crate::syntax::comments::{comment, is_comment, reject_unused_expect};
 use crate::syntax::declarations::declaration;
-use crate::syntax::displays::{display, show};
+use crate::syntax::displays::{apply, display, show};
 use crate::syntax::expressions::expression;
 use crate::syntax::input::{Input, Parsed, fault};
 use crate::syntax::keywords::{is_keyword, is_opener, is_unsupported, unknown_command, unsupported};
@@ -69,6 +69,8 @@ fn command<'s>(input: &mut Input<'s>, keyword: Word<'s>) -> Parsed<Option<Comman
         "exec" | "execute" => reduction(input, keyword, Method::Execute)?,
         "bred" | "breduce" => reduction(input, keyword, Method::Behave)?,
         "parse" => Command::Parse(context(input)?, sentence(keyword).parse_next(input)?),
+        "start" => Command::Start(sentence(keyword).parse_next(input)?),
+        "apply" => return apply(input),
         "in" | "input" | "load" => Command::Include(path(input)?),
         "cd" => Command::Directory(path(input)?),
         "provide" => name("a name").map(Command::Provide).parse_next(input)?,
@@ -76,7 +78,7 @@ fn command<'s>(input: &mut Input<'s>, keyword: Word<'s>) -> Parsed<Option<Comman
         "full" if opt("reset").parse_next(input)?.is_some() => Command::Reset,
         "full-reset" => Command::Reset,
         "set" => return Ok(switch(input, keyword)?.map(Command::Set)),
-        "show" | "sh" | "describe" => return show(input, keyword),
+        "show" | "sh" | "describe" | "desc" => return show(input, keyword),
         text if text.starts_with(':') => return proof_command(input, keyword),
         text => match declaration(input, keyword)? {
             Some(declaration) => Command::Declare(declaration),

@@ -33,6 +33,7 @@ impl<'s, T, P: Parser<Input<'s>, T, Miss>> Rule<'s, T> for P {}
 #[derive(Debug, Default)]
 pub struct Notes {
     pub errors: Vec<Diagnostic>,
+    pub warnings: Vec<Diagnostic>,
     /// As in [`File::trusted`](crate::syntax::ast::File::trusted).
     pub trusted: Vec<(u32, Span)>,
     /// The term of an `@expect` comment that no reduction has taken yet.
@@ -83,6 +84,10 @@ impl<'s> Input<'s> {
         Diagnostic::error(self.span(word), message)
     }
 
+    pub fn warning(&self, word: Word, message: impl Into<String>) -> Diagnostic {
+        Diagnostic::warning(self.span(word), message)
+    }
+
     /// The word taken last. At the start of a rule for a command, that is its keyword.
     pub fn last(&self) -> Word<'s> {
         self.place.last
@@ -105,6 +110,11 @@ impl<'s> Input<'s> {
         self.ahead().nth(count).map_or("", |word| word.text)
     }
 
+    /// The text of the word that follows `word`, or nothing.
+    pub fn text_after(&self, word: Word) -> &'s str {
+        word_after(self.text, word.end()).text
+    }
+
     pub fn stretch(&self, start: usize, end: usize) -> Word<'s> {
         Word { text: &self.text[start..end.max(start)], start }
     }
@@ -120,9 +130,14 @@ impl<'s> Input<'s> {
         self.place = Place { last: word, next: word_after(self.text, word.end()) };
     }
 
-    /// Takes what is left of the line, and gives it without the white space around it.
+    /// What is left of the line, without the white space around it.
+    pub fn line_ahead(&self) -> Word<'s> {
+        line_after(self.text, self.last().end())
+    }
+
+    /// Takes the [`Input::line_ahead`].
     pub fn rest_of_line(&mut self) -> Word<'s> {
-        let line = line_after(self.text, self.last().end());
+        let line = self.line_ahead();
         if !line.text.is_empty() {
             self.continue_after(line);
         }

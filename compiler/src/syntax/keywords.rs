@@ -1,6 +1,7 @@
 //! The keywords by kind, for the places that must recognise one without reading what follows it.
 
 use crate::source::{Diagnostic, did_you_mean};
+use crate::syntax::axioms::is_axiom_keyword;
 use crate::syntax::input::Input;
 use crate::syntax::lexer::Word;
 
@@ -23,7 +24,7 @@ const DECLARATIONS: &[&str] = &[
 
 /// Commands of the reference that could change a verdict and that we do not have.
 const UNSUPPORTED: &str = "cbred cbreduce ev eval evq lisp lispq ! save restore save-system prelude tram resolve goal \
-    ax bax db sos passive flag param option demod clause sigmatch stop autoload pushd popd #! exec! cont continue \
+    ax bax db sos passive flag param option demod clause sigmatch stop lex autoload pushd popd #! exec! cont continue \
     scase test record class";
 
 pub fn is_opener(word: &str) -> bool {
@@ -41,6 +42,13 @@ pub fn is_declaration(word: &str) -> bool {
 /// Whether a line that starts with this word is likely to start a command or a declaration.
 pub fn is_keyword(word: &str) -> bool {
     is_command(word) || is_declaration(word) || word.starts_with(':')
+}
+
+/// Whether a verdict could change if the command that this word starts were lost. Words that terms often have are left out.
+pub fn changes_verdicts(word: &str) -> bool {
+    is_opener(word)
+        || is_axiom_keyword(word)
+        || matches!(word, "red" | "reduce" | "exec" | "execute" | "bred" | "breduce" | "select" | ":goal" | ":red")
 }
 
 pub fn is_unsupported(word: &str) -> bool {

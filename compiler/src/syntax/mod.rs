@@ -22,7 +22,8 @@ mod switches;
 mod tactics;
 mod terms;
 
-pub use comments::is_comment;
+pub use comments::{Annotation, annotation, is_comment};
+pub use keywords::is_keyword;
 pub use lexer::{Words, unquote};
 pub use operators::operator_name;
 
@@ -41,5 +42,5 @@ pub fn parse(source: Arc<Source>) -> File {
     let mut input = Input::new(&whole);
     let commands = commands::commands(&mut input);
     let notes = input.notes;
-    File { source, commands, errors: notes.errors, trusted: notes.trusted }
+    File { source, commands, errors: notes.errors, warnings: notes.warnings, trusted: notes.trusted }
 }

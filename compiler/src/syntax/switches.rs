@@ -1,15 +1,15 @@
 //! The `set` command.
 
 use crate::syntax::ast::Switch;
-use crate::syntax::comments::is_comment;
 use crate::syntax::input::{Input, Parsed, fault};
 use crate::syntax::keywords::unsupported;
 use crate::syntax::lexer::Word;
+use crate::syntax::terms::line_arguments;
 
 /// The rest of a `set` line. A switch that changes nothing here gives `None`.
 pub fn switch<'s>(input: &mut Input<'s>, keyword: Word<'s>) -> Parsed<Option<Switch>> {
-    let line = input.rest_of_line();
-    let words: Vec<Word> = input.inside(line).ahead().take_while(|word| !is_comment(word.text)).collect();
+    let line = line_arguments(input, keyword)?;
+    let words: Vec<Word> = input.inside(line).ahead().collect();
     let texts: Vec<&str> = words.iter().map(|word| word.text).collect();
     let on = !texts.contains(&"off");
     let refuse = |what: &str| fault(unsupported(input, input.since(keyword), what));

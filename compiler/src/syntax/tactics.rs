@@ -10,6 +10,7 @@ use crate::syntax::ast::{
 };
 use crate::syntax::axioms::axiom;
 use crate::syntax::comments::{comment, inner_comment};
+use crate::syntax::displays::display;
 use crate::syntax::input::{Input, Parsed, fault};
 use crate::syntax::keywords::{unknown, unsupported};
 use crate::syntax::lexer::Word;
@@ -17,7 +18,7 @@ use crate::syntax::operator_name;
 use crate::syntax::rules::{
     expect, flag, is_name, list_until, must, name, opening_bracket, padded_list_until, span_of, word, word_if,
 };
-use crate::syntax::terms::{sentence, words_before, words_until};
+use crate::syntax::terms::{line_arguments, sentence, words_before, words_until};
 
 /// The usual spellings.
 const COMMANDS: &str =
@@ -61,10 +62,7 @@ pub fn proof_command<'s>(input: &mut Input<'s>, keyword: Word<'s>) -> Parsed<Opt
         ":show" | ":sh" | ":describe" | ":desc" => return show_proof(input, keyword),
         // CafeInMaude's marks for its proof generator.
         ":id" | ":proof" => return names.map(|_| None).parse_next(input),
-        ":verbose" | ":normalize" | ":binspect" | ":bshow" | ":bresolve" | ":bguess" | ":bgrind" => {
-            input.rest_of_line();
-            return Ok(None);
-        }
+        _ if display(input, keyword)? => return Ok(None),
         ":cp" | ":equation" | ":rule" | ":backward" | ":theory" | ":pctf" | ":pcsp" | ":reset" | ":infer" | ":save" => {
             return fault(unsupported(input, keyword, keyword.text));
         }
@@ -75,8 +73,8 @@ pub fn proof_command<'s>(input: &mut Input<'s>, keyword: Word<'s>) -> Parsed<Opt
 
 /// The rest of a `:show` or `:describe` line.
 pub fn show_proof<'s>(input: &mut Input<'s>, keyword: Word<'s>) -> Parsed<Option<Command>> {
-    let line = input.rest_of_line();
-    let goal = opt(span_of(word_if(|word| word != "." && word != "--")));
+    let line = line_arguments(input, keyword)?;
+    let goal = opt(span_of(word_if(|word| word != ".")));
     let shown = alt((
         "proof".map(|_| if keyword.text.contains("desc") { Shown::Everything } else { Shown::Tree }),
         preceded("goal", goal).map(Shown::Goal),

@@ -3,7 +3,9 @@
 use winnow::stream::Stream;
 
 use crate::source::{Diagnostic, Span};
+use crate::syntax::comments::is_comment;
 use crate::syntax::input::{Input, Parsed, Rule, fault};
+use crate::syntax::keywords::{changes_verdicts, is_keyword};
 use crate::syntax::lexer::{Word, plain_group_length};
 use crate::syntax::rules::{expected, span_of};
 
@@ -68,6 +70,26 @@ fn missing_dot<'s>(input: &Input<'s>, keyword: Word, term: Word<'s>) -> Diagnost
         Some(word) => error.label(input.span(word), "this dot needs a space before it"),
         None => error.note("end it with ` .`, a dot with a space before it"),
     }
+}
+
+/// The arguments of a command that ends with its line. It also ends at a comment, and at a dot before another command.
+pub fn line_arguments<'s>(input: &mut Input<'s>, keyword: Word<'s>) -> Parsed<Word<'s>> {
+    let first = input.next();
+    while input.line_goes_on() && !is_comment(input.next().text) {
+        let word = input.next();
+        if input.last().text == "." && is_keyword(word.text) {
+            break;
+        }
+        input.next_token();
+        // In `show op red .` or `set exec limit 9`, the keyword starts nothing.
+        let ends_in_dot = || input.inside(input.line_ahead()).ahead().skip(1).any(|later| later.text == ".");
+        if word != first && changes_verdicts(word.text) && ends_in_dot() {
+            let error =
+                input.error(word, format!("`{}` takes the rest of its line, so this would be lost", keyword.text));
+            return fault(error.note("start a new line"));
+        }
+    }
+    Ok(input.since(first))
 }
 
 /// The words up to the first place, outside all brackets, where `ends` holds. `what` names them.

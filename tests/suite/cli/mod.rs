@@ -1,6 +1,7 @@
 //! The command as users meet it.
 
 mod bless;
+mod displays;
 mod encodings;
 mod explain;
 mod limits;
