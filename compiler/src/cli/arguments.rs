@@ -86,7 +86,7 @@ pub enum Command {
 
 #[derive(Args)]
 pub struct Input {
-    /// The files, loaded in order into one environment
+    /// The files, loaded in order into one environment. A folder stands for its files, and `-` for standard input
     #[arg(required = true, value_name = "FILE")]
     pub files: Vec<PathBuf>,
     /// One more folder in which `in` and `require` look for files

@@ -10,9 +10,10 @@ use std::sync::Arc;
 use cafe_runtime::leaf::Leaf;
 use cafe_runtime::signature::{Op, OpInfo, Sort};
 use cafe_runtime::tree::{Axiom, Name, Relation, Tree};
+use smallvec::SmallVec;
 
 use crate::automata::Executable;
-use crate::elaborate::draft::{Draft, operator_declarations, words_declared_by};
+use crate::elaborate::draft::{Draft, identity_element, operator_declarations, words_declared_by};
 use crate::elaborate::{Prepared, builtin};
 use crate::mixfix::{OnTheFly, Scope};
 use crate::modules::{Id, Import, Module, Term, idempotence, operator_info};
@@ -125,7 +126,7 @@ impl<'t> Block<'t> {
     fn add_operators(&mut self, text: &OperatorsText, diagnostics: &mut Vec<Diagnostic>) -> Fallible<bool> {
         let args = text.args.iter().map(|arg| self.scope.sort(arg)).collect::<Fallible<Vec<Sort>>>()?;
         let result = text.result.as_ref().map_or(Ok(Sort::BOOL), |result| self.scope.sort(result))?;
-        for name in operator_declarations(text, diagnostics) {
+        for name in operator_declarations(text, diagnostics).collect::<SmallVec<[Name; 2]>>() {
             let mut info = operator_info(name, args.clone(), result, &text.attributes);
             // A block's constant hides a variable of that name, which would make an assumption universal.
             self.scope.variables.retain(|variable| !args.is_empty() || variable.name != name);
@@ -143,8 +144,10 @@ impl<'t> Block<'t> {
                 }
             }
             if let Some(identity) = text.attributes.identity.as_ref().filter(|_| args.len() == 2) {
-                info.theory.identity = Some(Box::new(self.scope.term(identity, Some(args[0]))?));
-                info.theory.collapses = text.attributes.collapses;
+                info.theory.identity =
+                    identity_element(&self.scope, identity, &args, result, diagnostics)?.map(Box::new);
+                let is_two_sided = self.scope.symbols().kind(args[0]) == self.scope.symbols().kind(args[1]);
+                info.theory.collapses = text.attributes.collapses && is_two_sided && info.theory.identity.is_some();
             }
             let op = self.scope.add_operator(info, &text.attributes, text.span.clone());
             if text.attributes.idem && args.len() == 2 {
@@ -177,7 +180,7 @@ impl<'t> Block<'t> {
                     _ => {}
                 }
             }
-            draft.seal()
+            draft.seal(&mut Vec::new())
         })
     }
 

@@ -1,66 +1,141 @@
-//! `set accept =*= proof on`: where agreement of all attributes is a congruence, it defines `=*=`.
+//! Where agreement of all attributes of a hidden sort is a congruence, it defines `=*=`. Like the reference, we need
+//! `set accept =*= proof on` for that unless the proof is a plain one.
 
-use cafe_runtime::leaf::Leaf;
+use cafe_runtime::leaf::{Engine, Leaf};
 use cafe_runtime::machine::Limits;
-use cafe_runtime::signature::{Op, OpInfo, Rank, Sort};
+use cafe_runtime::signature::{Op, OpInfo, Sort, Symbols};
 use cafe_runtime::tree::{Axiom, Name, Origin, Tree, Variable};
 
 use crate::automata::Automata;
-use crate::modules::Flat;
+use crate::modules::{Contents, Flat, Id, Module, SortDeclaration};
 
-/// A behavioural operator, and the position of its hidden argument.
-type Context<'f> = (Op, &'f Rank, usize);
+const MOST_REWRITES: u64 = 1_000_000;
 
-/// `context` around `hidden`, with a variable whose name starts with `stem` for each other argument.
-fn around(&(op, rank, position): &Context, hidden: &Tree, stem: &str) -> Tree {
-    let variable = |(index, &sort): (usize, &Sort)| {
-        Tree::Var(Variable { name: Name::new(&format!("{stem}{index}-{}", sort.0)), sort })
-    };
-    Tree::app(
-        op,
-        rank.args.iter().enumerate().map(|arg| if arg.0 == position { hidden.clone() } else { variable(arg) }),
-    )
+/// A `bop`, seen as a function of its hidden argument.
+struct Observer {
+    op: Op,
+    args: Vec<Sort>,
+    result: Sort,
+    hidden_position: usize,
 }
 
-/// The axiom for `=*=` on `sort`, if each method keeps the attributes in agreement under `axioms`.
-pub(super) fn axiom(flat: &Flat, axioms: &[Axiom], sort: Sort, origin: Origin) -> Option<Axiom> {
-    let symbols = flat.symbols();
-    let named = |name: &str| symbols.all_ops().find(|(_, info)| info.name == name).map(|found| found.0);
-    let (same, equivalent) = (named("_ == _")?, named("_ =*= _")?);
-    let ranks = symbols
-        .all_ops()
-        .filter(|(_, info)| info.behavioural)
-        .flat_map(|(op, info)| info.ranks.iter().map(move |rank| (op, rank)));
-    let contexts =
-        ranks.filter_map(|(op, rank)| Some((op, rank, rank.args.iter().position(|&arg| symbols.fits(sort, arg))?)));
-    let (methods, attributes): (Vec<Context>, Vec<Context>) =
-        contexts.partition(|context| symbols.sort(context.1.result).hidden);
-    let agree = |left: &Tree, right: &Tree| {
-        let tests =
-            attributes.iter().map(|attribute| Tree::app(same, [left, right].map(|side| around(attribute, side, "`A"))));
-        tests.reduce(|left, right| Tree::app(Op::AND, [left, right]))
-    };
-    let [first, second] = [0, 1].map(|index| Tree::constant(Op((symbols.ops.len() + index) as u32)));
-    let hypothesis =
-        |attribute: &Context| Axiom::equation(around(attribute, &first, "A"), around(attribute, &second, "A"), origin);
-    let (assumptions, added): (Vec<Axiom>, _) =
-        (attributes.iter().map(hypothesis).collect(), vec![OpInfo::plain(Name::fixed("hidden"), Vec::new(), sort); 2]);
-    let automata = Automata::new(symbols, axioms, false);
-    let engine = automata.engine(Limits { rewrites: 1_000_000, ..Limits::default() });
-    let keeps_agreement = |method: &Context| {
-        let claim = agree(&around(method, &first, "`M"), &around(method, &second, "`M"))
-            .filter(|_| symbols.fits(method.1.result, sort));
-        claim.is_some_and(|claim| {
-            Leaf { added: added.clone(), assumptions: assumptions.clone(), ..Leaf::reduction(origin, claim) }
-                .run(engine)
-                .result
-                == "true"
+impl Observer {
+    /// Applies it to `hidden`, with a variable whose name starts with `stem` for each other argument.
+    fn around(&self, hidden: &Tree, stem: &str) -> Tree {
+        let argument = |(position, &sort): (usize, &Sort)| match position == self.hidden_position {
+            true => hidden.clone(),
+            false => Tree::Var(Variable { name: Name::new(&format!("{stem}{position}-{}", sort.0)), sort }),
+        };
+        Tree::app(self.op, self.args.iter().enumerate().map(argument))
+    }
+}
+
+/// The observers of one hidden sort.
+struct Interface {
+    sort: Sort,
+    /// Those with a visible result.
+    attributes: Vec<Observer>,
+    methods: Vec<Observer>,
+    /// The operator `==`.
+    same: Op,
+    origin: Origin,
+}
+
+fn operator(symbols: Symbols, name: &str) -> Option<Op> {
+    symbols.all_ops().find(|(_, info)| info.name == name).map(|(op, _)| op)
+}
+
+impl Interface {
+    fn of(flat: &Flat, declaration: &Id<SortDeclaration>) -> Option<Interface> {
+        let (symbols, numbering) = (flat.symbols(), &flat.numbering);
+        let sort = numbering.sort(&declaration.clone().into());
+        let declared = flat.modules.iter().flat_map(|module| &module.ops).filter(|op| op.attributes.behavioural);
+        let observers = declared.filter_map(|op| {
+            let args = numbering.arguments(op);
+            let hidden_position = args.iter().position(|&arg| symbols.fits(sort, arg))?;
+            Some(Observer { op: numbering.ops[op], args, result: numbering.sort(&op.result), hidden_position })
+        });
+        let (methods, attributes) = observers.partition(|observer| symbols.sort(observer.result).hidden);
+        Some(Interface {
+            sort,
+            attributes,
+            methods,
+            same: operator(symbols, "_ == _")?,
+            origin: declaration.span.origin(),
         })
-    };
-    let sides = ["H1", "H2"].map(|name| Tree::Var(Variable { name: Name::new(name), sort }));
-    let condition = agree(&sides[0], &sides[1]).filter(|_| methods.iter().all(keeps_agreement))?;
-    Some(Axiom {
-        condition: Some(condition),
-        ..Axiom::equation(Tree::app(equivalent, sides), Tree::boolean(true), origin)
-    })
+    }
+
+    /// That two states agree on each attribute. A name with a backquote is an arbitrary constant.
+    fn agreement(&self, left: &Tree, right: &Tree) -> Option<Tree> {
+        let test = |attribute: &Observer| Tree::app(self.same, [left, right].map(|side| attribute.around(side, "`A")));
+        self.attributes.iter().map(test).reduce(|left, right| Tree::app(Op::AND, [left, right]))
+    }
+
+    /// Whether the proof needs no matching modulo associativity, which is when the reference has "already proved" it.
+    /// Two attributes need it for their conjunction.
+    fn has_plain_proof(&self, symbols: Symbols, axioms: &[Axiom]) -> bool {
+        let [attribute] = &self.attributes[..] else { return self.methods.is_empty() };
+        let is_defined =
+            |op: Op| symbols.op(op).builtin.is_some() || axioms.iter().any(|axiom| axiom.lhs.op() == Some(op));
+        let mut needs_matching = |part: &Tree| {
+            part.op().is_some_and(|op| op.is_connective() || (symbols.op(op).theory.assoc && is_defined(op)))
+        };
+        let on_methods = axioms.iter().filter(|axiom| {
+            let is_method = |arg: &Tree| self.methods.iter().any(|method| arg.op() == Some(method.op));
+            axiom.lhs.op() == Some(attribute.op) && axiom.lhs.args().iter().any(is_method)
+        });
+        !on_methods.flat_map(Axiom::terms).any(|term| term.any(&mut needs_matching))
+    }
+
+    /// Whether each method keeps two states in agreement. With `accepts_doubt`, `==` may separate arbitrary terms.
+    fn is_congruence(&self, symbols: Symbols, engine: Engine, accepts_doubt: bool) -> bool {
+        let [first, second] = [0, 1].map(|index| Tree::constant(Op((symbols.ops.len() + index) as u32)));
+        let hypothesis = |attribute: &Observer| {
+            Axiom::equation(attribute.around(&first, "A"), attribute.around(&second, "A"), self.origin)
+        };
+        self.methods.iter().all(|method| {
+            let claim = self.agreement(&method.around(&first, "`M"), &method.around(&second, "`M"));
+            claim.filter(|_| symbols.fits(method.result, self.sort)).is_some_and(|claim| {
+                let added = vec![OpInfo::plain(Name::fixed("hidden"), Vec::new(), self.sort); 2];
+                let assumptions = self.attributes.iter().map(hypothesis).collect();
+                let outcome = Leaf { added, assumptions, ..Leaf::reduction(self.origin, claim) }.run(engine);
+                outcome.result == "true" && (accepts_doubt || !outcome.doubted)
+            })
+        })
+    }
+
+    fn definition(&self, symbols: Symbols) -> Option<Axiom> {
+        let sides = ["H1", "H2"].map(|name| Tree::Var(Variable { name: Name::new(name), sort: self.sort }));
+        let condition = Some(self.agreement(&sides[0], &sides[1])?);
+        let lhs = Tree::app(operator(symbols, "_ =*= _")?, sides);
+        Some(Axiom { condition, ..Axiom::equation(lhs, Tree::boolean(true), self.origin) })
+    }
+}
+
+/// The hidden sorts for which a module declares a `bop`.
+pub(super) fn observed_sorts(module: &Module) -> Vec<Id<SortDeclaration>> {
+    let mut sorts = Vec::new();
+    for arg in module.ops.iter().filter(|op| op.attributes.behavioural).flat_map(|op| &op.args) {
+        if arg.sort.hidden && !sorts.contains(&arg.sort) {
+            sorts.push(arg.sort.clone());
+        }
+    }
+    sorts
+}
+
+/// Adds the definition of `=*=` for each of `sorts` on which it is a congruence.
+pub(super) fn add_axioms(flat: &Flat, sorts: &[Id<SortDeclaration>], contents: &mut Contents, is_accepted: bool) {
+    let (symbols, imported) = (flat.symbols(), flat.module.imported());
+    let stated = contents.axioms.iter().chain(imported.iter().rev().flat_map(|module| module.axioms()));
+    let axioms: Vec<Axiom> = stated.map(|axiom| axiom.map(|term| flat.local(term))).collect();
+    let mut interfaces: Vec<Interface> = sorts.iter().filter_map(|sort| Interface::of(flat, sort)).collect();
+    interfaces.retain(|interface| is_accepted || interface.has_plain_proof(symbols, &axioms));
+    if interfaces.is_empty() {
+        return;
+    }
+    let automata = Automata::new(symbols, &axioms, false);
+    let engine = automata.engine(Limits { rewrites: MOST_REWRITES, ..Limits::default() });
+    for interface in interfaces.iter().filter(|interface| interface.is_congruence(symbols, engine, is_accepted)) {
+        contents.axioms.extend(interface.definition(symbols).map(|axiom| axiom.map(|tree| flat.global(tree))));
+    }
 }

@@ -2,31 +2,30 @@
 
 use std::sync::Arc;
 
-use cafe_runtime::tree::Axiom;
-
 use crate::elaborate::draft::{Draft, contents, has_transitions, words_declared_by};
 use crate::elaborate::morphism::Morphism;
 use crate::elaborate::{Library, Switches, congruence, prelude};
 use crate::mixfix::Scope;
-use crate::modules::{Contents, Flat, Id, Module};
+use crate::modules::{Flat, Id, Module};
 use crate::source::Fallible;
 use crate::syntax::ast::{Declaration, ModuleText};
 
 impl Library {
     /// A wrong declaration costs the module only that declaration. A wrong import or parameter leaves it broken.
     pub(super) fn elaborate(&mut self, text: &ModuleText, switches: Switches) -> Id<Module> {
-        let sealed = self.signature(text, switches).map(Draft::seal).transpose();
+        let sealed = self.signature(text, switches).map(|draft| draft.seal(&mut self.diagnostics)).transpose();
         let Some(module) = sealed.map_err(|error| self.diagnostics.push(error)).ok().flatten() else {
             return Id::new(Module { is_broken: true, ..Module::named(text.name.name()) });
         };
         let is_signature = |declaration: &Declaration| {
             matches!(declaration, Declaration::Import(_) | Declaration::Sorts(_) | Declaration::Operators(_))
         };
-        if !text.body.iter().all(is_signature) {
+        let observed = congruence::observed_sorts(&module);
+        if !text.body.iter().all(is_signature) || !observed.is_empty() {
             let flat = Arc::new(Flat::without_axioms(&module));
             let mut contents = contents(Scope::new(flat.clone()), &text.body, &mut self.diagnostics);
-            if switches.accept_congruence {
-                add_congruences(&flat, &mut contents);
+            if !observed.is_empty() {
+                congruence::add_axioms(&flat, &observed, &mut contents, switches.accept_congruence);
             }
             module.contents.get_or_init(|| contents);
         }
@@ -80,16 +79,5 @@ impl Library {
             self.succeeds(found);
         }
         (sees_all && !text.is_broken).then_some(draft)
-    }
-}
-
-/// Adds the axiom of `=*=` for each of the module's hidden sorts on which it is a congruence.
-fn add_congruences(flat: &Flat, contents: &mut Contents) {
-    let imported = flat.module.imported();
-    for sort in flat.module.sorts.iter().filter(|sort| sort.hidden) {
-        let stated = contents.axioms.iter().chain(imported.iter().rev().flat_map(|module| module.axioms()));
-        let axioms: Vec<Axiom> = stated.map(|axiom| axiom.map(|term| flat.local(term))).collect();
-        let axiom = congruence::axiom(flat, &axioms, flat.numbering.sort(&sort.clone().into()), sort.span.origin());
-        contents.axioms.extend(axiom.map(|axiom| axiom.map(|tree| flat.global(tree))));
     }
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use cafe_runtime::signature::{Op, Sort};
-use cafe_runtime::tree::{Name, Relation, Variable};
+use cafe_runtime::tree::{Name, Relation, Tree, Variable};
 
 use crate::elaborate::prelude;
 use crate::mixfix::Scope;
@@ -140,6 +140,7 @@ impl Draft {
         for name in operator_declarations(text, diagnostics) {
             self.module.ops.push(Id::new(OpDeclaration {
                 name,
+                first_name: name,
                 span: text.span.clone(),
                 args: args.clone(),
                 result: result.clone(),
@@ -166,7 +167,7 @@ impl Draft {
     }
 
     /// Completes the signature: checks it and parses the identities.
-    pub fn seal(self) -> Fallible<Id<Module>> {
+    pub fn seal(self, diagnostics: &mut Vec<Diagnostic>) -> Fallible<Id<Module>> {
         self.check_size()?;
         let module = Id::new(self.module);
         let has_identities = module.ops.iter().any(|op| op.attributes.identity.is_some());
@@ -175,7 +176,7 @@ impl Draft {
             let flat = Arc::new(Flat::without_axioms(&module));
             check_order(&flat)?;
             if has_identities {
-                let identities = identities(&Scope::new(flat))?;
+                let identities = identities(&Scope::new(flat), diagnostics)?;
                 module.identities.get_or_init(|| identities);
             }
         }
@@ -183,13 +184,40 @@ impl Draft {
     }
 }
 
+/// The term of an `id:` of a binary operator, if deleting it leaves a term of the right kind. Like the reference, this
+/// only warns of one that does not fit both arguments.
+pub(super) fn identity_element(
+    scope: &Scope,
+    text: &Span,
+    args: &[Sort],
+    result: Sort,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Fallible<Option<Tree>> {
+    let symbols = scope.symbols();
+    let in_kind = |sort: Sort| scope.term(text, Some(sort));
+    let tree =
+        in_kind(args[0]).or_else(|error| in_kind(args[1]).or_else(|_| scope.term(text, None)).map_err(|_| error))?;
+    let are_related = |left: Sort, right: Sort| left == Sort::ANY || symbols.kind(left) == symbols.kind(right);
+    let can_vanish = |position: usize| {
+        are_related(args[position], symbols.sort_of(&tree)) && are_related(args[1 - position], result)
+    };
+    let (message, identity) = match (can_vanish(0), can_vanish(1)) {
+        (true, true) => return Ok(Some(tree)),
+        (false, false) => ("this `id:` is ignored: deleting it would not leave a term of the result sort", None),
+        _ => ("this `id:` fits only one argument: it is deleted there, but no variable matches it", Some(tree)),
+    };
+    diagnostics.push(Diagnostic::warning(text, message));
+    Ok(identity)
+}
+
 /// Parses the identities of the module's own operators.
-fn identities(scope: &Scope) -> Fallible<Vec<(Id<OpDeclaration>, Term)>> {
+fn identities(scope: &Scope, diagnostics: &mut Vec<Diagnostic>) -> Fallible<Vec<(Id<OpDeclaration>, Term)>> {
     let flat = &scope.flat;
     let mut found = Vec::new();
     for op in flat.module.ops.iter().filter(|op| op.args.len() == 2) {
         let Some(identity) = &op.attributes.identity else { continue };
-        let tree = scope.term(identity, Some(flat.numbering.sort(&op.args[0])))?;
+        let (args, result) = (flat.numbering.arguments(op), flat.numbering.sort(&op.result));
+        let Some(tree) = identity_element(scope, identity, &args, result, diagnostics)? else { continue };
         if !tree.is_ground() || tree.any(&mut |part| part.op() == Some(flat.numbering.ops[op])) {
             return Err(Diagnostic::error(identity, "an identity can hold neither a variable nor its own operator"));
         }

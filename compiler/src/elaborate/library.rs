@@ -154,7 +154,8 @@ impl Library {
             None => {
                 let module = self.current(name.text()).or_else(|| builtin(name.text())).ok_or_else(|| {
                     let hint = did_you_mean(name.text(), self.module_names().map(Name::as_str));
-                    Diagnostic::error(name, format!("unknown module `{}`", name.text())).notes(hint)
+                    let unknown = || Diagnostic::error(name, format!("unknown module `{}`", name.text())).notes(hint);
+                    prelude::unsupported_module(name).unwrap_or_else(unknown)
                 })?;
                 self.uses.push((name.name(), module.clone()));
                 module
@@ -201,12 +202,19 @@ impl Library {
         arguments: &[Argument],
         visible: &[Id<Module>],
     ) -> Fallible<Id<Module>> {
-        let (parameters, mut bound) = (module.open_parameters(), Vec::new());
+        let mut parameters = module.open_parameters();
+        let positions = parameters.len();
+        let mut bound = Vec::new();
         for (position, argument) in arguments.iter().enumerate() {
             let index = match &argument.parameter {
-                None => Some(position).filter(|&position| position < parameters.len()),
+                None => Some(position).filter(|&position| position < positions),
                 Some(name) => {
                     let named = qualified(&module.closure(), name.text());
+                    // `X.Y` is the parameter `X` of the theory of `Y`, which has become a part of `Y`.
+                    let is_inner = |inner: &&Id<Module>| inner.is_inner_parameter && !parameters.contains(inner);
+                    if !named.iter().any(|named| parameters.contains(named)) {
+                        parameters.extend(named.iter().rfind(is_inner).cloned());
+                    }
                     parameters.iter().rposition(|parameter| named.contains(parameter))
                 }
             };

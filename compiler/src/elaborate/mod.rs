@@ -13,5 +13,5 @@ mod view;
 
 pub use block::{Block, reduction_leaf};
 pub use library::{Library, Switches};
-pub use prelude::builtin;
+pub use prelude::{builtin, is_library_file, unsupported_module};
 pub use prepared::Prepared;

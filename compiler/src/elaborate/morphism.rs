@@ -38,7 +38,7 @@ impl Morphism {
     pub fn parameter(mut self, theory: &Id<Module>, name: Name, visible: &[Id<Module>]) -> Id<Module> {
         for inner in theory.imported().into_iter().filter(|module| module.is_parameter && !visible.contains(module)) {
             let imports = self.imports(&inner);
-            let copy = self.copy(&inner, Module { imports, ..Module::named(inner.name) });
+            let copy = self.copy(&inner, Module { imports, is_inner_parameter: true, ..Module::named(inner.name) });
             self.modules.insert(inner, copy);
         }
         let imports = self.imports(theory);
@@ -67,6 +67,7 @@ impl Morphism {
                 Module {
                     imports,
                     is_parameter: module.is_parameter,
+                    is_inner_parameter: module.is_inner_parameter,
                     is_builtin: module.is_builtin,
                     ..Module::named(module.name)
                 },

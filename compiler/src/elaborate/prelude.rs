@@ -8,7 +8,7 @@ use cafe_runtime::signature::{Builtin, LiteralSort, Op, Sort};
 
 use crate::elaborate::{Library, Switches};
 use crate::modules::{Id, Module, OpDeclaration, SortDeclaration};
-use crate::source::{PRELUDE, Source};
+use crate::source::{Diagnostic, PRELUDE, Source, Span};
 use crate::syntax::ast::{Command, ModuleText};
 
 /// The declarations of all search predicates: each bound with each arrow and each suffix.
@@ -69,6 +69,23 @@ pub fn builtin(name: &str) -> Option<Id<Module>> {
         assert!(library.diagnostics.is_empty(), "{}", library.diagnostics[0].render(false));
         module
     })))
+}
+
+/// Whether this names a file of the reference's library whose modules are built in.
+pub fn is_library_file(name: &str) -> bool {
+    let module = name.trim_end_matches(".cafe").to_uppercase().replace('_', "-");
+    matches!(&*module, "SYS-BOOL" | "NTRUTH") || names().any(|builtin| builtin == module)
+}
+
+/// The error for a module, or its file, that the reference has and we lack.
+pub fn unsupported_module(name: &Span) -> Option<Diagnostic> {
+    let reason = match name.text() {
+        "FOPL-CLAUSE" | "FOPL-BASIC" | "FOPL-SENTENCE" | "fopl" => "it belongs to the PigNose prover",
+        "META-LEVEL" | "metalevel" => "it is written in Lisp escapes",
+        "ID" => "it makes every word a literal; QID has identifiers that start with a quote",
+        _ => return None,
+    };
+    Some(Diagnostic::error(name, format!("the library module `{}` is not supported", name.text())).note(reason))
 }
 
 pub(super) fn required(name: &str) -> Id<Module> {

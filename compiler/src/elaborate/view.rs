@@ -10,19 +10,20 @@ use crate::mixfix::Scope;
 use crate::modules::{Flat, Id, Module, OpDeclaration, SortDeclaration, qualified, sorts_named, unknown_sort};
 use crate::source::{Diagnostic, Fallible, Span, did_you_mean};
 use crate::syntax::ast::Map;
-use crate::syntax::operator_name;
+use crate::syntax::{operator_name, spelling, with_arity};
 
-/// The declarations with this name, which may be qualified.
+/// The declarations with this name, which may be qualified by a module, as in `f.M`, or by an arity, as in `f/2`.
 fn ops_named(modules: &[Id<Module>], name: &str) -> Vec<Id<OpDeclaration>> {
     let found: Vec<Id<OpDeclaration>> =
         modules.iter().flat_map(|module| &module.ops).filter(|op| op.name == name).cloned().collect();
-    match name.rsplit_once('.').filter(|_| found.is_empty() && name.len() < 200) {
-        Some((bare, qualifier)) => qualified(modules, qualifier)
-            .iter()
-            .flat_map(|owner| ops_named(&owner.closure(), bare.trim_end()))
-            .collect(),
-        None => found,
+    if !found.is_empty() || name.len() > 200 {
+        return found;
     }
+    if let (bare, Some(arity)) = with_arity(name) {
+        return ops_named(modules, &spelling(bare)).into_iter().filter(|op| op.args.len() == arity).collect();
+    }
+    let Some((bare, qualifier)) = name.rsplit_once('.') else { return found };
+    qualified(modules, qualifier).iter().flat_map(|owner| ops_named(&owner.closure(), &spelling(bare))).collect()
 }
 
 fn unknown_operator(modules: &[Id<Module>], name: &Span) -> Diagnostic {
@@ -138,22 +139,19 @@ impl View<'_> {
         }
         let principals = principal(&self.theory.module).zip(principal(&self.target.module));
         for module in self.replaced.clone() {
+            let is_mapped = module.sorts.iter().any(|sort| images.iter().any(|(from, _)| from == sort));
             let mut missing = None;
             let mut found = Vec::new();
             for sort in module.sorts.iter().filter(|sort| images.iter().all(|(from, _)| from != *sort)) {
                 let mut named = sorts_named(&self.target.modules, sort.name.as_str());
                 named.sort_by_key(|other| (!self.target.module.sorts.contains(other), other.span != sort.span));
-                match principals
-                    .as_ref()
-                    .filter(|pair| pair.0 == *sort)
-                    .map(|pair| pair.1.clone())
-                    .or(named.first().cloned())
-                {
+                let principal = principals.as_ref().filter(|pair| pair.0 == *sort).map(|pair| pair.1.clone());
+                let renamed = || self.twin_sort(sort).filter(|_| module == self.theory.module || is_mapped);
+                match principal.or(named.first().cloned()).or_else(renamed) {
                     Some(image) => found.push((sort.clone(), image)),
                     None => missing = Some(sort),
                 }
             }
-            let is_mapped = module.sorts.iter().any(|sort| images.iter().any(|(from, _)| from == sort));
             match missing {
                 None => images.extend(found),
                 // A module that the theory imports and the argument knows nothing of simply stays.
@@ -176,8 +174,28 @@ impl View<'_> {
         Ok(())
     }
 
+    /// The target's only copy of a sort, under whatever name.
+    fn twin_sort(&self, sort: &SortDeclaration) -> Option<Id<SortDeclaration>> {
+        let mut twins =
+            self.target.modules.iter().flat_map(|module| &module.sorts).filter(|other| other.span == sort.span);
+        twins.next().filter(|_| twins.next().is_none()).cloned()
+    }
+
+    /// The target's copy of an operator, under whatever name.
+    fn twin(&self, op: &Id<OpDeclaration>) -> Option<Id<OpDeclaration>> {
+        let declared = self.target.modules.iter().flat_map(|module| &module.ops);
+        self.with_rank_of(
+            op,
+            declared.filter(|other| other.span == op.span && other.first_name == op.first_name).cloned().collect(),
+        )
+    }
+
     /// The operator of the target that has this name and the image of the rank of `op`.
     fn counterpart(&self, op: &Id<OpDeclaration>, name: &str) -> Option<Id<OpDeclaration>> {
+        self.with_rank_of(op, ops_named(&self.target.modules, name))
+    }
+
+    fn with_rank_of(&self, op: &Id<OpDeclaration>, candidates: Vec<Id<OpDeclaration>>) -> Option<Id<OpDeclaration>> {
         let (numbering, symbols) = (&self.target.numbering, self.target.symbols());
         let image = |sort: &crate::modules::SortRef| numbering.sort(&self.morphism.sort(sort));
         let args: Vec<Sort> = op.args.iter().map(|arg| image(arg)).collect();
@@ -187,7 +205,7 @@ impl View<'_> {
                 && other.args.iter().zip(&args).all(|(wanted, &given)| agrees(numbering.sort(wanted), given))
                 && agrees(numbering.sort(&other.result), image(&op.result))
         };
-        let found = ops_named(&self.target.modules, name).into_iter().rfind(fits)?;
+        let found = candidates.into_iter().rfind(fits)?;
         Some(self.target.declaration(numbering.ops[&found], &args))
     }
 
@@ -237,8 +255,9 @@ impl View<'_> {
             };
             let image = images.iter().find(|(other, _)| is_sibling(other)).map(|found| found.1.clone());
             let image = image
-                .or_else(|| self.counterpart(op, op.name.as_str()).map(Image::Operator))
-                .or_else(|| self.literal(op));
+                .or_else(|| self.counterpart(op, op.name.as_str()).or_else(|| self.twin(op)).map(Image::Operator))
+                .or_else(|| self.literal(op))
+                .or_else(|| self.identity_image(op, &images));
             let image =
                 image.or_else(|| (family == Op::EQUALS).then(|| Image::Operator(super::prelude::reserved_op(family))));
             // Like the reference, ask for an image only of what the parameterised module uses.
@@ -268,6 +287,19 @@ impl View<'_> {
             let identities = module.identities().iter().map(|(_, identity)| identity);
             let mut terms = module.axioms().iter().flat_map(|axiom| axiom.terms()).chain(identities).chain(macros);
             terms.any(|term| term.any(&mut |part| part.op().as_ref() == Some(op)))
+        })
+    }
+
+    /// The identity of an operator goes to the identity of that operator's image. `images` are those that the view states.
+    fn identity_image(&self, constant: &Id<OpDeclaration>, images: &[(Id<OpDeclaration>, Image)]) -> Option<Image> {
+        let identities = self.theory.modules.iter().flat_map(|module| module.identities());
+        identities.filter(|(_, identity)| identity.op().as_ref() == Some(constant)).find_map(|(op, _)| {
+            let image = match images.iter().find(|(source, _)| source == op) {
+                Some((_, Image::Operator(image))) => image.clone(),
+                _ => self.counterpart(op, op.name.as_str())?,
+            };
+            let identity = self.target.symbols().op(self.target.numbering.ops[&image]).theory.identity.as_ref()?;
+            Some(Image::Term(Vec::new(), self.target.global(identity))).filter(|_| constant.args.is_empty())
         })
     }
 

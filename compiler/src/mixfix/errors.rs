@@ -53,6 +53,9 @@ impl Scope {
             return Diagnostic::error(chart.span_of(before), "a final dot is missing after this")
                 .label(word, "so this is read as part of the term");
         }
+        if text.starts_with("#!") {
+            return Diagnostic::error(word, format!("the Lisp escape `{text}` is not supported"));
+        }
         if text.bytes().all(|byte| byte.is_ascii_digit()) {
             return error.note("numbers are literals only where NAT or INT is imported");
         }

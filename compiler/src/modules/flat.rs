@@ -52,9 +52,11 @@ impl Flat {
         for (declaration, term) in self.modules.iter().flat_map(|module| module.identities()) {
             let identity = self.local(term);
             let op = self.numbering.ops[declaration];
+            let args = self.numbering.arguments(declaration);
+            let is_two_sided = self.symbols().kind(args[0]) == self.symbols().kind(args[1]);
             let theory = &mut self.numbering.signature.ops[op.0 as usize].theory;
             theory.identity.get_or_insert(Box::new(identity));
-            theory.collapses |= declaration.attributes.collapses;
+            theory.collapses |= declaration.attributes.collapses && is_two_sided;
         }
     }
 

@@ -48,6 +48,8 @@ impl From<Id<SortDeclaration>> for SortRef {
 #[derive(Clone)]
 pub struct OpDeclaration {
     pub name: Name,
+    /// The name that it was declared with. Copies keep this and the span, so the two tell which are twins.
+    pub first_name: Name,
     pub span: Span,
     pub args: Vec<SortRef>,
     pub result: SortRef,
@@ -81,6 +83,8 @@ pub struct Module {
     pub denotation: Option<Denotation>,
     /// It is the copy of a theory that stands for the parameter of this name.
     pub is_parameter: bool,
+    /// It was an open parameter of such a theory, and is bound with it unless an argument names it.
+    pub is_inner_parameter: bool,
     pub is_builtin: bool,
     /// An error in it has been reported.
     pub is_broken: bool,

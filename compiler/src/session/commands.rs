@@ -1,9 +1,8 @@
 //! What each command does to a session.
 
 use std::borrow::Cow;
-use std::sync::Arc;
 
-use crate::elaborate::{Block, Library, builtin};
+use crate::elaborate::{Block, Library};
 use crate::plan::{Item, Reduction};
 use crate::session::blocks::read_reduction;
 use crate::session::files::written;
@@ -41,7 +40,11 @@ impl Session {
             Command::Include(name) => self.include(&written(name), name)?,
             Command::Require { feature, file } => self.require(feature, file.as_ref())?,
             Command::Provide(feature) => drop(self.provided.insert(feature.name())),
-            Command::Directory(name) => self.files.directory.push(written(name)),
+            Command::Directory(change) => self.files.change_directory(change),
+            Command::Autoload { module, file } => {
+                self.autoloads.retain(|(known, _)| *known != module.text());
+                self.autoloads.extend(file.clone().map(|file| (module.name(), file)));
+            }
             Command::Set(switch) => self.set(switch),
             Command::Reset => {
                 self.library = Library::default();
@@ -69,36 +72,9 @@ impl Session {
             Switch::AcceptCongruence(on) => self.library.switches.accept_congruence = *on,
             Switch::AutoContext(on) => self.selects_definitions = *on,
             Switch::RewriteLimit(limit) => self.most_rewrites = *limit,
-            Switch::LibraryPath(folders) => {
-                for folder in std::env::split_paths(&written(folders)) {
-                    self.files.search_path.push(self.files.directory.join(folder));
-                }
-            }
+            Switch::AddFolders { list, go_first } => self.files.add_folders(list, *go_first),
+            Switch::RemoveFolders(folders) => self.files.remove_folders(folders),
         }
-    }
-
-    fn require(&mut self, feature: &Span, file: Option<&Span>) -> Fallible<()> {
-        if self.provided.contains(feature.text()) {
-            return Ok(());
-        }
-        let name = file.map_or_else(|| feature.text().replace("::", "/"), written);
-        match self.include(&name, file.unwrap_or(feature)) {
-            Err(_) if builtin(&name.to_uppercase()).is_some() => Ok(()),
-            other => other,
-        }
-    }
-
-    fn include(&mut self, name: &str, span: &Span) -> Fallible<()> {
-        let file = self.files.find(name, span)?;
-        match self.active.iter().position(|active| Arc::ptr_eq(active, &file)) {
-            None => self.run_file(&file),
-            Some(first) => {
-                let cycle: Vec<&str> =
-                    self.active[first..].iter().chain([&file]).map(|file| &*file.source.name).collect();
-                self.warn(span, format!("this include is skipped, as it forms a cycle: {}", cycle.join(" -> ")));
-            }
-        }
-        Ok(())
     }
 
     fn open_block(&mut self, span: &Span, expression: Option<&Expression>) -> Fallible<()> {

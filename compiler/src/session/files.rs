@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use crate::session::folders::{in_loading_order, listing};
 use crate::source::{Diagnostic, Fallible, Source, Span};
-use crate::syntax::ast::File;
+use crate::syntax::ast::{File, Move};
 use crate::syntax::{parse, unquote};
 
 /// Is told each path before it is read or looked for, whether or not a file is there.
@@ -19,7 +20,9 @@ pub struct Files {
     from_disk: FxHashMap<PathBuf, Arc<File>>,
     observer: Option<Observer>,
     /// What `cd` has made the working directory.
-    pub(super) directory: PathBuf,
+    directory: PathBuf,
+    /// The directories that `pushd` has left.
+    left: Vec<PathBuf>,
     pub(super) search_path: Vec<PathBuf>,
 }
 
@@ -30,9 +33,14 @@ pub fn identity(path: &Path) -> PathBuf {
     path.canonicalize().ok().or_else(in_real_folder).unwrap_or(absolute)
 }
 
-/// The text of a file name, which may be quoted.
+/// The text of a file name, which may be quoted and may start with `~`.
 pub(super) fn written(name: &Span) -> String {
-    unquote(name.text()).unwrap_or_else(|| name.text().into())
+    from_home(unquote(name.text()).as_deref().unwrap_or(name.text()))
+}
+
+fn from_home(name: &str) -> String {
+    let rest = name.strip_prefix('~').filter(|rest| rest.is_empty() || rest.starts_with('/'));
+    rest.zip(std::env::home_dir()).map_or_else(|| name.into(), |(rest, home)| format!("{}{rest}", home.display()))
 }
 
 fn read(path: &Path) -> Fallible<Arc<File>> {
@@ -64,8 +72,63 @@ impl Files {
         self.in_memory.get(&key).or(self.from_disk.get(&key)).cloned()
     }
 
+    pub(super) fn change_directory(&mut self, change: &Move) {
+        match change {
+            Move::To(folder) => self.directory.push(written(folder)),
+            Move::Push(folder) => {
+                self.left.push(self.directory.clone());
+                self.directory.push(written(folder));
+            }
+            Move::Pop => self.directory = self.left.pop().unwrap_or_else(|| self.directory.clone()),
+        }
+    }
+
+    /// The folders of a `set libpath`. Like a file, each may be beside the command or in the working directory.
+    fn folders(&self, list: &Span) -> Vec<PathBuf> {
+        let beside = list.source.path.parent().unwrap_or(Path::new(""));
+        let named = written(list);
+        let named = std::env::split_paths(&named).map(|folder| from_home(&folder.to_string_lossy()));
+        named.flat_map(|folder| [beside.join(&folder), self.directory.join(&folder)]).collect()
+    }
+
+    pub(super) fn add_folders(&mut self, list: &Span, go_first: bool) {
+        let place = if go_first { 0 } else { self.search_path.len() };
+        self.search_path.splice(place..place, self.folders(list));
+    }
+
+    pub(super) fn remove_folders(&mut self, list: &Span) {
+        let removed: Vec<PathBuf> = self.folders(list).iter().map(|folder| identity(folder)).collect();
+        self.search_path.retain(|folder| !removed.contains(&identity(folder)));
+    }
+
+    /// Parses the files that the arguments of a command line stand for.
+    pub(super) fn open_arguments(&mut self, paths: &[PathBuf]) -> Vec<Fallible<Arc<File>>> {
+        let mut files = Vec::new();
+        for run in paths.chunk_by(|left, right| !left.is_dir() && !right.is_dir()) {
+            match run {
+                [folder] if folder.is_dir() => files.extend(self.open_folder(folder)),
+                _ => files.extend(self.open_all(run)),
+            }
+        }
+        files
+    }
+
+    fn open_folder(&mut self, folder: &Path) -> Vec<Fallible<Arc<File>>> {
+        self.announce(folder);
+        let failure =
+            |reason: String| vec![Err(Diagnostic::plain(format!("cannot read `{}`: {reason}", folder.display())))];
+        match listing(folder) {
+            Err(error) => failure(error.to_string()),
+            Ok(paths) if paths.is_empty() => failure("this folder has no `.cafe` or `.mod` file".into()),
+            Ok(paths) => match self.open_all(&paths).into_iter().collect::<Fallible<Vec<Arc<File>>>>() {
+                Ok(files) => in_loading_order(&files).into_iter().map(Ok).collect(),
+                Err(error) => vec![Err(error)],
+            },
+        }
+    }
+
     /// Parses several files at once.
-    pub(super) fn open_all(&mut self, paths: &[PathBuf]) -> Vec<Fallible<Arc<File>>> {
+    fn open_all(&mut self, paths: &[PathBuf]) -> Vec<Fallible<Arc<File>>> {
         paths.iter().for_each(|path| self.announce(path));
         let files =
             crate::parallel::map(paths.iter().collect(), |path| self.known(path).map_or_else(|| read(path), Ok));

@@ -92,7 +92,7 @@ fn assemble(entries: Vec<Entry>, proofs: Vec<Proof>) -> Plan {
                 // A file that is read twice says the same things twice.
                 let place = message.span().map(|span| (span.source.name, span.start));
                 if reported.insert((message.message.clone(), place)) {
-                    plan.diagnostics.push(message);
+                    plan.diagnostics.push(message.with_lookalike());
                 }
             }
             Entry::Block(_) => unreachable!("the blocks have been read"),

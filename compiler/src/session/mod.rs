@@ -3,6 +3,8 @@
 mod blocks;
 mod commands;
 mod files;
+mod folders;
+mod includes;
 mod journal;
 mod last_term;
 
@@ -52,6 +54,8 @@ pub struct Session {
     /// The files that have been run, each once.
     read: Vec<Arc<File>>,
     provided: FxHashSet<Name>,
+    /// The modules that `autoload` has named, each with its file.
+    autoloads: Vec<(Name, Span)>,
     library: Library,
     prover: Prover,
     selection: Selection,
@@ -81,6 +85,7 @@ impl Session {
             active: Vec::new(),
             read: Vec::new(),
             provided: FxHashSet::default(),
+            autoloads: Vec::new(),
             library: Library::default(),
             prover: Prover::new(options.limits),
             selection: Selection::Nothing,
@@ -93,9 +98,9 @@ impl Session {
         }
     }
 
-    /// Runs files in order, as `in` would.
+    /// Runs files in order, as `in` would. A folder stands for its files, and `-` for standard input.
     pub fn load(&mut self, paths: &[PathBuf]) {
-        for file in self.files.open_all(paths) {
+        for file in self.files.open_arguments(paths) {
             match file {
                 Ok(file) => with_room(|| self.run_file(&file)),
                 Err(error) => self.journal.push(Entry::Message(error)),
@@ -131,7 +136,7 @@ impl Session {
     }
 
     fn run_command(&mut self, span: &Span, command: &Command) {
-        let outcome = self.command(span, command);
+        let outcome = self.autoload(span, command).and_then(|()| self.command(span, command));
         self.library.diagnostics.extend(outcome.err());
         self.record_diagnostics();
     }

@@ -2,18 +2,22 @@
 
 mod decode;
 mod diagnostic;
+mod lookalikes;
 
 pub use decode::{Decoded, decode};
 pub use diagnostic::{Diagnostic, Fallible, did_you_mean};
 
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use cafe_runtime::tree::{Name, Origin};
 
 /// The file name that messages show for the built-in modules.
 pub const PRELUDE: &str = "<built-in>";
+
+/// The file name that messages show for `-`.
+const STANDARD_INPUT: &str = "<stdin>";
 
 /// The size of the largest file that is read. Its leaves take some forty times as much memory.
 pub const MOST_MEGABYTES: u64 = 64;
@@ -46,10 +50,23 @@ impl Source {
         Source::decoded(path, Decoded { text, encoding: encoding_rs::UTF_8, guessed: false })
     }
 
+    /// Reads a file, or standard input if the path is `-`.
     pub fn read(path: &Path) -> io::Result<Arc<Source>> {
+        // Standard input can be read only once.
+        static INPUT: OnceLock<Arc<Source>> = OnceLock::new();
+        if path != Path::new("-") {
+            let file = std::fs::File::open(path)?;
+            return Source::read_from(path, file.metadata()?.len(), file);
+        }
+        if let Some(known) = INPUT.get() {
+            return Ok(known.clone());
+        }
+        let source = Source::read_from(Path::new(STANDARD_INPUT), 0, io::stdin())?;
+        Ok(INPUT.get_or_init(|| source).clone())
+    }
+
+    fn read_from(path: &Path, stated_length: u64, file: impl Read) -> io::Result<Arc<Source>> {
         let most_bytes = MOST_MEGABYTES << 20;
-        let file = std::fs::File::open(path)?;
-        let stated_length = file.metadata()?.len();
         let mut bytes = Vec::new();
         if stated_length <= most_bytes {
             bytes.reserve(stated_length as usize);

@@ -38,7 +38,12 @@ pub enum Command {
         file: Option<Span>,
     },
     Provide(Span),
-    Directory(Span),
+    Directory(Move),
+    /// The file to read when this module is first needed. `no-autoload` has none.
+    Autoload {
+        module: Span,
+        file: Option<Span>,
+    },
     Set(Switch),
     /// `full reset`
     Reset,
@@ -59,6 +64,16 @@ pub struct Reduction {
     pub expect: Option<Span>,
 }
 
+/// A change of the working directory.
+pub enum Move {
+    /// `cd`
+    To(Span),
+    /// `pushd`
+    Push(Span),
+    /// `popd`
+    Pop,
+}
+
 /// The `set` switches that change what is accepted or computed.
 pub enum Switch {
     IncludeBool(bool),
@@ -66,7 +81,12 @@ pub enum Switch {
     AutoContext(bool),
     AcceptCongruence(bool),
     RewriteLimit(Option<u64>),
-    LibraryPath(Span),
+    /// `set libpath`, with colons between the folders. They are searched first, or with `+` last.
+    AddFolders {
+        list: Span,
+        go_first: bool,
+    },
+    RemoveFolders(Span),
 }
 
 /// What a module denotes.

@@ -5,7 +5,9 @@ use winnow::Parser;
 use winnow::combinator::{alt, delimited, eof, opt, preceded, repeat, terminated};
 
 use crate::syntax::ast::AxiomText;
+use crate::syntax::comments::is_comment;
 use crate::syntax::input::{Input, Parsed, fault};
+use crate::syntax::keywords::is_keyword;
 use crate::syntax::lexer::Word;
 use crate::syntax::rules::{one_of, word_if};
 use crate::syntax::terms::words_to_dot;
@@ -24,10 +26,10 @@ impl Kind {
             "ceq" | "cq" => (Relation::Equation, true),
             "beq" | "bq" => (Relation::Behavioural, false),
             "bceq" | "cbeq" | "bcq" => (Relation::Behavioural, true),
-            "trans" | "trns" | "tr" | "rule" | "rl" | "btrans" | "btrns" | "brule" | "brl" => {
+            "trans" | "trns" | "tr" | "rule" | "rl" | "btrans" | "btrns" | "btr" | "brule" | "brl" => {
                 (Relation::Transition, false)
             }
-            "ctrans" | "ctrns" | "ctr" | "crule" | "crl" | "bctrans" | "bctrns" | "bcrule" | "bcrl" => {
+            "ctrans" | "ctrns" | "ctr" | "crule" | "crl" | "bctrans" | "bctrns" | "bctr" | "bcrule" | "bcrl" => {
                 (Relation::Transition, true)
             }
             _ => return None,
@@ -56,6 +58,10 @@ struct Cuts<'s> {
 }
 
 impl<'s> Cuts<'s> {
+    fn are_complete(&self, kind: Kind) -> bool {
+        self.sign.is_some() && !(kind.is_conditional && self.open_ifs.is_empty())
+    }
+
     fn see(&mut self, word: Word<'s>, kind: Kind) {
         match word.text {
             text if self.sign.is_none() => self.sign = (text == kind.sign()).then_some(word),
@@ -74,7 +80,12 @@ pub fn axiom<'s>(input: &mut Input<'s>, keyword: Word<'s>) -> Parsed<AxiomText> 
     };
     let mut labels = opt(labels).parse_next(input)?.unwrap_or_default();
     let mut cuts = Cuts::default();
-    let body = words_to_dot(input, keyword, |word| cuts.see(word, kind))?;
+    let mut body = words_to_dot(input, keyword, |word| cuts.see(word, kind))?;
+    // Before the sign, or the `if` of a condition, a dot is an operator.
+    while !cuts.are_complete(kind) && may_continue_term(input.next().text) {
+        let more = words_to_dot(input, keyword, |word| cuts.see(word, kind))?;
+        body = input.stretch(body.start, more.end());
+    }
     let whole = input.since(keyword);
 
     // CafeInMaude puts attributes after the axiom, on either side of its dot.
@@ -91,7 +102,13 @@ pub fn axiom<'s>(input: &mut Input<'s>, keyword: Word<'s>) -> Parsed<AxiomText> 
     }
 
     let Some(sign) = cuts.sign else {
-        return fault(input.error(whole, format!("this axiom has no `{}` outside parentheses", kind.sign())));
+        let error = input.error(whole, format!("this axiom has no `{}` outside parentheses", kind.sign()));
+        return fault(
+            match input.inside(body).ahead().find(|word| word.text != kind.sign() && word.text.contains(kind.sign())) {
+                Some(glued) => error.label(input.span(glued), format!("`{}` needs a space on each side", kind.sign())),
+                None => error,
+            },
+        );
     };
     let if_word = cuts.open_ifs.first().filter(|_| kind.is_conditional);
     if kind.is_conditional && if_word.is_none() {
@@ -111,6 +128,10 @@ pub fn axiom<'s>(input: &mut Input<'s>, keyword: Word<'s>) -> Parsed<AxiomText> 
         otherwise: labels.contains(&":owise"),
         labels: labels.into_iter().filter(|label| is_kept(label)).map(Name::new).collect(),
     })
+}
+
+fn may_continue_term(word: &str) -> bool {
+    !matches!(word, "" | "}" | ")" | ".") && !is_keyword(word) && !is_axiom_keyword(word) && !is_comment(word)
 }
 
 /// A label with a colon is an attribute. Of those, only `:m-and` and its kin are needed later.

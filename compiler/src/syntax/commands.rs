@@ -6,20 +6,20 @@ use winnow::combinator::{alt, cond, delimited, opt};
 use winnow::stream::Stream;
 
 use crate::source::Span;
-use crate::syntax::ast::{Command, Denotation, Expression, Reduction};
+use crate::syntax::ast::{Command, Denotation, Expression, Move, Reduction};
 use crate::syntax::comments::{comment, is_comment, reject_unused_expect};
 use crate::syntax::declarations::declaration;
 use crate::syntax::displays::{apply, display, show};
 use crate::syntax::expressions::expression;
 use crate::syntax::input::{Input, Parsed, fault};
-use crate::syntax::keywords::{is_keyword, is_opener, is_unsupported, unknown_command, unsupported};
+use crate::syntax::keywords::{changes_verdicts, is_keyword, is_opener, refusal, unknown_command};
 use crate::syntax::lexer::Word;
 use crate::syntax::modules::{make, module, view};
 use crate::syntax::recovery::{give_up, skip_lines_until};
-use crate::syntax::rules::{attempt, expect, name, word_if};
+use crate::syntax::rules::{attempt, expect, name, one_of, word_if};
 use crate::syntax::switches::switch;
 use crate::syntax::tactics::proof_command;
-use crate::syntax::terms::sentence;
+use crate::syntax::terms::{sentence, words_before};
 
 /// All commands up to the end of the file, or to a command that ends it.
 pub fn commands(input: &mut Input) -> Vec<(Span, Command)> {
@@ -30,7 +30,9 @@ pub fn commands(input: &mut Input) -> Vec<(Span, Command)> {
             commands.extend(is_echoed.then(|| (input.span(comment), Command::Echo)));
             continue;
         }
-        let Some(keyword) = input.next_token().filter(|word| !matches!(word.text, "eof" | "q" | "quit" | ":q")) else {
+        let Some(keyword) =
+            input.next_token().filter(|word| !matches!(word.text, "eof" | "q" | "quit" | ":q" | ":quit"))
+        else {
             reject_unused_expect(input);
             return commands;
         };
@@ -51,7 +53,9 @@ pub fn commands(input: &mut Input) -> Vec<(Span, Command)> {
 
 /// The rest of the command that `keyword` starts. One that has no effect here gives `None`.
 fn command<'s>(input: &mut Input<'s>, keyword: Word<'s>) -> Parsed<Option<Command>> {
-    let command = match keyword.text {
+    // The modules of the reference's own library have this prefix.
+    let command = match keyword.text.strip_prefix("sys:").filter(|rest| rest.starts_with("mod")).unwrap_or(keyword.text)
+    {
         "." => return Ok(None),
         "mod" | "module" => module(input, Denotation::Unstated)?,
         "mod!" | "module!" => module(input, Denotation::Tight)?,
@@ -66,13 +70,23 @@ fn command<'s>(input: &mut Input<'s>, keyword: Word<'s>) -> Parsed<Option<Comman
         }
         "select" => return cond(has_argument(input), expression.map(Command::Select)).parse_next(input),
         "red" | "reduce" => reduction(input, keyword, Method::Reduce)?,
-        "exec" | "execute" => reduction(input, keyword, Method::Execute)?,
+        "exec" | "execute" | "exec!" | "execute!" => reduction(input, keyword, Method::Execute)?,
         "bred" | "breduce" => reduction(input, keyword, Method::Behave)?,
+        "test" => test(input, keyword)?,
         "parse" => Command::Parse(context(input)?, sentence(keyword).parse_next(input)?),
         "start" => Command::Start(sentence(keyword).parse_next(input)?),
         "apply" => return apply(input),
-        "in" | "input" | "load" => Command::Include(path(input)?),
-        "cd" => Command::Directory(path(input)?),
+        "in" | "input" | "load" | "prelude" => Command::Include(path(input)?),
+        "cd" => Command::Directory(Move::To(path(input)?)),
+        "pushd" => Command::Directory(Move::Push(path(input)?)),
+        "popd" => Command::Directory(Move::Pop),
+        "autoload" => Command::Autoload { module: name("a module").parse_next(input)?, file: Some(path(input)?) },
+        "no-autoload" => Command::Autoload { module: name("a module").parse_next(input)?, file: None },
+        "save" => {
+            path(input)?;
+            input.notes.warnings.push(input.warning(input.since(keyword), "`save` is skipped: no file is written"));
+            return Ok(None);
+        }
         "provide" => name("a name").map(Command::Provide).parse_next(input)?,
         "require" => require(input)?,
         "full" if opt("reset").parse_next(input)?.is_some() => Command::Reset,
@@ -80,11 +94,10 @@ fn command<'s>(input: &mut Input<'s>, keyword: Word<'s>) -> Parsed<Option<Comman
         "set" => return Ok(switch(input, keyword)?.map(Command::Set)),
         "show" | "sh" | "describe" | "desc" => return show(input, keyword),
         text if text.starts_with(':') => return proof_command(input, keyword),
-        text => match declaration(input, keyword)? {
+        _ => match declaration(input, keyword)? {
             Some(declaration) => Command::Declare(declaration),
             None if display(input, keyword)? => return Ok(None),
-            None if is_unsupported(text) => return fault(unsupported(input, keyword, text)),
-            None => return fault(unknown_command(input, keyword)),
+            None => return fault(refusal(input, keyword).unwrap_or_else(|| unknown_command(input, keyword))),
         },
     };
     Ok(Some(command))
@@ -101,6 +114,19 @@ fn reduction<'s>(input: &mut Input<'s>, keyword: Word<'s>, method: Method) -> Pa
     Ok(Command::Reduce(Box::new(Reduction { method, module, term, expect })))
 }
 
+/// `test reduction [in MODULE :] TERM expect TERM .`, which is a reduction with its `@expect`.
+fn test<'s>(input: &mut Input<'s>, keyword: Word<'s>) -> Parsed<Command> {
+    const SEPARATORS: &[&str] = &["expect", ":expect", "expect:"];
+    let method = alt((
+        one_of(&["reduction", "red"]).value(Method::Reduce),
+        one_of(&["execution", "exec"]).value(Method::Execute),
+    ));
+    let (method, module) = (expect("`reduction` or `execution`", method), context).parse_next(input)?;
+    let (term, _, result) =
+        (words_before("a term", SEPARATORS), one_of(SEPARATORS), sentence(keyword)).parse_next(input)?;
+    Ok(Command::Reduce(Box::new(Reduction { method, module, term, expect: Some(result) })))
+}
+
 /// The `in MODULE :` before a term. Without the colon, `in` is the first word of the term.
 pub fn context(input: &mut Input) -> Parsed<Option<Expression>> {
     opt(delimited("in", attempt(expression), ":")).parse_next(input)
@@ -113,9 +139,18 @@ fn require(input: &mut Input) -> Parsed<Command> {
     Ok(Command::Require { feature, file })
 }
 
-/// A file name: a string, or the text up to the next white space.
+/// A file name: a string, or the text up to the end of the line, a final dot, a comment or another command.
 fn path(input: &mut Input) -> Parsed<Span> {
     let first = expect("a file name", word_if(|_| true)).parse_next(input)?;
-    while input.next().start == input.last().end() && input.next_token().is_some() {}
+    let is_glued = |input: &Input| input.next().start == input.last().end();
+    let has_more =
+        |input: &Input| has_argument(input) && !first.text.starts_with('"') && !starts_command(input.next().text);
+    while (is_glued(input) || has_more(input)) && input.next_token().is_some() {}
     Ok(input.span(input.since(first)))
+}
+
+fn starts_command(word: &str) -> bool {
+    is_keyword(word)
+        || changes_verdicts(word)
+        || matches!(word, "cd" | "pushd" | "popd" | "pwd" | "start" | "eof" | "q" | "quit")
 }

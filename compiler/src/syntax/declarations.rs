@@ -12,14 +12,14 @@ use crate::syntax::input::{Input, Parsed};
 use crate::syntax::keywords::IMPORTS;
 use crate::syntax::lexer::Word;
 use crate::syntax::operators::{operators, predicates};
-use crate::syntax::rules::{expect, flag, is_name, list_until, must, name, parenthesised, span_of, word_if};
+use crate::syntax::rules::{expect, flag, is_name, must, name, padded_list_until, parenthesised, span_of, word_if};
 use crate::syntax::terms::{sentence, words_before};
 
 /// The rest of the declaration that `keyword` starts, or `None` if it starts none.
 pub fn declaration<'s>(input: &mut Input<'s>, keyword: Word<'s>) -> Parsed<Option<Declaration>> {
     let declaration = match keyword.text {
         "op" | "ops" | "bop" | "bops" => operators(input, keyword)?,
-        "pred" | "preds" | "bpred" | "bpreds" | "pd" | "bpd" => predicates(input, keyword)?,
+        "pred" | "preds" | "bpred" | "bpreds" | "pd" | "pds" | "bpd" | "bpds" => predicates(input, keyword)?,
         text if is_axiom_keyword(text) => Declaration::Axiom(Box::new(axiom(input, keyword)?)),
         "[" => sorts(input, keyword)?,
         "*" if flag("[").parse_next(input)? => sorts(input, keyword)?,
@@ -46,10 +46,11 @@ fn import(input: &mut Input, keyword: Word) -> Parsed<Declaration> {
     Ok(Declaration::Import(Box::new(ImportText { copies, alias, module })))
 }
 
-/// `NAME ... : SORT`
+/// `NAME ... : SORT`, with or without commas.
 pub fn variables(input: &mut Input) -> Parsed<(Vec<Span>, Span)> {
     let first = name("a variable").parse_next(input)?;
-    let mut names: Vec<Span> = list_until(name("a variable, or `:` with spaces around it"), ":").parse_next(input)?;
+    let mut names: Vec<Span> =
+        padded_list_until(name("a variable, or `:` with spaces around it"), ",", ":").parse_next(input)?;
     names.insert(0, first);
     Ok((names, name("a sort").parse_next(input)?))
 }

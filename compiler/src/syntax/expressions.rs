@@ -9,7 +9,7 @@ use crate::syntax::declarations::variables;
 use crate::syntax::input::{Input, Miss, Parsed};
 use crate::syntax::lexer::Word;
 use crate::syntax::rules::{
-    expect, is_name, must, name, nested, one_of, opening_bracket, padded_list_until, span_of, word_if,
+    expect, flag, is_name, must, name, nested, one_of, opening_bracket, padded_list_until, span_of, word_if,
 };
 use crate::syntax::terms::{words_before, words_until};
 
@@ -52,7 +52,13 @@ fn arguments(input: &mut Input) -> Parsed<Vec<Argument>> {
         return Err(Miss::Other);
     }
     let closing = opening_bracket(input)?;
-    terminated(separated(1.., argument, ","), must(closing)).parse_next(input)
+    let mut arguments = vec![argument(input)?];
+    // An argument that names its parameter needs no comma before it.
+    while flag(",").parse_next(input)? || input.after(1) == "<=" {
+        arguments.push(argument(input)?);
+    }
+    must(closing).parse_next(input)?;
+    Ok(arguments)
 }
 
 /// `[PARAMETER <=] [view [from EXPRESSION] to] EXPRESSION [{ MAPS }]`
@@ -67,7 +73,9 @@ fn argument(input: &mut Input) -> Parsed<Argument> {
 /// `{ MAP, ... }`
 pub fn maps(input: &mut Input) -> Parsed<Vec<Map>> {
     let map = expect("`sort`, `op`, `var` or `}`", alt((sort_map, operator_map, variable_map)));
-    let filler = alt((one_of(&[",", "."]).void(), inner_comment));
+    // The reference reads the renaming of a parameter, and does nothing with it.
+    let parameter_map = ("param", name("a parameter"), must("->"), name("a parameter")).void();
+    let filler = alt((one_of(&[",", "."]).void(), inner_comment, parameter_map));
     preceded(must("{"), padded_list_until(map, filler, "}")).parse_next(input)
 }
 
@@ -85,11 +93,16 @@ fn variable_map(input: &mut Input) -> Parsed<Map> {
     preceded(one_of(&["var", "vars"]), variables).map(|(names, sort)| Map::Variables(names, sort)).parse_next(input)
 }
 
-/// The target of a map may hold commas and dots; the one that ends it comes before the next map.
+/// The target of a map may hold commas and dots; the one that ends it comes before the next map. It may be left out.
 fn ends_map(input: &Input) -> bool {
+    let starts_map = |word: &str| matches!(word, "sort" | "hsort" | "op" | "bop" | "var" | "vars" | "param" | "--");
     match input.next().text {
         "}" => true,
-        "," | "." => matches!(input.after(1), "sort" | "hsort" | "op" | "bop" | "var" | "vars" | "param" | "}" | "--"),
-        _ => false,
+        "," | "." => starts_map(input.after(1)) || input.after(1) == "}",
+        next => starts_map(next) && input.last().text != "->" && has_arrow_ahead(input),
     }
+}
+
+fn has_arrow_ahead(input: &Input) -> bool {
+    input.ahead().take_while(|word| !matches!(word.text, "," | "}")).any(|word| word.text == "->")
 }

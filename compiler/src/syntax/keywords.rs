@@ -22,10 +22,20 @@ const DECLARATIONS: &[&str] = &[
     "trans", "ctrans", "let",
 ];
 
-/// Commands of the reference that could change a verdict and that we do not have.
-const UNSUPPORTED: &str = "cbred cbreduce ev eval evq lisp lispq ! save restore save-system prelude tram resolve goal \
-    ax bax db sos passive flag param option demod clause sigmatch stop lex autoload pushd popd #! exec! cont continue \
-    scase test record class";
+/// The blocks that only group the declarations of a module.
+pub const SECTIONS: &[&str] = &["imports", "import", "signature", "sig", "axioms", "axiom", "axs"];
+
+/// The commands of the reference that could change a verdict and that we do not have, by what they belong to.
+const UNSUPPORTED: [(&str, &str); 4] = [
+    (
+        "the PigNose prover",
+        "resolve goal bgoal ax bax fax bfax frm bfrm db sos passive list flag param option save-option save-options \
+         demod clause sigmatch lex pvar pvars dpred dbpred",
+    ),
+    ("the Lisp system below CafeOBJ", "ev eval evq lisp lispq bsort hbsort restore save-system #! #!!"),
+    ("the interactive use of CafeOBJ", "! stop cont continue"),
+    ("an old or experimental part of CafeOBJ", "cbred cbreduce tram scase record class delimiter"),
+];
 
 pub fn is_opener(word: &str) -> bool {
     OPENERS.contains(&word)
@@ -51,8 +61,10 @@ pub fn changes_verdicts(word: &str) -> bool {
         || matches!(word, "red" | "reduce" | "exec" | "execute" | "bred" | "breduce" | "select" | ":goal" | ":red")
 }
 
-pub fn is_unsupported(word: &str) -> bool {
-    UNSUPPORTED.split_whitespace().any(|known| known == word)
+/// The error for a keyword that starts a command which we do not have.
+pub fn refusal(input: &Input, keyword: Word) -> Option<Diagnostic> {
+    let (part, _) = UNSUPPORTED.iter().find(|(_, words)| words.split_whitespace().any(|word| word == keyword.text))?;
+    Some(unsupported(input, keyword, keyword.text).note(format!("it belongs to {part}")))
 }
 
 /// The error for a command that is written at `place` and called `what`.
@@ -77,7 +89,10 @@ pub fn unknown(input: &Input, word: Word, what: &str, keywords: &[&str]) -> Diag
         text => {
             let shown: String = text.chars().take(60).collect();
             let error = input.error(word, format!("unknown {what} `{}`", shown.escape_debug()));
-            error.notes(did_you_mean(text, keywords.iter().copied()))
+            let follows_dot = input.stretch(0, word.start).text.trim_end_matches([' ', '\t']).ends_with(" .");
+            let dot_hint =
+                follows_dot.then(|| "the dot before it ends a term; one that is an operator needs parentheses".into());
+            error.notes(did_you_mean(text, keywords.iter().copied()).or(dot_hint))
         }
     }
 }

@@ -25,7 +25,7 @@ mod terms;
 pub use comments::{Annotation, annotation, is_comment};
 pub use keywords::is_keyword;
 pub use lexer::{Words, unquote};
-pub use operators::operator_name;
+pub use operators::{operator_name, spelling, with_arity};
 
 use std::sync::Arc;
 

@@ -13,22 +13,24 @@ use crate::syntax::declarations::declaration;
 use crate::syntax::expressions::{expression, maps};
 use crate::syntax::input::{Input, Parsed, fault};
 use crate::syntax::keywords::{
-    IMPORTS, is_command, is_keyword, is_opener, is_unsupported, unknown, unknown_declaration, unsupported,
+    IMPORTS, SECTIONS, is_command, is_keyword, is_opener, refusal, unknown, unknown_declaration,
 };
 use crate::syntax::lexer::Word;
+use crate::syntax::operators::later_attributes;
 use crate::syntax::recovery::{give_up, skip_lines_until};
 use crate::syntax::rules::{list_until, must, name, nested, one_of, opening_bracket};
 
 /// `NAME [(PARAMETERS)] [principal-sort SORT] { DECLARATIONS }`
 pub fn module(input: &mut Input, denotation: Denotation) -> Parsed<Command> {
-    let principal_sort = preceded(one_of(&["principal-sort", "psort"]), name("a sort"));
+    let principal_sort = preceded(one_of(&["principal-sort", "psort", "p-sort"]), name("a sort"));
     let (name, parameters, principal) =
         (name("the name of the module"), opt(parameters), opt(principal_sort)).parse_next(input)?;
     let errors_before = input.notes.errors.len();
-    let body = body(input)?;
+    let mut declarations = Vec::new();
+    body(input, &mut declarations)?;
     let is_broken = input.notes.errors.len() > errors_before;
     let parameters = parameters.unwrap_or_default();
-    Ok(Command::Module(Arc::new(ModuleText { name, denotation, parameters, principal, body, is_broken })))
+    Ok(Command::Module(Arc::new(ModuleText { name, denotation, parameters, principal, body: declarations, is_broken })))
 }
 
 /// `(X Y :: THEORY, ...)`, as each name with its theory.
@@ -48,9 +50,8 @@ fn parameter_group(input: &mut Input) -> Parsed<Vec<(Span, Expression)>> {
 }
 
 /// `{ DECLARATIONS }`. It goes on after a wrong declaration.
-fn body(input: &mut Input) -> Parsed<Vec<Declaration>> {
+fn body(input: &mut Input, declarations: &mut Vec<Declaration>) -> Parsed<()> {
     let brace = must("{").parse_next(input)?;
-    let mut declarations = Vec::new();
     loop {
         if comment(input).is_ok() {
             continue;
@@ -59,16 +60,16 @@ fn body(input: &mut Input) -> Parsed<Vec<Declaration>> {
         if is_opener(keyword.text) || input.next_token().is_none() {
             let error = input.error(brace, "this `{` is never closed");
             input.notes.errors.push(error);
-            return Ok(declarations);
+            return Ok(());
         }
         if keyword.text == "}" {
-            return Ok(declarations);
+            return Ok(());
         }
-        if let Err(miss) = element(input, keyword, brace, &mut declarations) {
+        if let Err(miss) = element(input, keyword, brace, declarations) {
             let line = give_up(input, miss, keyword).text;
             let closes_body = line.matches('}').count() > line.matches('{').count();
             if closes_body {
-                return Ok(declarations);
+                return Ok(());
             }
             skip_lines_until(input, |word| word == "}" || word == "[" || is_keyword(word));
         }
@@ -88,20 +89,19 @@ fn element<'s>(
     }
     match keyword.text {
         "." => return Ok(()),
-        "imports" | "signature" | "sig" | "axioms" | "axs" => {}
+        "attr" | "attrs" => return later_attributes(input, keyword, declarations),
+        text if SECTIONS.contains(&text) => {}
         text if is_command(text) => {
             let error = input.error(keyword, format!("`{text}` cannot stand inside a module"));
             return fault(error.label(input.span(brace), "is this `{` closed?"));
         }
         _ if input.next().text == "{" => {
-            let error = unknown(input, keyword, "section", &["imports", "signature", "axioms"]);
+            let error = unknown(input, keyword, "section", SECTIONS);
             input.notes.errors.push(error);
         }
-        text if is_unsupported(text) => return fault(unsupported(input, keyword, text)),
-        _ => return fault(unknown_declaration(input, keyword)),
+        _ => return fault(refusal(input, keyword).unwrap_or_else(|| unknown_declaration(input, keyword))),
     }
-    declarations.extend(nested(body).parse_next(input)?);
-    Ok(())
+    nested(|input: &mut Input<'s>| body(input, declarations)).parse_next(input)
 }
 
 /// `make NAME (EXPRESSION)`: a module that imports the expression and has nothing else.

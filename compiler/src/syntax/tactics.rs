@@ -16,7 +16,7 @@ use crate::syntax::keywords::{unknown, unsupported};
 use crate::syntax::lexer::Word;
 use crate::syntax::operator_name;
 use crate::syntax::rules::{
-    expect, flag, is_name, list_until, must, name, opening_bracket, padded_list_until, span_of, word, word_if,
+    expect, flag, is_name, list_until, must, name, one_of, opening_bracket, padded_list_until, span_of, word, word_if,
 };
 use crate::syntax::terms::{line_arguments, sentence, words_before, words_until};
 
@@ -30,25 +30,28 @@ pub fn proof_command<'s>(input: &mut Input<'s>, keyword: Word<'s>) -> Parsed<Opt
         ":goal" => ProofCommand::Goal(axioms(input)?),
         ":def" | ":define" => definition(input)?,
         ":apply" => {
-            let (goal, tactics) = (opt(preceded("to", name("a goal"))), names).parse_next(input)?;
-            ProofCommand::Apply { goal, tactics }
+            let goal = || opt(preceded("to", name("a goal")));
+            let (before, tactics, after) = (goal(), names, goal()).parse_next(input)?;
+            ProofCommand::Apply { goal: before.or(after), tactics }
         }
         ":auto" => ProofCommand::Auto,
         ":csp" | ":csp-" | ":ctf" | ":ctf-" | ":init" | ":init!" | ":imp" | ":imply" => {
             ProofCommand::Direct(tactic(input, keyword)?)
         }
-        ":ind" | ":ind+" => induction(input)?,
+        ":ind" | ":ind+" | ":induction" => induction(input)?,
         ":select" | ":sel" => {
             ProofCommand::Select(alt((".".map(|_| None), name("a goal").map(Some))).parse_next(input)?)
         }
-        ":roll" => must("back").map(|_| ProofCommand::RollBack).parse_next(input)?,
+        ":roll" => alt((":back", must("back"))).map(|_| ProofCommand::RollBack).parse_next(input)?,
         ":red" | ":lred" => reduction(input, keyword, Method::Reduce)?,
         ":exec" => reduction(input, keyword, Method::Execute)?,
         ":bred" => reduction(input, keyword, Method::Behave)?,
-        ":spoiler" => ProofCommand::Spoiler(word("`on` or `off`").parse_next(input)?.text == "on"),
+        ":spoiler" => {
+            ProofCommand::Spoiler(expect("`on` or `off`", one_of(&["on", "off", "."])).parse_next(input)?.text == "on")
+        }
         ":set" => match &names(input)?[..] {
-            [flag, value] if matches!(flag.text(), "spoiler" | "all") && value.text() != "show" => {
-                ProofCommand::Spoiler(value.text() == "on")
+            [flag, value] if matches!(flag.text(), "spoiler" | "all") && !matches!(value.text(), "show" | "?") => {
+                ProofCommand::Spoiler(matches!(value.text(), "on" | "set"))
             }
             _ => return Ok(None),
         },
@@ -140,21 +143,22 @@ fn true_or_false<'s>(input: &mut Input<'s>, keyword: Word<'s>, keeps: bool) -> P
 fn instance<'s>(input: &mut Input<'s>, keyword: Word<'s>) -> Parsed<InstanceText> {
     let labelled = delimited("[", name("a label or an axiom"), must("]")).map(AxiomReference::Label);
     let inline = delimited("(", keyword_and_axiom, must(")")).map(AxiomReference::Inline);
-    let reference = expect("`[label]` or `(axiom .)`", alt((labelled, inline)));
+    let braced = delimited("{", keyword_and_axiom, must("}")).map(AxiomReference::Inline);
+    let reference = expect("`[label]` or `(axiom .)`", alt((labelled, inline, braced)));
     let bindings = preceded(("by", must("{")), list_until(binding, "}"));
     let (name, axiom, bindings) = (opt(preceded("as", name("a label"))), reference, opt(bindings)).parse_next(input)?;
     Ok(InstanceText { span: input.span(input.since(keyword)), name, axiom, bindings: bindings.unwrap_or_default() })
 }
 
-/// `VARIABLE <- TERM ;`
+/// `VARIABLE <- TERM ;`, or with a comma.
 fn binding(input: &mut Input) -> Parsed<(Span, Span)> {
     // The term may hold `;` as an operator; the one that ends it comes before a binding or the brace.
     let ends = |input: &Input| match input.next().text {
-        ";" => input.after(1) == "}" || input.after(2) == "<-",
+        ";" | "," => input.after(1) == "}" || input.after(2) == "<-",
         next => next == "}",
     };
     let variable = terminated(name("a variable"), must("<-"));
-    (variable, terminated(words_until("a term", ends), opt(";"))).parse_next(input)
+    (variable, terminated(words_until("a term", ends), opt(one_of(&[";", ","])))).parse_next(input)
 }
 
 /// `on (VARIABLES)` or `{ on (VARIABLES) base (TERMS) step (TERMS) }`

@@ -1,6 +1,6 @@
 //! Lowers the terms of one rule to matching plans and expressions.
 
-use crate::code::sharing::{share_with_earlier, share_with_later};
+use crate::code::sharing::{Anticipation, share_with_later};
 use crate::code::variants::{COFACTOR, REST};
 use crate::code::{Body, Expr, Guard, Part, Pattern, Route, Slot, Usage, Variant, shortcut};
 use crate::signature::{Builtin, Op, Sort, Symbols};
@@ -281,7 +281,7 @@ impl<'a> Lowering<'a> {
         let (mut condition, mut result) = (condition.map(|condition| self.expr(&condition)), self.expr(&rule.rhs));
         let mut forced = Vec::new();
         for expr in condition.iter_mut().chain([&mut result]) {
-            share_with_earlier(expr, self.usage);
+            Anticipation { symbols: self.symbols, usage: self.usage }.share_with_earlier(expr);
             share_with_later(expr, &mut forced);
         }
         Body { guards, condition, result, gathers: rule.gathers, slots: self.bound.len() }

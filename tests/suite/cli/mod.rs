@@ -4,6 +4,7 @@ mod bless;
 mod displays;
 mod encodings;
 mod explain;
+mod inputs;
 mod limits;
 mod manual;
 mod nothing_lost;

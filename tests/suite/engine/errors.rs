@@ -30,7 +30,7 @@ fn errors_in_terms() {
 fn errors_in_structure() {
     let texts = [
         "mod M {\n  [S]\n  op a : -> S\n\nmod N { }\n",
-        "mod M {\n  axiom {\n    eq true = true .\n  }\n}\n",
+        "mod M {\n  axoims {\n    eq true = true .\n  }\n}\n",
         "mod M {\n  [A < B]\n  [B < A]\n}\n",
         "mod M {\n  [Sort]\n  op a : -> Srot\n  op b : Srot -> Sort\n}\nmod N { pr(NATT) }\n",
         "mod M { op f : Bool -> Bool {prec:10} }\nreduec in M : true .\n",

@@ -2,8 +2,8 @@
 
 use crate::support::{Run, cafe_in, root, spec_names};
 
-const FIXTURES: [&str; 6] =
-    ["syntax.cafe", "modules.cafe", "data.cafe", "evaluation.cafe", "search.cafe", "tactics.cafe"];
+const FIXTURES: [&str; 7] =
+    ["syntax.cafe", "dialects.cafe", "modules.cafe", "data.cafe", "evaluation.cafe", "search.cafe", "tactics.cafe"];
 
 fn compare_back_ends(folder: &str, files: &[&str]) -> Run {
     let run = |verb: &str| cafe_in(&root().join(folder), &[&[verb, "--format", "json"], files].concat());
@@ -27,7 +27,7 @@ fn the_fixtures_hold_on_both_back_ends() {
     let count = |words: &[&str]| {
         text.lines().filter(|line| words.iter().any(|word| line.trim_start().starts_with(word))).count()
     };
-    assert_eq!(run.events("reduce").len(), count(&["red ", "exec ", "bred ", ":red "]));
+    assert_eq!(run.events("reduce").len(), count(&["red ", "exec ", "exec! ", "bred ", ":red "]));
     assert_eq!(run.events("proof").len(), count(&[":goal "]));
 }
 
