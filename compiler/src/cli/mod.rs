@@ -118,7 +118,7 @@ fn execute(command: &Command) -> io::Result<Exit> {
             write_files(directory, &package(plan.cases.iter().chain(&audits), Package { name, runtime, limits }))?;
             writeln!(
                 io::stdout(),
-                "wrote {} tests to {}; run `cargo test` there",
+                "wrote {} tests to {}; run `cargo test --no-fail-fast` there",
                 plan.cases.len() + audits.len(),
                 directory.display()
             )?;

@@ -34,6 +34,11 @@ fn digest(value: impl Hash) -> String {
     format!("{:016x}", hasher.finish())
 }
 
+/// The paths in a form that is the same however they were written.
+fn real_paths(paths: &[PathBuf]) -> io::Result<Vec<PathBuf>> {
+    paths.iter().map(|path| fs::canonicalize(path).or_else(|_| std::path::absolute(path))).collect()
+}
+
 /// Waits until no other run holds the lock. The system frees it when a process ends, however it ends.
 fn lock(path: &Path) -> io::Result<fs::File> {
     let file = fs::File::create(path)?;
@@ -58,7 +63,8 @@ fn cargo(folder: &Path, target: &Path, offline: bool, warden: &Warden) -> io::Re
 fn compile(folder: &Path, target: &Path, warden: &Warden) -> io::Result<Vec<String>> {
     // Only the first build on a machine needs the network.
     let mut output = cargo(folder, target, true, warden)?;
-    if !output.status.success() {
+    let has_compiled = String::from_utf8_lossy(&output.stdout).contains(r#""reason":"build-finished""#);
+    if !output.status.success() && !has_compiled {
         output = cargo(folder, target, false, warden)?;
     }
     if !output.status.success() {
@@ -109,7 +115,7 @@ pub fn test(plan: &Plan, input: &Input, stages: &mut Stages) -> io::Result<Vec<O
     }
     let (cache, mut limits) = (cache_folder()?, input.limits());
     fs::create_dir_all(&cache)?;
-    let name = format!("proofs-{}", digest((env::current_dir()?, &input.files, &input.include)));
+    let name = format!("proofs-{}", digest((real_paths(&input.files)?, real_paths(&input.include)?)));
     let _turn = lock(&cache.join(&name).with_extension("lock"))?;
     let (warden, results) = (Warden::start()?, cache.join(&name).with_extension("results"));
     let programs = stages.run("build", 0, |_| programs(plan, &cache, &name, &warden))?;

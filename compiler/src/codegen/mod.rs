@@ -1,5 +1,6 @@
 //! Prints a plan as Rust: modules become code, and leaves become one-line tests over data.
 
+mod lock;
 mod matcher;
 mod package;
 mod plans;

@@ -5,6 +5,8 @@ use std::io::{self, Write};
 use std::path::{Component, Path};
 use std::{fs, iter};
 
+use crate::codegen::lock;
+
 /// Lists, one to a line, the files that earlier runs have written.
 const LEDGER: &str = ".cafe-files";
 
@@ -32,9 +34,10 @@ pub fn write_files(folder: &Path, files: &[(String, String)]) -> io::Result<()> 
         |path: &&str| !path.is_empty() && Path::new(path).components().all(|part| matches!(part, Component::Normal(_)));
     let old: BTreeSet<&str> = ledger.lines().filter(is_inside).collect();
     let new: BTreeSet<&str> = files.iter().map(|file| file.0.as_str()).collect();
-    if let Some(foreign) =
-        new.difference(&old).map(|path| folder.join(path)).find(|path| path.symlink_metadata().is_ok())
-    {
+    // Cargo adds a lock file to a generated crate that has none, and that is as good as ours.
+    let is_from_cargo = |path: &str| path == lock::FILE && old.contains("Cargo.toml");
+    let mut added = new.difference(&old).filter(|path| !is_from_cargo(path)).map(|path| folder.join(path));
+    if let Some(foreign) = added.find(|path| path.symlink_metadata().is_ok()) {
         let message =
             format!("`{}` is there already and was not written by cafe; choose another folder", foreign.display());
         return Err(io::Error::new(io::ErrorKind::AlreadyExists, message));
