@@ -4,8 +4,14 @@ mod support;
 
 mod audit;
 
+mod certify;
+
 mod cli;
 
 mod engine;
 
+mod layers;
+
 mod logic;
+
+mod session;

@@ -180,7 +180,7 @@ impl<'t> Block<'t> {
                     _ => {}
                 }
             }
-            draft.seal(&mut Vec::new())
+            draft.seal(&mut Vec::new()).map(|(module, _)| module)
         })
     }
 

@@ -113,7 +113,7 @@ impl Interface {
 }
 
 /// The hidden sorts for which a module declares a `bop`.
-pub(super) fn observed_sorts(module: &Module) -> Vec<Id<SortDeclaration>> {
+fn observed_sorts(module: &Module) -> Vec<Id<SortDeclaration>> {
     let mut sorts = Vec::new();
     for arg in module.ops.iter().filter(|op| op.attributes.behavioural).flat_map(|op| &op.args) {
         if arg.sort.hidden && !sorts.contains(&arg.sort) {
@@ -123,8 +123,12 @@ pub(super) fn observed_sorts(module: &Module) -> Vec<Id<SortDeclaration>> {
     sorts
 }
 
-/// Adds the definition of `=*=` for each of `sorts` on which it is a congruence.
-pub(super) fn add_axioms(flat: &Flat, sorts: &[Id<SortDeclaration>], contents: &mut Contents, is_accepted: bool) {
+/// Adds the definition of `=*=` for each observed sort on which it is a congruence.
+pub(super) fn add_axioms(flat: &Flat, contents: &mut Contents, is_accepted: bool) {
+    let sorts = observed_sorts(&flat.module);
+    if sorts.is_empty() {
+        return;
+    }
     let (symbols, imported) = (flat.symbols(), flat.module.imported());
     let stated = contents.axioms.iter().chain(imported.iter().rev().flat_map(|module| module.axioms()));
     let axioms: Vec<Axiom> = stated.map(|axiom| axiom.map(|term| flat.local(term))).collect();
