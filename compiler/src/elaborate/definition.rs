@@ -24,8 +24,7 @@ impl Library {
         };
         let has_observers = module.ops.iter().any(|op| op.attributes.behavioural);
         if has_observers || !text.body.iter().all(is_signature) {
-            let quick =
-                self.contents_from_excerpt(&module, &visible, &text.body).filter(|_| !has_observers);
+            let quick = self.contents_from_excerpt(&module, &visible, &text.body).filter(|_| !has_observers);
             let contents = quick.unwrap_or_else(|| self.contents(&module, &text.body, switches));
             module.contents.get_or_init(|| contents);
         }

@@ -7,9 +7,10 @@ use cafe_runtime::tree::{Axiom, Name, Variable};
 use crate::automata::needs_lazy_connectives;
 use crate::elaborate::{Block, builtin, reduction_leaf};
 use crate::mixfix::OnTheFly;
+use crate::proof::cimpa::cited_lemma;
 use crate::proof::script::{Meaning, Written};
 use crate::proof::tactics::Tactic;
-use crate::proof::{Node, NodeId, Proof, ROOT};
+use crate::proof::{Dialect, Node, NodeId, Proof, ROOT};
 use crate::source::{Diagnostic, Fallible, Span};
 use crate::syntax::ast::{AxiomText, ProofCommand, Reduction, TacticText};
 
@@ -21,6 +22,8 @@ pub struct Prover {
     pub(super) proofs: Vec<Proof>,
     /// The last `:goal`, or a command since, had an error, so later commands add nothing.
     is_lost: bool,
+    /// The terms of the `:proven` commands since the last `:goal`.
+    cited: Vec<Span>,
     spoiler: bool,
     limits: Limits,
 }
@@ -38,7 +41,7 @@ fn read_goal(block: &mut Block, sentences: &[AxiomText], diagnostics: &mut Vec<D
 
 impl Prover {
     pub fn new(limits: Limits) -> Prover {
-        Prover { proofs: Vec::new(), is_lost: false, spoiler: false, limits }
+        Prover { proofs: Vec::new(), is_lost: false, cited: Vec::new(), spoiler: false, limits }
     }
 
     pub fn finish(mut self) -> Vec<Proof> {
@@ -58,15 +61,23 @@ impl Prover {
         block: Fallible<Block>,
         span: &Span,
         sentences: &[AxiomText],
+        dialect: Dialect,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Fallible<usize> {
         self.leave_current();
         self.is_lost = true;
+        let cited = std::mem::take(&mut self.cited);
         let mut block = block?;
         let goal = read_goal(&mut block, sentences, diagnostics)?;
-        self.proofs.push(Proof::new(block, span, goal, self.limits));
+        let cited = cited.iter().map(|term| cited_lemma(&block.scope, term)).collect::<Fallible<Vec<Axiom>>>()?;
+        self.proofs.push(Proof { dialect, cited, ..Proof::new(block, span, goal, self.limits) });
         self.is_lost = false;
         Ok(self.proofs.len() - 1)
+    }
+
+    /// Whether a `:proven` waits for its goal.
+    pub fn has_citations(&self) -> bool {
+        !self.cited.is_empty()
     }
 
     pub fn current(&mut self, span: &Span) -> Fallible<&mut Proof> {
@@ -88,6 +99,7 @@ impl Prover {
     ) -> Fallible<Option<String>> {
         match command {
             ProofCommand::Spoiler(on) => self.spoiler = *on,
+            ProofCommand::Proven(term) => self.cited.push(term.clone()),
             ProofCommand::Show(shown) => {
                 return Ok(self.current(span).ok().filter(|_| display).map(|proof| proof.show(shown)));
             }
@@ -133,6 +145,8 @@ impl Proof {
             is_selected: false,
             definitions: Default::default(),
             order: Vec::new(),
+            dialect: Dialect::Reference,
+            cited: Vec::new(),
             workspace: Default::default(),
             spoiler: false,
             limits,
@@ -186,6 +200,11 @@ impl Proof {
                     self.select(parent);
                 }
             }
+            ProofCommand::Postpone => {
+                let open = self.open_goals();
+                let later = open.iter().skip_while(|&&node| Some(node) != self.default).nth(1);
+                later.or(open.first()).into_iter().for_each(|&node| self.select(node));
+            }
             ProofCommand::Order(names) => self.order.clone_from(names),
             _ => self.move_on(),
         }
@@ -197,8 +216,12 @@ impl Proof {
         self.is_selected = true;
     }
 
-    /// Makes the first open goal of the whole tree the default, as the reference does.
+    /// Makes the first open goal of the whole tree the default, as the reference does. CiMPA stays nearby.
     fn move_on(&mut self) {
+        if self.dialect == Dialect::Cimpa {
+            self.default = self.nearest_open(self.context());
+            return;
+        }
         let nearby = self.default.filter(|_| !self.is_selected).and_then(|node| self.first_open(node));
         self.default = nearby.or_else(|| self.first_open(ROOT));
         self.is_selected = false;
@@ -222,9 +245,9 @@ impl Proof {
         self.nodes[node].inference = None;
     }
 
-    /// `:ind`, which always means the first open goal.
+    /// `:ind`, which in the reference always means the first open goal.
     fn induct(&mut self, span: &Span, names: &[Span], scheme: Option<&[Span]>) -> Fallible<()> {
-        let goal = self.first_open(ROOT);
+        let goal = if self.dialect == Dialect::Cimpa { self.default } else { self.first_open(ROOT) };
         let mut on_the_fly = OnTheFly::new();
         let variables = names.iter().map(|name| self.induction_variable(goal, name, &mut on_the_fly));
         let variables: Vec<Variable> = variables.collect::<Fallible<_>>()?;

@@ -7,7 +7,7 @@ use cafe_runtime::tree::{Axiom, Name, Tree, Variable};
 
 use crate::logic::fresh::first_free;
 use crate::proof::tactics::Subgoal;
-use crate::proof::{NodeId, Proof};
+use crate::proof::{Dialect, NodeId, Proof};
 
 /// The limit for repeating a reduction with a cautious `==`, which may never end.
 const MOST_CAUTIOUS_REWRITES: u64 = 100_000;
@@ -42,6 +42,10 @@ impl<'p> Goal<'p> {
     /// Its assumptions and the axioms of its module, in the order in which they are tried.
     pub fn axioms(&self) -> impl Iterator<Item = &Axiom> {
         self.proof.assumptions(self.node).chain(self.proof.flat.axioms())
+    }
+
+    pub fn dialect(&self) -> Dialect {
+        self.proof.dialect
     }
 
     /// What `:ind on` has named.

@@ -4,6 +4,7 @@
 //! one [`goal::Goal`] and returns a step. [`apply`] alone puts steps into the tree.
 
 mod apply;
+mod cimpa;
 mod commands;
 mod display;
 mod goal;
@@ -12,6 +13,7 @@ mod tactics;
 mod theorems;
 mod workspace;
 
+pub use cimpa::Dialect;
 pub use commands::Prover;
 pub use script::builtin_tactics;
 
@@ -149,6 +151,9 @@ pub struct Proof {
     order: Vec<Name>,
     /// The left side of each assumption of any goal.
     assumed: FxHashSet<Tree>,
+    dialect: Dialect,
+    /// What the `:proven` commands before it state.
+    cited: Vec<Axiom>,
     workspace: Workspace,
     spoiler: bool,
     limits: Limits,

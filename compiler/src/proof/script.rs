@@ -5,7 +5,7 @@ use cafe_runtime::tree::{Axiom, Name, Tree, Variable};
 
 use crate::proof::goal::Goal;
 use crate::proof::tactics::{Closing, Refusal, Tactic, test_equation, test_term};
-use crate::proof::{Instance, NodeId, Proof};
+use crate::proof::{Dialect, Instance, NodeId, Proof};
 use crate::source::{Diagnostic, Fallible, Span, did_you_mean};
 use crate::syntax::ast::{AxiomReference, InstanceText, TacticText};
 
@@ -97,7 +97,7 @@ impl Refusal {
 }
 
 /// The variable that a binding names, with or without its sort.
-fn bound_variable(variables: &[Variable], name: &Span) -> Fallible<Variable> {
+pub(super) fn bound_variable(variables: &[Variable], name: &Span) -> Fallible<Variable> {
     let named = |name: &str| variables.iter().copied().find(|variable| variable.name == name);
     named(name.text()).or_else(|| named(name.text().rsplit_once(':')?.0)).ok_or_else(|| {
         let names: Vec<&str> = variables.iter().map(|variable| variable.name.as_str()).collect();
@@ -156,6 +156,11 @@ impl Proof {
                 ("init", false, Meaning::Init(self.axiom_of(text, diagnostics)?, Box::new(text.clone())))
             }
             TacticText::Imp(text) => {
+                if let Some(lemmas) = self.cited_lemmas(text) {
+                    let premise = |lemma| Meaning::Imp(lemma, Box::new(text.clone()));
+                    let name = name.unwrap_or(Name::fixed("imp"));
+                    return Ok(lemmas?.into_iter().map(|lemma| Written::new(name, span, premise(lemma))).collect());
+                }
                 ("imp", false, Meaning::Imp(self.axiom_of(text, diagnostics)?, Box::new(text.clone())))
             }
         };
@@ -175,6 +180,10 @@ impl Proof {
     fn labelled(&self, label: &Span) -> Fallible<&Axiom> {
         let name = label.name();
         let has_label = |axiom: &&Axiom| axiom.labels.contains(&name);
+        let hypothesis = self.assumptions(self.context()).find(has_label);
+        if let Some(hypothesis) = hypothesis.filter(|_| self.dialect == Dialect::Cimpa) {
+            return Ok(hypothesis);
+        }
         let stated: Vec<&Axiom> = self.block.iter().chain(self.flat.axioms()).filter(has_label).collect();
         if let Some(other) = stated.iter().find(|other| !other.terms().eq(stated[0].terms())) {
             let error = Diagnostic::error(label, format!("several axioms have the label `{name}`"));
@@ -191,7 +200,8 @@ impl Proof {
 
     /// Reads the values of an `:init` or `:imp` for one goal.
     pub(super) fn instance(&mut self, node: NodeId, axiom: &Axiom, text: &InstanceText) -> Result<Box<Instance>, Halt> {
-        let is_inline = matches!(text.axiom, AxiomReference::Inline(_));
+        let is_cited = self.cited.contains(axiom);
+        let is_inline = is_cited || matches!(text.axiom, AxiomReference::Inline(_));
         let is_stated = |known: &Axiom| known.terms().eq(axiom.terms());
         if !is_inline && !self.flat.axioms().iter().chain(self.assumptions(node)).any(is_stated) {
             let message = format!("this axiom is an assumption of another goal, not of `{}`", self.nodes[node].name);
@@ -202,6 +212,11 @@ impl Proof {
         for (name, term) in &text.bindings {
             let variable = bound_variable(&variables, name)?;
             bindings.push((Tree::Var(variable), self.value(node, variable, term)?));
+        }
+        for &variable in variables.iter().filter(|_| is_cited) {
+            if bindings.iter().all(|(bound, _)| *bound != Tree::Var(variable)) {
+                bindings.extend(self.implied_value(node, variable).map(|value| (Tree::Var(variable), value)));
+            }
         }
         Ok(Box::new(Instance { span: text.span.clone(), axiom: axiom.clone(), is_inline, bindings }))
     }

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use crate::elaborate::{Block, Library};
+use crate::modules::{Id, Module};
 use crate::plan::{Item, Reduction, Setting};
 use crate::session::blocks::read_reduction;
 use crate::session::files::written;
@@ -17,6 +18,7 @@ impl Session {
         match command {
             Command::Module(text) => {
                 let module = self.library.define(text);
+                self.last_defined = Some(module.clone());
                 if self.selects_definitions {
                     self.selection = Selection::Module(module);
                 }
@@ -49,6 +51,7 @@ impl Session {
             Command::Reset => {
                 self.library = Library::new(self.options.hooks());
                 self.selection = Selection::Nothing;
+                self.last_defined = None;
                 self.open = None;
                 self.provided.clear();
             }
@@ -104,6 +107,10 @@ impl Session {
                 return Err(error.note("write `select MODULE .` first, or `red in MODULE : ...`"));
             }
         };
+        self.block_of(module)
+    }
+
+    pub(super) fn block_of(&mut self, module: Id<Module>) -> Fallible<Block<'static>> {
         if module.is_broken {
             return Err(Diagnostic::follow_up());
         }
@@ -164,8 +171,8 @@ impl Session {
     fn prove(&mut self, span: &Span, command: &ProofCommand) -> Fallible<()> {
         match command {
             ProofCommand::Goal(sentences) => {
-                let block = self.settled_context(None, span);
-                let index = self.prover.start(block, span, sentences, &mut self.library.diagnostics)?;
+                let (dialect, block) = self.goal_context(span, sentences);
+                let index = self.prover.start(block, span, sentences, dialect, &mut self.library.diagnostics)?;
                 self.journal.push(Entry::Proof(index));
             }
             ProofCommand::Reduce { goal, reduction } => {

@@ -2,6 +2,7 @@
 
 mod blocks;
 mod commands;
+mod dialect;
 mod files;
 mod folders;
 mod includes;
@@ -59,6 +60,8 @@ pub struct Session {
     library: Library,
     prover: Prover,
     selection: Selection,
+    /// Where CiMPA states a goal if nothing is open.
+    last_defined: Option<Id<Module>>,
     open: Option<Open>,
     /// What `let` has bound outside blocks.
     lets: FxHashMap<Id<Module>, Vec<(Name, Term)>>,
@@ -89,6 +92,7 @@ impl Session {
             library: Library::new(options.hooks()),
             prover: Prover::new(options.limits),
             selection: Selection::Nothing,
+            last_defined: None,
             open: None,
             lets: FxHashMap::default(),
             selects_definitions: false,

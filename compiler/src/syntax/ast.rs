@@ -242,6 +242,10 @@ pub enum ProofCommand {
     },
     /// `None` goes back to the first open goal.
     Select(Option<Span>),
+    /// CiMPA's `:postpone`, which goes on to the next open goal.
+    Postpone,
+    /// CiMPA's `:proven`, with a Boolean term that the next goal may use.
+    Proven(Span),
     RollBack,
     Reduce {
         goal: Option<Span>,

@@ -3,9 +3,11 @@
 use winnow::Parser;
 use winnow::combinator::{alt, opt, preceded, repeat};
 use winnow::error::EmptyError;
-use winnow::token::{any, take_till, take_until, take_while};
+use winnow::token::{any, one_of, take_till, take_until, take_while};
 
 type Lexed<T> = Result<T, EmptyError>;
+
+const ESCAPE: char = '\u{1b}';
 
 #[inline]
 fn is_blank(character: char) -> bool {
@@ -22,12 +24,18 @@ fn is_delimiter(character: char) -> bool {
     matches!(character, '(' | ')' | '[' | ']' | '{' | '}' | ',' | ';')
 }
 
-/// White space and block comments. One that is never closed is left to be a word.
+/// What a terminal reads as a change of colour. Text that is copied from one has it.
+fn colour_code(input: &mut &str) -> Lexed<()> {
+    (ESCAPE, '[', take_while(0.., ('0'..='9', ';')), one_of(['m', 'K'])).void().parse_next(input)
+}
+
+/// White space, colour codes and block comments. A comment that is never closed is left to be a word.
 #[inline]
 fn blank(input: &mut &str) -> Lexed<()> {
     loop {
         take_while(0.., is_blank).parse_next(input)?;
-        if !input.starts_with("#|") || opt(("#|", take_until(0.., "|#"), "|#")).parse_next(input)?.is_none() {
+        let comment = ("#|", take_until(0.., "|#"), "|#").void();
+        if !input.starts_with(['#', ESCAPE]) || opt(alt((comment, colour_code))).parse_next(input)?.is_none() {
             return Ok(());
         }
     }
@@ -43,7 +51,9 @@ fn word<'i>(input: &mut &'i str) -> Lexed<&'i str> {
     match input.as_bytes().first() {
         Some(b'"') => string(input),
         Some(&byte) if is_delimiter(byte.into()) => any.take().parse_next(input),
-        _ => take_till(1.., |character: char| is_delimiter(character) || is_blank(character)).parse_next(input),
+        _ => (any, take_till(0.., |next: char| is_delimiter(next) || is_blank(next) || next == ESCAPE))
+            .take()
+            .parse_next(input),
     }
 }
 

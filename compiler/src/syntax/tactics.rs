@@ -16,7 +16,8 @@ use crate::syntax::keywords::{unknown, unsupported};
 use crate::syntax::lexer::Word;
 use crate::syntax::operator_name;
 use crate::syntax::rules::{
-    expect, flag, is_name, list_until, must, name, one_of, opening_bracket, padded_list_until, span_of, word, word_if,
+    expect, flag, is_name, list_until, must, name, one_of, opening_bracket, padded_list_until, parenthesised, span_of,
+    word, word_if,
 };
 use crate::syntax::terms::{line_arguments, sentence, words_before, words_until};
 
@@ -40,8 +41,12 @@ pub fn proof_command<'s>(input: &mut Input<'s>, keyword: Word<'s>) -> Parsed<Opt
         }
         ":ind" | ":ind+" | ":induction" => induction(input)?,
         ":select" | ":sel" => {
-            ProofCommand::Select(alt((".".map(|_| None), name("a goal").map(Some))).parse_next(input)?)
+            let in_parentheses = preceded(peek("("), parenthesised(name("a goal")));
+            let goal = alt((in_parentheses, name("a goal")));
+            ProofCommand::Select(alt((".".map(|_| None), goal.map(Some))).parse_next(input)?)
         }
+        ":postpone" => ProofCommand::Postpone,
+        ":proven" => ProofCommand::Proven(parenthesised(words_before("a term", &[")"])).parse_next(input)?),
         ":roll" => alt((":back", must("back"))).map(|_| ProofCommand::RollBack).parse_next(input)?,
         ":red" | ":lred" => reduction(input, keyword, Method::Reduce)?,
         ":exec" => reduction(input, keyword, Method::Execute)?,

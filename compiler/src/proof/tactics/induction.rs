@@ -5,9 +5,9 @@ use cafe_runtime::tree::{Axiom, Tree, Variable};
 
 use crate::logic::Substitution;
 use crate::logic::constructors::marked;
-use crate::proof::Inference;
 use crate::proof::goal::Goal;
 use crate::proof::tactics::{Refusal, Step, Subgoal, combinations};
+use crate::proof::{Dialect, Inference};
 
 /// What one case puts in the place of one variable.
 enum Value {
@@ -25,7 +25,8 @@ pub(super) fn constructors(goal: &Goal, sort: Sort) -> Result<Vec<(Op, Vec<Sort>
     found.sort_by_key(|(op, args)| {
         let name = symbols.op(*op).name;
         let place = goal.order().iter().position(|first| *first == name);
-        (place.unwrap_or(usize::MAX), args.len(), name)
+        let arity = (goal.dialect() == Dialect::Reference).then_some(args.len());
+        (place.unwrap_or(usize::MAX), arity, name)
     });
     if found.is_empty() { Err(Refusal::NoConstructors(symbols.sort(sort).name)) } else { Ok(found) }
 }
@@ -57,14 +58,11 @@ fn terms_of(goal: &mut Goal, subgoal: &mut Subgoal, variable: Variable, value: &
         Value::Base(term) => return vec![term.clone()],
         Value::Built(op, sorts) => (*op, sorts),
     };
-    let stem = variable.name;
+    let dialect = goal.dialect();
     let mut args = Vec::new();
     for &sort in sorts {
         let sort_name = goal.symbols().sort(sort).name;
-        args.push(goal.fresh(subgoal, sort, |attempt| match attempt {
-            1 => format!("{stem}#{sort_name}"),
-            _ => format!("{stem}{attempt}#{sort_name}"),
-        }));
+        args.push(goal.fresh(subgoal, sort, |attempt| dialect.argument_name(variable.name, sort_name, attempt)));
     }
     let symbols = goal.symbols();
     let smaller = args.iter().filter(|arg| symbols.fits(symbols.sort_of(arg), variable.sort)).cloned();
@@ -84,7 +82,8 @@ pub(super) fn induct(goal: &mut Goal, scheme: Option<&[Tree]>) -> Result<Step, R
     if variables.is_empty() {
         return Ok(Step::Stay);
     }
-    let sentences = goal.reduced_sentences()?;
+    let is_reference = goal.dialect() == Dialect::Reference;
+    let sentences = if is_reference { goal.reduced_sentences()? } else { goal.sentences().to_vec() };
     let choices: Vec<Vec<Value>> =
         variables.iter().map(|&variable| values(goal, variable, scheme)).collect::<Result<_, _>>()?;
 
@@ -92,8 +91,8 @@ pub(super) fn induct(goal: &mut Goal, scheme: Option<&[Tree]>) -> Result<Step, R
     let mut subgoals: Vec<Subgoal> = Vec::new();
     let mut base_index = None;
     for case in combinations(&choices)? {
-        // All base cases share one subgoal.
-        let is_base = case.iter().all(|value| matches!(value, Value::Base(_)));
+        // In the reference, all base cases share one subgoal.
+        let is_base = is_reference && case.iter().all(|value| matches!(value, Value::Base(_)));
         let index = if is_base { *base_index.get_or_insert(subgoals.len()) } else { subgoals.len() };
         if index == subgoals.len() {
             subgoals.push(Subgoal::default());
@@ -112,7 +111,9 @@ pub(super) fn induct(goal: &mut Goal, scheme: Option<&[Tree]>) -> Result<Step, R
         let tuples = combinations(&terms)?;
         subgoal.sentences.extend(instances(&sentences, &variables, &tuples[0]));
         for hypothesis in tuples[1..].iter().flat_map(|tuple| instances(&sentences, &variables, tuple)) {
-            subgoal.assumptions.push(Axiom { executable: hypothesis.lhs != hypothesis.rhs, ..hypothesis });
+            // The reference rewrites with a hypothesis even if its goal is `:nonexec`.
+            let executable = (is_reference || hypothesis.executable) && hypothesis.lhs != hypothesis.rhs;
+            subgoal.assumptions.push(Axiom { executable, ..hypothesis });
         }
     }
     Ok(Step::Infer(Inference::Induction(covered), subgoals))

@@ -5,9 +5,9 @@ use cafe_runtime::signature::{Builtin, Op, Sort, Symbols};
 use cafe_runtime::tree::{Axiom, Origin, Relation, Tree};
 
 use crate::logic::{Substitution, formula};
-use crate::proof::Inference;
 use crate::proof::goal::Goal;
 use crate::proof::tactics::{Refusal, Step, Subgoal};
+use crate::proof::{Dialect, Inference};
 
 /// One subgoal with the reduced sentences.
 fn with_reduced_sentences(goal: &mut Goal) -> Result<Step, Refusal> {
@@ -49,7 +49,10 @@ pub(super) fn introduce_constants(goal: &mut Goal) -> Result<Step, Refusal> {
             let primed = |attempt: usize| format!("{stem}{}", "'".repeat(attempt - 1));
             constants.bind(variable, goal.fresh(&mut subgoal, variable.sort, primed));
         }
-        subgoal.sentences = goal.reduced(&[constants.apply_to_axiom(&sentence)])?;
+        subgoal.sentences = vec![constants.apply_to_axiom(&sentence)];
+        if goal.dialect() == Dialect::Reference {
+            subgoal.sentences = goal.reduced(&subgoal.sentences)?;
+        }
         subgoals.push(subgoal);
     }
     Ok(Step::Infer(Inference::Restatement, subgoals))
