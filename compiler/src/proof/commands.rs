@@ -22,6 +22,8 @@ pub struct Prover {
     pub(super) proofs: Vec<Proof>,
     /// The last `:goal`, or a command since, had an error, so later commands add nothing.
     is_lost: bool,
+    /// `:reset` has ended the last proof.
+    has_left: bool,
     /// The terms of the `:proven` commands since the last `:goal`.
     cited: Vec<Span>,
     spoiler: bool,
@@ -41,7 +43,7 @@ fn read_goal(block: &mut Block, sentences: &[AxiomText], diagnostics: &mut Vec<D
 
 impl Prover {
     pub fn new(limits: Limits) -> Prover {
-        Prover { proofs: Vec::new(), is_lost: false, cited: Vec::new(), spoiler: false, limits }
+        Prover { proofs: Vec::new(), is_lost: false, has_left: false, cited: Vec::new(), spoiler: false, limits }
     }
 
     pub fn finish(mut self) -> Vec<Proof> {
@@ -66,6 +68,7 @@ impl Prover {
     ) -> Fallible<usize> {
         self.leave_current();
         self.is_lost = true;
+        self.has_left = false;
         let cited = std::mem::take(&mut self.cited);
         let mut block = block?;
         let goal = read_goal(&mut block, sentences, diagnostics)?;
@@ -84,7 +87,7 @@ impl Prover {
         if self.is_lost {
             return Err(Diagnostic::follow_up());
         }
-        self.proofs.last_mut().ok_or_else(|| {
+        self.proofs.last_mut().filter(|_| !self.has_left).ok_or_else(|| {
             Diagnostic::error(span, "there is no proof to work on").note("start one with `:goal { ... }`")
         })
     }
@@ -99,6 +102,7 @@ impl Prover {
     ) -> Fallible<Option<String>> {
         match command {
             ProofCommand::Spoiler(on) => self.spoiler = *on,
+            ProofCommand::Leave => self.has_left = true,
             ProofCommand::Proven(term) => self.cited.push(term.clone()),
             ProofCommand::Show(shown) => {
                 return Ok(self.current(span).ok().filter(|_| display).map(|proof| proof.show(shown)));

@@ -247,6 +247,8 @@ pub enum ProofCommand {
     /// CiMPA's `:proven`, with a Boolean term that the next goal may use.
     Proven(Span),
     RollBack,
+    /// `:reset`. The goal still counts as it stands.
+    Leave,
     Reduce {
         goal: Option<Span>,
         reduction: Reduction,

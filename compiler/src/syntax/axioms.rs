@@ -80,16 +80,17 @@ pub fn axiom<'s>(input: &mut Input<'s>, keyword: Word<'s>) -> Parsed<AxiomText> 
     };
     let mut labels = opt(labels).parse_next(input)?.unwrap_or_default();
     let mut cuts = Cuts::default();
-    let mut body = words_to_dot(input, keyword, |word| cuts.see(word, kind))?;
+    let first = input.next();
+    let mut end = first.start;
     // Before the sign, or the `if` of a condition, a dot is an operator.
-    while !cuts.are_complete(kind) && may_continue_term(input.next().text) {
-        let more = words_to_dot(input, keyword, |word| cuts.see(word, kind))?;
-        body = input.stretch(body.start, more.end());
+    while end == first.start || (!cuts.are_complete(kind) && may_go_on(input)) {
+        let () = repeat(0.., ".").parse_next(input)?;
+        end = words_to_dot(input, keyword, |word| cuts.see(word, kind))?.end();
     }
+    let body = input.stretch(first.start, end);
     let whole = input.since(keyword);
 
     // CafeInMaude puts attributes after the axiom, on either side of its dot.
-    let mut end = body.end();
     if let Some(bracket) = cuts.bracket
         && let Ok(found) =
             terminated(trailing_attributes, eof).parse_next(&mut input.inside(input.stretch(bracket.start, end)))
@@ -130,8 +131,11 @@ pub fn axiom<'s>(input: &mut Input<'s>, keyword: Word<'s>) -> Parsed<AxiomText> 
     })
 }
 
-fn may_continue_term(word: &str) -> bool {
-    !matches!(word, "" | "}" | ")" | ".") && !is_keyword(word) && !is_axiom_keyword(word) && !is_comment(word)
+/// Whether what follows a dot looks like more of the term, and not like the next declaration.
+fn may_go_on(input: &Input) -> bool {
+    let next = input.next().text;
+    let starts_line = !input.line_goes_on() && (is_keyword(next) || next == "[");
+    !matches!(next, "" | "}" | ")") && !starts_line && !is_axiom_keyword(next) && !is_comment(next)
 }
 
 /// A label with a colon is an attribute. Of those, only `:m-and` and its kin are needed later.

@@ -85,8 +85,35 @@ fn sort_map(input: &mut Input) -> Parsed<Map> {
 }
 
 fn operator_map(input: &mut Input) -> Parsed<Map> {
-    let sides = separated_pair(words_before("an operator", &["->"]), "->", words_until("an operator", ends_map));
-    preceded(one_of(&["op", "bop"]), sides).map(|(from, to)| Map::Operator(from, to)).parse_next(input)
+    one_of(&["op", "bop"]).parse_next(input)?;
+    let from = match glued_arrow(input) {
+        Some(arrow) => {
+            let from = input.stretch(input.next().start, arrow.start).trimmed();
+            input.continue_after(arrow);
+            input.span(from)
+        }
+        None => terminated(words_before("an operator", &["->"]), "->").parse_next(input)?,
+    };
+    Ok(Map::Operator(from, words_until("an operator", ends_map).parse_next(input)?))
+}
+
+/// The arrow of a map such as `op _+_->_*_`, which only underscores set apart.
+fn glued_arrow<'s>(input: &Input<'s>) -> Option<Word<'s>> {
+    let starts_next_map = |word: &Word| word.text == "," && starts_map(input.text_after(*word));
+    let words: Vec<Word> = input.ahead().take_while(|word| word.text != "}" && !starts_next_map(word)).collect();
+    if words.iter().any(|word| word.text == "->") {
+        return None;
+    }
+    words.iter().find_map(|word| {
+        let (before, after) = word.text.split_once("->")?;
+        let is_set_apart = (before.is_empty() || before.ends_with('_')) && (after.is_empty() || after.starts_with('_'));
+        let start = word.start + before.len();
+        is_set_apart.then(|| input.stretch(start, start + "->".len()))
+    })
+}
+
+fn starts_map(word: &str) -> bool {
+    matches!(word, "sort" | "hsort" | "op" | "bop" | "var" | "vars" | "param" | "--")
 }
 
 fn variable_map(input: &mut Input) -> Parsed<Map> {
@@ -95,7 +122,6 @@ fn variable_map(input: &mut Input) -> Parsed<Map> {
 
 /// The target of a map may hold commas and dots; the one that ends it comes before the next map. It may be left out.
 fn ends_map(input: &Input) -> bool {
-    let starts_map = |word: &str| matches!(word, "sort" | "hsort" | "op" | "bop" | "var" | "vars" | "param" | "--");
     match input.next().text {
         "}" => true,
         "," | "." => starts_map(input.after(1)) || input.after(1) == "}",

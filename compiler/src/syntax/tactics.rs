@@ -13,7 +13,7 @@ use crate::syntax::comments::{comment, inner_comment};
 use crate::syntax::displays::display;
 use crate::syntax::input::{Input, Parsed, fault};
 use crate::syntax::keywords::{unknown, unsupported};
-use crate::syntax::lexer::Word;
+use crate::syntax::lexer::{Word, Words};
 use crate::syntax::operator_name;
 use crate::syntax::rules::{
     expect, flag, is_name, list_until, must, name, one_of, opening_bracket, padded_list_until, parenthesised, span_of,
@@ -45,6 +45,7 @@ pub fn proof_command<'s>(input: &mut Input<'s>, keyword: Word<'s>) -> Parsed<Opt
             let goal = alt((in_parentheses, name("a goal")));
             ProofCommand::Select(alt((".".map(|_| None), goal.map(Some))).parse_next(input)?)
         }
+        ":reset" => ProofCommand::Leave,
         ":postpone" => ProofCommand::Postpone,
         ":proven" => ProofCommand::Proven(parenthesised(words_before("a term", &[")"])).parse_next(input)?),
         ":roll" => alt((":back", must("back"))).map(|_| ProofCommand::RollBack).parse_next(input)?,
@@ -71,7 +72,7 @@ pub fn proof_command<'s>(input: &mut Input<'s>, keyword: Word<'s>) -> Parsed<Opt
         // CafeInMaude's marks for its proof generator.
         ":id" | ":proof" => return names.map(|_| None).parse_next(input),
         _ if display(input, keyword)? => return Ok(None),
-        ":cp" | ":equation" | ":rule" | ":backward" | ":theory" | ":pctf" | ":pcsp" | ":reset" | ":infer" | ":save" => {
+        ":cp" | ":equation" | ":rule" | ":backward" | ":theory" | ":pctf" | ":pcsp" | ":infer" | ":save" => {
             return fault(unsupported(input, keyword, keyword.text));
         }
         _ => return fault(unknown(input, keyword, "command", &COMMANDS.split(' ').collect::<Vec<&str>>())),
@@ -178,10 +179,13 @@ fn induction(input: &mut Input) -> Parsed<ProofCommand> {
 
 fn scheme_part(input: &mut Input) -> Parsed<Vec<Span>> {
     let keyword = word("`base`, `step` or `}`").parse_next(input)?;
-    if !matches!(keyword.text, "base" | "step") {
-        return fault(unsupported(input, keyword, &format!(":ind {{ {} }}", keyword.text)));
+    let terms: Vec<Span> = preceded(must("("), list_until(sentence(keyword), ")")).parse_next(input)?;
+    match keyword.text {
+        "base" | "step" => Ok(terms),
+        // Hypotheses about the variables of a step are those that we make anyway.
+        "hypo" if terms.iter().all(|term| Words::new(term.text()).count() == 1) => Ok(Vec::new()),
+        other => fault(unsupported(input, keyword, &format!(":ind {{ {other} }}"))),
     }
-    preceded(must("("), list_until(sentence(keyword), ")")).parse_next(input)
 }
 
 /// `[in GOAL :] TERM .`
