@@ -14,5 +14,5 @@ mod visible;
 
 pub use block::{Block, reduction_leaf};
 pub use library::{Library, Switches};
-pub use prelude::builtin;
+pub use prelude::{builtin, is_library_file, unsupported_module};
 pub use prepared::{Hooks, Prepared};

@@ -48,6 +48,8 @@ impl From<Id<SortDeclaration>> for SortRef {
 #[derive(Clone)]
 pub struct OpDeclaration {
     pub name: Name,
+    /// The name that it was declared with. Copies keep this and the span, so the two tell which are twins.
+    pub first_name: Name,
     pub span: Span,
     pub args: Vec<SortRef>,
     pub result: SortRef,
@@ -93,6 +95,8 @@ pub struct Module {
     pub denotation: Option<Denotation>,
     /// It is the copy of a theory that stands for the parameter of this name.
     pub is_parameter: bool,
+    /// It was an open parameter of such a theory, and is bound with it unless an argument names it.
+    pub is_inner_parameter: bool,
     pub is_builtin: bool,
     pub provenance: Provenance,
     /// If it is an instance: the axioms of its parameters' theories, said of the arguments. They never rewrite.

@@ -2,7 +2,10 @@
 
 mod blocks;
 mod commands;
+mod dialect;
 mod files;
+mod folders;
+mod includes;
 mod journal;
 mod last_term;
 
@@ -52,9 +55,13 @@ pub struct Session {
     /// The files that have been run, each once.
     read: Vec<Arc<File>>,
     provided: FxHashSet<Name>,
+    /// The modules that `autoload` has named, each with its file.
+    autoloads: Vec<(Name, Span)>,
     library: Library,
     prover: Prover,
     selection: Selection,
+    /// Where CiMPA states a goal if nothing is open.
+    last_defined: Option<Id<Module>>,
     open: Option<Open>,
     /// What `let` has bound outside blocks.
     lets: FxHashMap<Id<Module>, Vec<(Name, Term)>>,
@@ -81,9 +88,11 @@ impl Session {
             active: Vec::new(),
             read: Vec::new(),
             provided: FxHashSet::default(),
+            autoloads: Vec::new(),
             library: Library::new(options.hooks()),
             prover: Prover::new(options.limits),
             selection: Selection::Nothing,
+            last_defined: None,
             open: None,
             lets: FxHashMap::default(),
             selects_definitions: false,
@@ -93,9 +102,9 @@ impl Session {
         }
     }
 
-    /// Runs files in order, as `in` would.
+    /// Runs files in order, as `in` would. A folder stands for its files, and `-` for standard input.
     pub fn load(&mut self, paths: &[PathBuf]) {
-        for file in self.files.open_all(paths) {
+        for file in self.files.open_arguments(paths) {
             match file {
                 Ok(file) => with_room(|| self.run_file(&file)),
                 Err(error) => self.journal.push(Entry::Message(error)),
@@ -131,7 +140,7 @@ impl Session {
     }
 
     fn run_command(&mut self, span: &Span, command: &Command) {
-        let outcome = self.command(span, command);
+        let outcome = self.autoload(span, command).and_then(|()| self.command(span, command));
         self.library.diagnostics.extend(outcome.err());
         self.record_diagnostics();
     }
