@@ -98,7 +98,7 @@ pub fn write(verdicts: &Verdicts, out: &mut impl Write) -> io::Result<()> {
     let events = verdicts.plan.items.iter().filter_map(|item| match item {
         Item::Reduction(reduction) => Some(reduce_event(verdicts, reduction)),
         Item::Proof(proof) => Some(proof_event(verdicts, proof)),
-        Item::Text(_) | Item::Path { .. } => None,
+        Item::Text(_) | Item::Trace(_) | Item::Path { .. } => None,
     });
     let theorems = verdicts.audit.theorems.iter().map(|ruling| theorem_event(ruling, verdicts.depth));
     events

@@ -91,7 +91,7 @@ impl Scope {
         let cheapest = lenient.readings().into_iter().min_by_key(|reading| reading.cost);
         if let Some(mismatch) = cheapest.and_then(|reading| lenient.mismatch(reading)) {
             let (found, wanted) = (self.sort_name(mismatch.found), self.sort_name(mismatch.wanted));
-            let name = self.symbols().op(mismatch.op).name.replace(" _", "_").replace("_ ", "_");
+            let name = crate::syntax::as_written(&self.symbols().op(mismatch.op).name);
             let error = Diagnostic::error(
                 mismatch.argument,
                 format!("this argument has the sort `{found}`, but `{name}` needs `{wanted}`"),

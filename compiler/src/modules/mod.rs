@@ -1,5 +1,6 @@
 //! Modules as data: what each declares, and its flattened form.
 
+mod display;
 mod flat;
 mod id;
 mod lookup;

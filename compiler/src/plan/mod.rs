@@ -63,6 +63,7 @@ impl fmt::Display for Setting {
 }
 
 /// A leaf with the module that it runs in.
+#[derive(Clone)]
 pub struct Case {
     /// The name of its test, such as `lock::goal_01_mutex::case_2_1`.
     pub name: String,
@@ -92,6 +93,8 @@ pub enum Item {
     /// It stands where its `:goal` does.
     Proof(Box<Proof>),
     Text(String),
+    /// `set trace`, for the reductions after it.
+    Trace(bool),
     /// `show path`, of the search in the reduction before it.
     Path {
         state: usize,

@@ -129,6 +129,7 @@ pub struct Node {
 pub struct Attempt {
     /// The tactic's name in an `:apply`, or else the whole command.
     pub at: Span,
+    pub defined_at: Span,
     pub goal: NodeId,
     /// The sentences of the goal at that time.
     pub before: Vec<Axiom>,

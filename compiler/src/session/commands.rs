@@ -55,6 +55,11 @@ impl Session {
                 self.open = None;
                 self.provided.clear();
             }
+            Command::Show(_) if !self.options.display => {}
+            Command::Show(line) => match self.show(span, line) {
+                Ok(text) => self.display(|| text),
+                Err(error) => self.library.diagnostics.push(Diagnostic { is_error: false, ..error }),
+            },
             Command::Echo => self.display(|| span.text().into()),
             &Command::ShowPath { state, labels_only } => {
                 self.journal.push(Entry::Item(Item::Path { state, labels_only }))
@@ -74,6 +79,7 @@ impl Session {
             Switch::IncludeRwl(on) => self.library.switches.include_rwl = *on,
             Switch::AcceptCongruence(on) => self.library.switches.accept_congruence = *on,
             Switch::AutoContext(on) => self.selects_definitions = *on,
+            Switch::Trace(on) => self.journal.extend(self.options.display.then_some(Entry::Item(Item::Trace(*on)))),
             Switch::RewriteLimit(limit) => self.most_rewrites = *limit,
             Switch::AddFolders { list, go_first } => self.files.add_folders(list, *go_first),
             Switch::RemoveFolders(folders) => self.files.remove_folders(folders),

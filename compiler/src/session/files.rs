@@ -43,6 +43,11 @@ fn from_home(name: &str) -> String {
     rest.zip(std::env::home_dir()).map_or_else(|| name.into(), |(rest, home)| format!("{}{rest}", home.display()))
 }
 
+/// The paths that `in name` tries, in order.
+pub fn candidates(folders: &[&Path], name: &str) -> impl Iterator<Item = PathBuf> {
+    folders.iter().flat_map(move |folder| ["", ".cafe", ".mod"].map(|extension| folder.join(format!("{name}{extension}"))))
+}
+
 fn read(path: &Path) -> Fallible<Arc<File>> {
     let failure = |error| Diagnostic::plain(format!("cannot read `{}`: {error}", path.display()));
     Ok(Arc::new(parse(Source::read(path).map_err(failure)?)))
@@ -56,6 +61,10 @@ impl Files {
 
     pub fn observe(&mut self, observer: Observer) {
         self.observer = Some(observer);
+    }
+
+    pub(super) fn forget_memory(&mut self) {
+        self.in_memory.clear();
     }
 
     /// Has each file on disk read again when it is next needed.
@@ -147,9 +156,7 @@ impl Files {
         let mut folders = vec![beside, &self.directory];
         folders.extend(self.search_path.iter().map(PathBuf::as_path));
         folders.dedup();
-        let names = ["", ".cafe", ".mod"].map(|extension| format!("{name}{extension}"));
-        let mut candidates = folders.iter().flat_map(|folder| names.iter().map(|name| folder.join(name)));
-        let path = candidates.find(|path| self.exists(path)).ok_or_else(|| not_found(name, &folders, at))?;
+        let path = candidates(&folders, name).find(|path| self.exists(path)).ok_or_else(|| not_found(name, &folders, at))?;
         if let Some(file) = self.known(&path) {
             return Ok(file);
         }

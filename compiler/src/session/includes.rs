@@ -9,13 +9,25 @@ use crate::source::{Fallible, Span};
 use crate::syntax::Words;
 use crate::syntax::ast::Command;
 
+fn required_name(feature: &Span, file: Option<&Span>) -> String {
+    file.map_or_else(|| feature.text().replace("::", "/"), written)
+}
+
+/// The name of the file that a command reads, if it reads one.
+pub fn included_name(command: &Command) -> Option<String> {
+    match command {
+        Command::Include(name) | Command::Autoload { file: Some(name), .. } => Some(written(name)),
+        Command::Require { feature, file } => Some(required_name(feature, file.as_ref())),
+        _ => None,
+    }
+}
+
 impl Session {
     pub(super) fn require(&mut self, feature: &Span, file: Option<&Span>) -> Fallible<()> {
         if self.provided.contains(feature.text()) {
             return Ok(());
         }
-        let name = file.map_or_else(|| feature.text().replace("::", "/"), written);
-        self.include(&name, file.unwrap_or(feature))
+        self.include(&required_name(feature, file), file.unwrap_or(feature))
     }
 
     /// Runs a file. One of the reference's library need not be there, as its modules are built in.

@@ -49,7 +49,7 @@ impl Session {
     ///
     /// An error that only follows from an earlier one is there too, with an empty message.
     pub fn take_output(&mut self) -> Plan {
-        assemble(self.take_entries(), Vec::new())
+        Plan { files: self.read.clone(), ..assemble(self.take_entries(), Vec::new()) }
     }
 
     /// Ends the session, and gives all that is to be checked.

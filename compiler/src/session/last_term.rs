@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use cafe_runtime::leaf::{Leaf, Method};
+use cafe_runtime::signature::Symbols;
 use cafe_runtime::tree::{Name, Tree};
 
 use crate::automata::Executable;
@@ -16,6 +17,10 @@ const LAST_TERM: &str = "$$term";
 
 pub(super) fn mentions_last_term(term: &Span) -> bool {
     term.text().contains(LAST_TERM)
+}
+
+fn with_sort(symbols: Symbols, tree: &Tree) -> String {
+    format!("({}):{}", symbols.show(tree), symbols.sort(symbols.sort_of(tree)).name)
 }
 
 /// What `$$term` stands for. It is worked out only if a term mentions it.
@@ -65,6 +70,12 @@ impl Session {
         result.map_err(|stop| Diagnostic::error(span, format!("`{LAST_TERM}` has no value: its reduction {stop}")))
     }
 
+    /// `show term`
+    pub(super) fn show_last_term(&mut self, span: &Span) -> Fallible<String> {
+        let block = self.context(None, span)?;
+        Ok(with_sort(block.scope.symbols(), &self.last_term(None, &block, span)?))
+    }
+
     /// Lets `term` use `$$term` in `block`.
     pub(super) fn offer_last_term(&self, module: Option<&Expression>, block: &mut Block, term: &Span) -> Fallible<()> {
         if mentions_last_term(term) {
@@ -80,8 +91,7 @@ impl Session {
         let parsed = self.offer_last_term(module, &mut block, term).and_then(|()| block.scope.term(term, None));
         match parsed {
             Ok(tree) => {
-                let symbols = block.scope.symbols();
-                let shown = format!("({}):{}", symbols.show(&tree), symbols.sort(symbols.sort_of(&tree)).name);
+let shown = with_sort(block.scope.symbols(), &tree);
                 let leaf = Leaf { added: block.scope.added.clone(), ..Leaf::reduction(span.origin(), tree) };
                 self.set_last_term(module, &block, LastTerm::Written(block.flat.clone(), leaf));
                 Ok(Some(shown))

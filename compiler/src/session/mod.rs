@@ -8,8 +8,12 @@ mod folders;
 mod includes;
 mod journal;
 mod last_term;
+mod prompt;
+mod show;
 
-pub use files::{Files, Observer, identity};
+pub use files::{Files, Observer, candidates, identity};
+pub use includes::included_name;
+pub use show::SHOWN;
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -37,7 +41,7 @@ struct Open {
 }
 
 /// What `select` has chosen.
-#[derive(Default)]
+#[derive(Clone, Default)]
 enum Selection {
     #[default]
     Nothing,
@@ -117,12 +121,6 @@ impl Session {
         with_room(|| self.run_file(&Arc::new(parse(source))));
     }
 
-    /// Runs one command. A file that it includes is read as it is on disk now.
-    pub fn execute(&mut self, span: &Span, command: &Command) {
-        self.files.forget_disk();
-        with_room(|| self.run_command(span, command));
-    }
-
     fn run_file(&mut self, file: &Arc<File>) {
         if !self.read.iter().any(|known| Arc::ptr_eq(known, file)) {
             self.read.push(file.clone());
@@ -139,10 +137,12 @@ impl Session {
         self.active.pop();
     }
 
-    fn run_command(&mut self, span: &Span, command: &Command) {
+    /// Tells whether the command was carried out.
+    fn run_command(&mut self, span: &Span, command: &Command) -> bool {
         let outcome = self.autoload(span, command).and_then(|()| self.command(span, command));
-        self.library.diagnostics.extend(outcome.err());
+        let is_done = outcome.map_err(|error| self.library.diagnostics.push(error)).is_ok();
         self.record_diagnostics();
+        is_done
     }
 
     fn record_diagnostics(&mut self) {

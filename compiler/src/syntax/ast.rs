@@ -49,6 +49,8 @@ pub enum Command {
     Reset,
     /// A `-->` or `**>` comment.
     Echo,
+    /// `show` or `describe`, with the rest of its line.
+    Show(Span),
     ShowPath {
         state: usize,
         labels_only: bool,
@@ -81,6 +83,7 @@ pub enum Switch {
     AutoContext(bool),
     AcceptCongruence(bool),
     RewriteLimit(Option<u64>),
+    Trace(bool),
     /// `set libpath`, with colons between the folders. They are searched first, or with `+` last.
     AddFolders {
         list: Span,

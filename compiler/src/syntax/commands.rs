@@ -24,17 +24,22 @@ use crate::syntax::terms::{sentence, words_before};
 /// All commands up to the end of the file, or to a command that ends it.
 pub fn commands(input: &mut Input) -> Vec<(Span, Command)> {
     let mut commands = Vec::new();
-    loop {
+    while next_command(input, &mut commands) {}
+    commands
+}
+
+/// Reads one command or comment, and tells whether more may follow.
+pub fn next_command(input: &mut Input, commands: &mut Vec<(Span, Command)>) -> bool {
         if let Ok(comment) = comment(input) {
             let is_echoed = comment.text.starts_with("-->") || comment.text.starts_with("**>");
             commands.extend(is_echoed.then(|| (input.span(comment), Command::Echo)));
-            continue;
+            return true;
         }
         let Some(keyword) =
             input.next_token().filter(|word| !matches!(word.text, "eof" | "q" | "quit" | ":q" | ":quit"))
         else {
             reject_unused_expect(input);
-            return commands;
+            return false;
         };
         match command(input, keyword) {
             Ok(Some(command)) => commands.push((input.span(input.since(keyword)), command)),
@@ -48,7 +53,7 @@ pub fn commands(input: &mut Input) -> Vec<(Span, Command)> {
         if keyword.text != "open" {
             reject_unused_expect(input);
         }
-    }
+    true
 }
 
 /// The rest of the command that `keyword` starts. One that has no effect here gives `None`.

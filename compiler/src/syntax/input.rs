@@ -40,6 +40,8 @@ pub struct Notes {
     pub expect: Option<Span>,
     /// How deep module expressions and sections are nested.
     pub depth: usize,
+    /// An error has been found at the very end of the text.
+    pub has_run_out: bool,
 }
 
 /// A place between two words.

@@ -4,6 +4,7 @@ use crate::source::{Diagnostic, did_you_mean};
 use crate::syntax::axioms::is_axiom_keyword;
 use crate::syntax::input::Input;
 use crate::syntax::lexer::Word;
+use crate::syntax::tactics;
 
 /// The commands that start a new part of a file, and so end a module that lacks its `}`.
 const OPENERS: &[&str] = &["mod", "mod!", "mod*", "module", "module!", "module*", "view", "make", "open"];
@@ -36,6 +37,18 @@ const UNSUPPORTED: [(&str, &str); 4] = [
     ("the interactive use of CafeOBJ", "! stop cont continue"),
     ("an old or experimental part of CafeOBJ", "cbred cbreduce tram scase record class delimiter"),
 ];
+
+/// The usual words that start a command or a declaration.
+pub fn keywords() -> impl Iterator<Item = &'static str> {
+    let lists = [OPENERS, COMMANDS, DECLARATIONS, IMPORTS];
+    lists.into_iter().flatten().copied().chain(tactics::COMMANDS.split_whitespace())
+}
+
+/// Whether a command that starts with this word may go on in the next line.
+pub fn may_span_lines(word: &str) -> bool {
+    let is_one_line = matches!(word, "set" | "show" | "in" | "input" | "load" | "require" | "provide");
+    !is_one_line && (keywords().any(|keyword| keyword == word) || is_axiom_keyword(word) || matches!(word, "[" | "*" | ":define"))
+}
 
 pub fn is_opener(word: &str) -> bool {
     OPENERS.contains(&word)

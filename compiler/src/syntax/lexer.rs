@@ -94,6 +94,11 @@ pub fn line_after(text: &str, offset: usize) -> Word<'_> {
     Word { text: &rest[..rest.find('\n').unwrap_or(rest.len())], start: offset }.trimmed()
 }
 
+/// Where the word starts that a text ends in. After a space or a delimiter, that word is empty.
+pub fn word_start(text: &str) -> usize {
+    text.trim_end_matches(|character: char| !is_blank(character) && !is_delimiter(character)).len()
+}
+
 /// The words of a text.
 pub fn words(text: &str) -> impl Iterator<Item = &str> {
     std::iter::successors(Some(word_after(text, 0)), |word| Some(word_after(text, word.end())))

@@ -16,6 +16,8 @@ mod keywords;
 mod lexer;
 mod modules;
 mod operators;
+mod parts;
+mod reading;
 mod recovery;
 mod rules;
 mod switches;
@@ -23,9 +25,10 @@ mod tactics;
 mod terms;
 
 pub use comments::{Annotation, annotation, is_comment};
-pub use keywords::is_keyword;
-pub use lexer::{Words, unquote};
-pub use operators::{operator_name, spelling, with_arity};
+pub use keywords::{is_keyword, keywords};
+pub use lexer::{Words, unquote, word_start};
+pub use reading::{Reading, read_one};
+pub use operators::{as_written, operator_name, spelling, with_arity};
 
 use std::sync::Arc;
 

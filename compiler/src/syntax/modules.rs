@@ -60,6 +60,7 @@ fn body(input: &mut Input, declarations: &mut Vec<Declaration>) -> Parsed<()> {
         if is_opener(keyword.text) || input.next_token().is_none() {
             let error = input.error(brace, "this `{` is never closed");
             input.notes.errors.push(error);
+            input.notes.has_run_out |= keyword.text.is_empty();
             return Ok(());
         }
         if keyword.text == "}" {

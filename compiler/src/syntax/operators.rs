@@ -191,3 +191,8 @@ fn has_run_on(input: &Input, keyword: Word, parts: &[Word]) -> bool {
     let may_hold_keywords = || keyword.text.ends_with('s') && parts.iter().all(|part| !matches!(part.text, "->" | "→"));
     !parts.is_empty() && is_at_start() && is_declaration(input.next().text) && !may_hold_keywords()
 }
+
+/// The name of an operator as people write it: `_+_` for `_ + _`.
+pub fn as_written(name: &str) -> String {
+    name.replace(" _", "_").replace("_ ", "_")
+}

@@ -16,6 +16,7 @@ pub fn give_up<'s>(input: &mut Input<'s>, miss: Miss, keyword: Word<'s>) -> Word
         Miss::Other => expected(input, &format!("the rest of this `{}`", keyword.text)),
     };
     input.notes.errors.push(error);
+    input.notes.has_run_out |= input.next().text.is_empty();
     input.continue_after(keyword);
     input.rest_of_line();
     if input.notes.errors.len() >= MOST_ERRORS {

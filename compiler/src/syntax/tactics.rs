@@ -22,7 +22,7 @@ use crate::syntax::rules::{
 use crate::syntax::terms::{line_arguments, sentence, words_before, words_until};
 
 /// The usual spellings.
-const COMMANDS: &str =
+pub const COMMANDS: &str =
     ":goal :def :apply :auto :csp :ctf :init :imp :ind :select :roll :red :set :use :embed :order :show :describe";
 
 /// The rest of the command that `keyword` starts. One that has no effect here gives `None`.
@@ -89,7 +89,8 @@ pub fn show_proof<'s>(input: &mut Input<'s>, keyword: Word<'s>) -> Parsed<Option
         preceded("goal", goal).map(Shown::Goal),
         "unproved".map(|_| Shown::Unproved),
     ));
-    opt(shown.map(|shown| Command::Proof(Box::new(ProofCommand::Show(shown))))).parse_next(&mut input.inside(line))
+    let of_proof = opt(shown.map(|shown| Command::Proof(Box::new(ProofCommand::Show(shown))))).parse_next(&mut input.inside(line))?;
+    Ok(of_proof.or_else(|| (!keyword.text.starts_with(':')).then(|| Command::Show(input.span(line)))))
 }
 
 /// Words in round or square brackets.
