@@ -31,7 +31,8 @@ pub const FORMS: [(&str, Form); 10] = [
     ("Latin-1", |text| commented(text, "théorème vérifié, größer", WINDOWS_1252)),
 ];
 
-const SPACINGS: [(&str, Form); 4] = [
+const SPACINGS: [(&str, Form); 5] = [
+    ("colour codes", |text| text.replace(" eq ", " \u{1b}[1;32meq\u{1b}[0m ").into()),
     ("no final newline", |text| text.trim_end().into()),
     ("tabs", |text| text.replace(' ', "\t").into()),
     ("no-break spaces", |text| text.replace(' ', "\u{a0}").into()),

@@ -1,6 +1,7 @@
 //! The language, the engine and the two back ends.
 
 mod algebra;
+mod cimpa;
 mod context;
 mod crates;
 mod errors;
