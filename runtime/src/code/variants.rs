@@ -62,6 +62,10 @@ pub fn variants(symbols: Symbols, axiom: &Axiom) -> Vec<Variant> {
     });
     let lhs = if has_theory { axiom.lhs.flattened(symbols, false) } else { axiom.lhs.clone() };
     let Some(op) = lhs.op().filter(|_| lhs.as_boolean().is_none()) else { return Vec::new() };
+    let only_restates = || lhs == axiom.rhs.flattened(symbols, false) && axiom.relation != Relation::Transition;
+    if has_theory && (only_restates() || axiom.lhs.args().iter().any(|arg| awaits_identity(symbols, arg))) {
+        return Vec::new();
+    }
     let mut relation = axiom.relation;
     if relation == Relation::Behavioural && !symbols.sort(symbols.sort_of(&lhs)).hidden {
         relation = Relation::Equation;
@@ -94,6 +98,18 @@ pub fn variants(symbols: Symbols, axiom: &Axiom) -> Vec<Variant> {
         rules.extend(variants(symbols, &Axiom { labels: Vec::new(), ..axiom.map(collapsed) }));
     }
     rules
+}
+
+/// Whether a pattern has a part such as `skip ; P`, where the identity `skip` must really be there. It never is, as it
+/// is deleted first. The reference supplies it only for an `id:` beside `assoc` or `comm`.
+fn awaits_identity(symbols: Symbols, pattern: &Tree) -> bool {
+    pattern.any(&mut |part| {
+        let Some(theory) = part.op().map(|op| &symbols.op(op).theory) else { return false };
+        let is_supplied = theory.comm || (theory.assoc && theory.collapses);
+        !is_supplied
+            && theory.identity.as_ref().is_some_and(|identity| part.args().contains(identity))
+            && !part.is_ground()
+    })
 }
 
 fn wider_rank(symbols: Symbols, axiom: &Axiom) -> Option<usize> {

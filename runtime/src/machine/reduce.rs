@@ -232,11 +232,14 @@ impl Machine<'_> {
     #[inline(never)]
     fn general(&mut self, op: Op, args: &mut [Term], key: &mut Term) -> Step {
         let (info, state) = (self.symbols.op(op), &self.ops[op.0 as usize]);
+        // Only the topmost declaration can be lazy. A built-in one has no strategy, whatever a wider overload says.
+        let is_lower = || self.symbols.least_rank(op, &self.sorts(args)) != Some(info.ranks.len() - 1);
         if let Some(strategy) = &info.strategy {
+            if info.builtin.is_some() && info.ranks.len() > 1 && is_lower() {
+                self.force_some(args, u64::MAX);
+            }
             return self.follow_strategy(op, args, strategy, key);
         }
-        // Only the topmost declaration can be lazy.
-        let is_lower = || self.symbols.least_rank(op, &self.sorts(args)) != Some(info.ranks.len() - 1);
         let eager = if state.lazy != 0 && info.ranks.len() > 1 && is_lower() { u64::MAX } else { state.promoted };
         if eager != 0 {
             self.force_some(args, eager);
