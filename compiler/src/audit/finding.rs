@@ -2,6 +2,7 @@
 
 use cafe_runtime::tree::Origin;
 
+use crate::audit::Missing;
 use crate::source::Span;
 
 /// What a finding is about.
@@ -76,6 +77,8 @@ pub struct Finding {
     pub message: String,
     /// The reason in the `@trust` comment that accepts it.
     pub trusted: Option<Span>,
+    /// What would mend it, if that is known.
+    pub missing: Option<Missing>,
     /// A comment that covers one of these lines accepts it, as does one on the finding's own.
     pub(super) places: Vec<Origin>,
     /// A block or a proof is missing from the text. That stays so even if the kernel can do without it.
@@ -86,7 +89,7 @@ impl Finding {
     pub(super) fn new(check: Check, span: &Span, verdict: Verdict) -> Finding {
         let standing = if verdict.is_ok() { Standing::Verified } else { Standing::Assumed };
         let message = verdict.unwrap_or_else(|message| message);
-        Finding { check, standing, span: span.clone(), message, trusted: None, places: Vec::new(), is_hole: false }
+        Finding { check, standing, span: span.clone(), message, trusted: None, missing: None, places: Vec::new(), is_hole: false }
     }
 
     pub(super) fn refuted(check: Check, span: &Span, message: String) -> Finding {

@@ -13,6 +13,7 @@ mod ground;
 mod leaves;
 mod lemmas;
 pub(crate) mod locale;
+mod remedies;
 mod report;
 mod scores;
 pub(crate) mod spec;
@@ -21,6 +22,7 @@ mod theorem;
 pub(crate) mod trust;
 
 pub use finding::{Check, Finding, Standing};
+pub use remedies::{Falsehood, Missing};
 pub use report::{Ruling, Tests, tests};
 
 use cafe_kernel::Certificate;
@@ -95,8 +97,9 @@ impl Audit {
     pub fn to_depth(plan: &Plan, outcomes: &[Outcome], limits: Limits, depth: Depth) -> Audit {
         let leaves = Leaves { cases: &plan.cases, outcomes: outcomes.iter().map(Some).collect(), limits };
         let examination = Examination::new(Subject::new(plan, limits), &leaves, depth);
-        let assumptions = report::assumptions(plan, &examination);
-        let mut theorems = report::rulings(&examination);
+        let rests_on = report::rests_on(&examination);
+        let assumptions = report::assumptions(plan, &examination, &rests_on);
+        let mut theorems = report::rulings(&examination, rests_on);
         theorems.sort_by_key(|ruling| source_order(plan, &ruling.span));
         let mut findings: Vec<Finding> =
             examination.theorems.into_iter().flat_map(|theorem| theorem.findings).collect();

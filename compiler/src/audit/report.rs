@@ -11,7 +11,7 @@ use crate::audit::certificates::Evidence;
 use crate::audit::leaves::Leaves;
 use crate::audit::subject::{Subject, source_order};
 use crate::audit::theorem::{Kind, Theorem};
-use crate::audit::{Check, Depth, Examination, Finding, Standing};
+use crate::audit::{Check, Depth, Examination, Falsehood, Finding, Standing};
 use crate::parallel;
 use crate::plan::{Case, Plan, identifier};
 use crate::source::Span;
@@ -32,6 +32,9 @@ pub struct Ruling {
     pub claims: Vec<(usize, usize)>,
     /// The reasons in the `@trust` comments that its certificate, or that of a lemma, has as axioms.
     pub trusted: Vec<String>,
+    /// A line for each lemma, open check and law.
+    pub rests_on: Vec<String>,
+    pub counterexample: Option<Falsehood>,
 }
 
 impl Ruling {
@@ -44,8 +47,9 @@ impl Ruling {
     }
 }
 
-pub(super) fn rulings(examination: &Examination) -> Vec<Ruling> {
-    let ruling = |(theorem, evidence): (&Theorem, &Option<Evidence>)| {
+/// `rests_on` has an entry for each theorem.
+pub(super) fn rulings(examination: &Examination, rests_on: Vec<Vec<String>>) -> Vec<Ruling> {
+    let ruling = |((theorem, evidence), rests_on): ((&Theorem, &Option<Evidence>), Vec<String>)| {
         let trusted: BTreeSet<&String> =
             evidence.iter().flat_map(|evidence| &evidence.trusted).map(|trusted| &trusted.reason).collect();
         Ruling {
@@ -59,10 +63,12 @@ pub(super) fn rulings(examination: &Examination) -> Vec<Ruling> {
             },
             claims: evidence.as_ref().map_or(Vec::new(), |evidence| evidence.claims.clone()),
             trusted: trusted.into_iter().cloned().collect(),
+            rests_on,
+            counterexample: theorem.witness.as_ref().map(|witness| Falsehood::new(&theorem.locale, witness)),
         }
     };
-    let all = examination.theorems.iter().zip(&examination.evidence);
-    all.filter(|(theorem, _)| theorem.kind != Kind::Examples).map(ruling).collect()
+    let all = examination.theorems.iter().zip(&examination.evidence).zip(rests_on);
+    all.filter(|((theorem, _), _)| theorem.kind != Kind::Examples).map(ruling).collect()
 }
 
 /// One line for each check of a theorem that is not verified.
@@ -96,11 +102,9 @@ fn grounds(theorem: &Theorem, evidence: &Evidence) -> Vec<String> {
 }
 
 /// For each theorem: the lemmas that it uses, directly or not, and what they or it leave open.
-pub(super) fn assumptions(plan: &Plan, examination: &Examination) -> String {
+pub(super) fn rests_on(examination: &Examination) -> Vec<Vec<String>> {
     let theorems = &examination.theorems;
     let direct: Vec<BTreeSet<usize>> = theorems.iter().map(|theorem| theorem.lemmas().collect()).collect();
-    let mut order: Vec<usize> = (0..theorems.len()).collect();
-    order.sort_by_key(|&index| source_order(plan, &theorems[index].span));
     let describe = |index: usize| {
         let theorem = &theorems[index];
         let mut used = BTreeSet::from([index]);
@@ -118,10 +122,20 @@ pub(super) fn assumptions(plan: &Plan, examination: &Examination) -> String {
         }
         lines.extend(open);
         lines.extend(examination.evidence[index].iter().flat_map(|evidence| grounds(theorem, evidence)));
+        lines
+    };
+    parallel::map((0..theorems.len()).collect(), describe)
+}
+
+/// Each theorem with its lines from [`rests_on`], in source order.
+pub(super) fn assumptions(plan: &Plan, examination: &Examination, rests_on: &[Vec<String>]) -> String {
+    let mut all: Vec<(&Theorem, &Vec<String>)> = examination.theorems.iter().zip(rests_on).collect();
+    all.sort_by_key(|(theorem, _)| source_order(plan, &theorem.span));
+    let describe = |(theorem, lines): (&Theorem, &Vec<String>)| {
         let body: String = lines.iter().map(|line| format!("  {line}\n")).collect();
         format!("{}: {}\n{body}", theorem.span.origin(), theorem.title)
     };
-    parallel::map(order, describe).concat()
+    all.into_iter().map(describe).collect()
 }
 
 /// The test of one check in one file. If it has a witness, it reduces that when it runs.

@@ -96,6 +96,12 @@ pub enum Command {
         #[command(flatten)]
         options: LintOptions,
     },
+    /// Take commands at a prompt, as the CafeOBJ interpreter does
+    #[cfg(feature = "repl")]
+    Repl(crate::cli::repl::ReplOptions),
+    /// Serve an editor, in the Language Server Protocol on standard input and output
+    #[cfg(feature = "lsp")]
+    Lsp(crate::cli::lsp::LspOptions),
     #[command(flatten)]
     Setup(Setup),
 }
@@ -105,6 +111,21 @@ pub struct Input {
     /// The files, loaded in order into one environment. A folder stands for its files, and `-` for standard input
     #[arg(required = true, value_name = "FILE")]
     pub files: Vec<PathBuf>,
+    #[command(flatten)]
+    loading: Loading,
+}
+
+impl std::ops::Deref for Input {
+    type Target = Loading;
+
+    fn deref(&self) -> &Loading {
+        &self.loading
+    }
+}
+
+/// The flags of every command that loads files.
+#[derive(Args)]
+pub struct Loading {
     /// One more folder in which `in` and `require` look for files
     #[arg(short = 'I', value_name = "DIR")]
     pub include: Vec<PathBuf>,
@@ -129,7 +150,7 @@ pub fn seconds(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|&seconds| seconds >= 0.0).ok_or("expected a number of seconds, such as 2.5")
 }
 
-impl Input {
+impl Loading {
     pub fn options(&self) -> Options {
         Options { include: self.include.clone(), limits: self.limits(), ..Options::default() }
     }
@@ -177,7 +198,8 @@ pub struct Output {
 impl Output {
     /// The kernel runs only where its verdicts are asked for.
     pub fn depth(&self) -> Depth {
-        if self.strict || self.assumptions || self.certificates.is_some() { Depth::Kernel } else { Depth::Checks }
+        let is_written = self.certificates.is_some() || self.report.is_some();
+        if self.strict || self.assumptions || is_written { Depth::Kernel } else { Depth::Checks }
     }
 }
 

@@ -73,7 +73,7 @@ pub(super) fn judge(
     }
     // The page comes first, so that a reader who closes the pipe early still gets it.
     if let Some(path) = &output.report {
-        report::write(&verdicts, output.strict, path, stages)?;
+        report::write(&verdicts, input, output.strict, path, stages)?;
     }
     print(&verdicts, output, stages, &mut out)?;
     Ok(if verdicts.all_hold(output.strict) { Exit::Holds } else { Exit::Fails })

@@ -9,9 +9,15 @@ mod edit;
 mod failure;
 mod json;
 mod lint;
+#[cfg(feature = "lsp")]
+mod lsp;
 mod measure;
 mod native;
+#[cfg(any(feature = "lsp", feature = "repl"))]
+mod one_goal;
 mod prove;
+#[cfg(feature = "repl")]
+mod repl;
 mod report;
 mod run;
 mod setup;
@@ -27,6 +33,7 @@ use std::io::{self, Write};
 use std::process::ExitCode;
 use std::sync::Arc;
 
+use cafe_runtime::machine::Cancel;
 use clap::Parser;
 
 use crate::codegen::{Package, Runtime, package, runtime_files, write_files};
@@ -51,7 +58,7 @@ const MOST_MESSAGES: usize = 20;
 pub fn main() -> ExitCode {
     children::Warden::serve_if_asked();
     let arguments = Arguments::parse();
-    match threads::pool(arguments.jobs).and_then(|pool| pool.install(|| execute(&arguments.command))) {
+    match threads::pool(arguments.jobs).and_then(|pool| pool.install(|| execute(&arguments))) {
         Ok(exit) => ExitCode::from(exit as u8),
         // The reader has gone, and a verdict that nobody saw is no success.
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => ExitCode::from(141),
@@ -100,12 +107,13 @@ fn with_plan(input: &Input, then: impl FnOnce(&Plan) -> io::Result<Exit>) -> io:
     if plan.has_errors() { Ok(Exit::WrongInput) } else { then(&plan) }
 }
 
-fn execute(command: &Command) -> io::Result<Exit> {
-    match command {
+fn execute(arguments: &Arguments) -> io::Result<Exit> {
+    match &arguments.command {
         Command::Run { input } => {
             let plan = read(input, true, &mut Stages::default());
             show(&plan.diagnostics);
-            run::run(&plan, input.limits())
+            run::Printer::new(input.limits(), &Cancel::default()).print(&plan)?;
+            Ok(if plan.has_errors() { Exit::WrongInput } else { Exit::Holds })
         }
         Command::Check { input, output, watch: true, .. } => watch::watch(input, output),
         Command::Check { input, output, bless: true, .. } => check(input, output, Mode::Bless),
@@ -117,6 +125,10 @@ fn execute(command: &Command) -> io::Result<Exit> {
         }
         Command::Prove { input, options } => prove::prove(input, options),
         Command::Lint { input, options } => lint::lint(input, options),
+        #[cfg(feature = "repl")]
+        Command::Repl(options) => repl::repl(options),
+        #[cfg(feature = "lsp")]
+        Command::Lsp(options) => lsp::serve(options, arguments.jobs),
         Command::Setup(command) => setup::execute(command).map(|()| Exit::Holds),
         Command::Build { input, directory, strict, runtime } => with_plan(input, |plan| {
             check::warn_if_empty(plan);

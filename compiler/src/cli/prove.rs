@@ -118,7 +118,7 @@ fn store(plan: &Plan, answers: &[Answer], chosen: &ProveOptions) -> io::Result<(
 }
 
 /// The goal and the user's commands, with the new lines around them.
-fn score(goal: &Span, draft: &Draft) -> String {
+pub(super) fn score(goal: &Span, draft: &Draft) -> String {
     let kept = &goal.source.text[draft.before.at..draft.after.at];
     let text = format!("{}{kept}{}", draft.before.text, draft.after.text).replace("\r\n", "\n");
     format!("{}\n", text.trim_matches('\n'))
@@ -192,7 +192,7 @@ fn describe_score(goal: &Span, draft: &Draft, is_stored: bool) -> String {
     format!("{lemmas}wrote {}", count(draft.leaves, "leaf", "leaves"))
 }
 
-fn describe_counterexample(counterexample: &Counterexample) -> String {
+pub(super) fn describe_counterexample(counterexample: &Counterexample) -> String {
     let Counterexample { values, trace, block } = counterexample;
     let mut lines = Vec::new();
     let width = trace.iter().map(|(step, _)| step.chars().count()).max().unwrap_or(0).max("step".len());
@@ -208,7 +208,7 @@ fn describe_counterexample(counterexample: &Counterexample) -> String {
     lines.join("\n")
 }
 
-fn describe_attempts(attempts: &[Stuck]) -> String {
+pub(super) fn describe_attempts(attempts: &[Stuck]) -> String {
     if attempts.is_empty() {
         return "the time ran out before anything was tried".into();
     }

@@ -21,8 +21,9 @@ pub enum Setup {
     Completions { shell: Shell },
 }
 
-const STARTER: [(&str, &str); 3] = [
+const STARTER: [(&str, &str); 4] = [
     ("proof.cafe", include_str!("starter/proof.cafe")),
+    ("goals.cafe", include_str!("starter/goals.cafe")),
     ("README.md", include_str!("starter/README.md")),
     (".gitignore", "/generated\n"),
 ];
@@ -32,11 +33,8 @@ pub(super) fn execute(command: &Setup) -> io::Result<()> {
         Setup::New { directory } => {
             let explain = |error: io::Error| format!("cannot start a project in `{}`: {error}", directory.display());
             write_starter(directory).map_err(explain).map_err(io::Error::other)?;
-            writeln!(
-                io::stdout(),
-                "wrote a starter project; run `cafe check {}`",
-                directory.join(STARTER[0].0).display()
-            )
+            let [checked, open] = [0, 1].map(|index| quoted(&directory.join(STARTER[index].0)));
+            writeln!(io::stdout(), "wrote a starter project; run `cafe check {checked}`, and then `cafe prove {open}`")
         }
         Setup::Completions { shell } => {
             // The generator panics if it cannot write, as into a closed pipe.
@@ -44,6 +42,18 @@ pub(super) fn execute(command: &Setup) -> io::Result<()> {
             clap_complete::generate(*shell, &mut Arguments::command(), "cafe", &mut script);
             io::stdout().write_all(&script)
         }
+    }
+}
+
+/// A path as one word of a shell.
+fn quoted(path: &Path) -> String {
+    let text = path.to_string_lossy();
+    let text = if text.starts_with('-') { format!("./{text}") } else { text.into() };
+    let is_plain = |character: char| character.is_alphanumeric() || "-_./+:,@".contains(character) || (cfg!(windows) && character == '\\');
+    match text.chars().all(is_plain) {
+        true => text,
+        false if cfg!(windows) => format!("\"{text}\""),
+        false => format!("'{}'", text.replace('\'', r"'\''")),
     }
 }
 

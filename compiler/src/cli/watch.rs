@@ -39,7 +39,9 @@ impl notify::EventHandler for Alarm {
         // A folder that appears or goes takes its files with it.
         let moves_folder = event.kind.is_create() || event.kind.is_remove();
         let matters = |changed: &PathBuf| {
-            locked(&self.paths).iter().any(|path| path == changed || (moves_folder && path.starts_with(changed)))
+            let is_source = changed.extension().is_some_and(|extension| extension == "cafe" || extension == "mod");
+            let is_hit = |path: &PathBuf| path == changed || (is_source && changed.starts_with(path));
+            locked(&self.paths).iter().any(|path| is_hit(path) || (moves_folder && path.starts_with(changed)))
         };
         if event.need_rescan() || (!event.kind.is_access() && event.paths.iter().any(matters)) {
             self.cancel.cancel();
@@ -73,6 +75,10 @@ impl Alarm {
                     && let Some(folder) = path.ancestors().skip(1).find(|folder| folder.is_dir())
                 {
                     let _ = locked(&watcher).watch(folder, RecursiveMode::NonRecursive);
+                    // A folder among the arguments stands for the files in it.
+                    if path.is_dir() {
+                        let _ = locked(&watcher).watch(&path, RecursiveMode::Recursive);
+                    }
                 }
             }
         }));
@@ -82,6 +88,9 @@ impl Alarm {
 
 /// Ends only with an error.
 pub(super) fn watch(input: &Input, output: &Output) -> io::Result<Exit> {
+    if input.files.iter().any(|path| path == Path::new("-")) {
+        return Err(io::Error::other("`--watch` needs files; standard input cannot be read again"));
+    }
     let (changes, changed) = mpsc::channel();
     let alarm = Alarm { paths: Arc::default(), cancel: Cancel::default(), changes };
     let watcher = Arc::new(Mutex::new(alarm.watcher().map_err(io::Error::other)?));

@@ -175,13 +175,14 @@ impl Briefly for Machine<'_> {
     }
 
     fn show_axiom_briefly(&mut self, axiom: &Axiom) -> String {
-        match (axiom.lhs.op(), axiom.rhs.as_boolean(), &axiom.condition, axiom.relation) {
-            (Some(Op::XOR), Some(value), None, Relation::Equation) => {
-                let formula = diagram(self, &axiom.lhs);
-                format!("eq ({}) = {value} .", self.show_briefly(formula))
+        let brief = axiom.map(|tree| {
+            if !has_xor(tree) {
+                return tree.clone();
             }
-            _ => self.symbols.show_axiom(axiom),
-        }
+            let formula = diagram(self, tree);
+            verbatim(&format!("({})", self.show_briefly(formula)))
+        });
+        self.symbols.show_axiom(&brief)
     }
 }
 
@@ -224,6 +225,14 @@ fn diagram(machine: &mut Machine, tree: &Tree) -> Term {
             let (left, right) = (diagram(machine, left), diagram(machine, right));
             machine.combine(op, left, right)
         }
+        (Some(op), args) if has_xor(tree) => {
+            let mut args: Vec<Term> = args.iter().map(|arg| diagram(machine, arg)).collect();
+            if op.is_connective() { machine.call(op, &mut args) } else { machine.build(op, &args) }
+        }
         _ => machine.quote(tree),
     }
+}
+
+fn has_xor(tree: &Tree) -> bool {
+    tree.any(&mut |part| part.op() == Some(Op::XOR))
 }

@@ -16,9 +16,9 @@ use crate::audit::locale::Locale;
 use crate::audit::spec::Spec;
 use crate::audit::trust::reach;
 use crate::automata::Executable;
-use crate::modules::{Flat, Id, Module};
+use crate::modules::{Id, Module};
 use crate::plan::Plan;
-use crate::source::{Diagnostic, Span};
+use crate::source::{Diagnostic, Source, Span};
 use crate::syntax::ast::{Command, File};
 use crate::syntax::{Annotation, annotation, is_comment};
 
@@ -103,8 +103,8 @@ impl Subject<'_> {
     }
 }
 
-fn check_module(module: Id<Module>, files: Files, limits: Limits) -> Vec<Lint> {
-    let flat = Arc::new(Executable::new(Arc::new(Flat::new(&module))));
+fn check_module(flat: Arc<Executable>, files: Files, limits: Limits) -> Vec<Lint> {
+    let module = flat.module.clone();
     let axioms = module.axioms().iter().map(|axiom| axiom.map(|term| flat.local(term))).collect();
     let subject = Subject {
         module,
@@ -125,12 +125,22 @@ fn check_module(module: Id<Module>, files: Files, limits: Limits) -> Vec<Lint> {
 
 /// All findings that no `@allow` comment covers, in source order.
 pub fn check(plan: &mut Plan, limits: Limits) -> Vec<Lint> {
-    let commands = plan.files.iter().flat_map(|file| &file.commands);
+    check_some(plan, |_| true, limits)
+}
+
+/// Like [`check`], but of the modules that one file defines, and of all blocks and proofs.
+pub fn check_source(plan: &mut Plan, source: &Arc<Source>, limits: Limits) -> Vec<Lint> {
+    check_some(plan, |file| Arc::ptr_eq(&file.source, source), limits)
+}
+
+fn check_some(plan: &mut Plan, is_wanted: impl Fn(&File) -> bool, limits: Limits) -> Vec<Lint> {
+    let commands = plan.files.iter().filter(|file| is_wanted(file)).flat_map(|file| &file.commands);
     let names = commands
         .filter_map(|(_, command)| if let Command::Module(text) = command { Some(text.name.text()) } else { None });
     let modules: FxHashSet<Id<Module>> = names.filter_map(|name| plan.library.current(name)).collect();
+    let prepared = modules.iter().map(|module| plan.library.prepare(module)).collect();
     let files = Files(&plan.files);
-    let found = crate::parallel::map(modules.into_iter().collect(), |module| check_module(module, files, limits));
+    let found = crate::parallel::map(prepared, |module| check_module(module.executable().clone(), files, limits));
     let mut lints: Vec<Lint> = found.into_iter().flatten().chain(dead::assumptions(plan, files, limits)).collect();
     let allowances = files.allowances();
     lints.retain(|lint| {

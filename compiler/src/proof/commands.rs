@@ -79,6 +79,17 @@ impl Prover {
         Ok(self.proofs.len() - 1)
     }
 
+    /// The proof that commands act on.
+    pub fn in_progress(&self) -> Option<&Proof> {
+        self.proofs.last().filter(|_| !self.is_lost && !self.has_left)
+    }
+
+    /// Takes commands again after an error. If that was in a `:goal`, there is then no proof to work on.
+    pub fn recover(&mut self, was_goal: bool) {
+        self.has_left |= self.is_lost && was_goal;
+        self.is_lost = false;
+    }
+
     /// Whether a `:proven` waits for its goal.
     pub fn has_citations(&self) -> bool {
         !self.cited.is_empty()
@@ -113,7 +124,6 @@ impl Prover {
                 let spoiler = self.spoiler || matches!(command, ProofCommand::Auto);
                 let proof = self.current(span)?;
                 proof.spoiler = spoiler;
-                proof.last_command = span.clone();
                 let outcome = proof.command(span, command, diagnostics);
                 let reports =
                     matches!(command, ProofCommand::Apply { .. } | ProofCommand::Auto | ProofCommand::Direct(_));
@@ -140,7 +150,6 @@ impl Proof {
         Proof {
             name: String::new(),
             span: span.clone(),
-            last_command: span.clone(),
             declared: block.scope.added.len(),
             assumed: block.assumptions.iter().map(|axiom| axiom.lhs.clone()).collect(),
             flat: block.flat,

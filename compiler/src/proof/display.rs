@@ -29,7 +29,7 @@ impl Proof {
         }
     }
 
-    fn show_goal(&self, id: NodeId) -> String {
+    pub fn show_goal(&self, id: NodeId) -> String {
         let (symbols, node) = (self.scope.symbols(), &self.nodes[id]);
         let mut lines = vec![format!(":goal {{ ** {} -----------------------------------------", node.name)];
         lines.push(format!("  -- context module: {}", self.scope.flat.module.name));

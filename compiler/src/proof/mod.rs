@@ -142,8 +142,6 @@ pub struct Proof {
     /// The prefix of its tests' names.
     pub name: String,
     pub span: Span,
-    /// The last command that belongs to it.
-    pub last_command: Span,
     /// The module that its goals are reduced in.
     pub flat: Arc<Executable>,
     /// It has the constants of all goals; each goal's are those on its path.

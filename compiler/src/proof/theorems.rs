@@ -73,7 +73,6 @@ impl Prover {
             });
             proof.assume(node, axiom);
             proof.workspace.clear();
-            proof.last_command = span.clone();
         }
         Ok(())
     }

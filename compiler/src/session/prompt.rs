@@ -20,8 +20,8 @@ impl Session {
             self.selection = selected;
         }
         self.open.take_if(|open| open.block.is_none());
-        if matches!(command, Command::Proof(step) if !matches!(**step, ProofCommand::Goal(_))) {
-            self.prover.go_on();
+        if let Command::Proof(step) = command {
+            self.prover.recover(matches!(**step, ProofCommand::Goal(_)));
         }
         is_right
     }

@@ -124,8 +124,11 @@ impl<'p> Reader<'p> {
             if matches!(inference, Inference::Complement | Inference::Instance(_) | Inference::Restatement) {
                 continue;
             }
-            for (check, verdict) in Split::new(proof, id, self.locale()).check(inference) {
-                self.note(check, span, verdict.map_err(|message| format!("in goal {}, {message}", node.name)));
+            let split = Split::new(proof, id, self.locale());
+            for (check, verdict) in split.check(inference) {
+                let missing = (check == Check::Exhaustive && verdict.is_err()).then(|| split.missing(inference)).flatten();
+                let finding = self.note(check, span, verdict.map_err(|message| format!("in goal {}, {message}", node.name)));
+                finding.missing = finding.missing.take().or(missing);
             }
         }
     }

@@ -4,9 +4,11 @@ use cafe_runtime::heap::Term;
 use cafe_runtime::machine::SearchLog;
 use cafe_runtime::signature::Sort;
 use cafe_runtime::tree::{Axiom, Relation, Tree, Variable};
+use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-use crate::audit::Check;
+use crate::audit::{Check, Missing};
+use crate::logic::substitution::replaced;
 use crate::audit::cases::Cover;
 use crate::audit::finding::{Verdict, listing};
 use crate::audit::locale::{Locale, NOWHERE, assumed};
@@ -20,6 +22,17 @@ enum Holding {
     ByReduction,
     /// A search sees only the steps that match the state as it is written.
     BySearch,
+}
+
+/// One fact that holds wherever all of a branch do. `n = s(m)` and `m = 0` become `n = s(0)`.
+fn as_one_case(branch: &[Fact]) -> Option<Fact> {
+    let mut case = branch.last()?.clone();
+    for earlier in branch.iter().rev().skip(1) {
+        if earlier.is_equality() && case.is_equality() && earlier.right.contains(&case.left) {
+            case = Fact::equal(earlier.left.clone(), replaced(&earlier.right, &case.left, &case.right));
+        }
+    }
+    Some(case)
 }
 
 /// A goal that has been split.
@@ -136,6 +149,37 @@ impl<'p> Split<'p> {
             verdicts.push((Check::Fresh, Ok(format!("nothing before the split mentions {}", shown(&fresh)))));
         }
         verdicts
+    }
+
+    /// The cases that a `:csp` leaves out. They name their parts by constants that the proof has to spare, if they can.
+    pub fn missing(&self, inference: &Inference) -> Option<Missing> {
+        let Inference::Cases(cases) = inference else { return None };
+        let facts: Vec<Fact> = cases.iter().map(|case| self.locale.fact(case)).collect::<Option<_>>()?;
+        let is_name = |part: &Tree| self.named(&facts).contains(part) && self.is_fresh(part);
+        let general = facts.iter().map(|fact| vec![fact.map(|tree| self.locale.abstracted(tree, is_name))]);
+        let cover = Cover::of(self.locale.clone(), general.collect(), None);
+        let symbols = cover.locale.symbols();
+        let declared = symbols.all_ops().take(self.proof.flat.symbols().op_count() + self.proof.declared);
+        let known = declared.filter(|(_, info)| info.arity() == 0).map(|(op, _)| Tree::constant(op));
+        let unused: Vec<Tree> = known.filter(|constant| self.is_fresh(constant)).collect();
+
+        let mut equations = Vec::new();
+        let mut constants = Vec::new();
+        for branch in &cover.missing {
+            let mut case = as_one_case(branch)?;
+            let mut spare = unused.clone();
+            let is_new = |part: &Tree| part.op().is_some_and(|op| op.0 as usize >= self.locale.symbols().op_count());
+            for new in cover.locale.constants(&case.right).into_iter().filter(is_new) {
+                let sort = symbols.sort_of(&new);
+                match spare.iter().position(|constant| symbols.sort_of(constant) == sort) {
+                    Some(place) => case.right = replaced(&case.right, &new, &spare.remove(place)),
+                    None => constants.push(format!("op {} : -> {} .", symbols.show(&new), symbols.sort(sort).name)),
+                }
+            }
+            equations.push(symbols.show_axiom(&case.axiom(NOWHERE)));
+        }
+        let [equations, constants] = [equations, constants].map(|lines| lines.into_iter().unique().collect::<Vec<String>>());
+        (!equations.is_empty()).then(|| Missing::Cases { equations, constants, goal: self.proof.span.clone() })
     }
 
     fn exhaustive(&self, cases: Vec<Vec<Fact>>) -> Verdict {

@@ -7,12 +7,14 @@ use crate::audit::locale::{Locale, NOWHERE};
 use crate::audit::scores::Block;
 use crate::audit::scores::score::Score;
 use crate::audit::theorem::Theorem;
-use crate::audit::{Check, Finding};
+use crate::audit::{Check, Finding, Missing};
 use crate::logic::substitution::replaced;
 use crate::logic::{Fact, Further, formula, sorts};
 
 /// How many missing branches a message prints.
 const MOST_SHOWN: usize = 3;
+/// How many an editor adds at a time.
+const MOST_ADDED: usize = 20;
 /// In a score with a gap, this many blocks are searched for assumptions that clash.
 const MOST_EXAMINED: usize = 16;
 
@@ -43,9 +45,15 @@ impl Score<'_, '_> {
             (_, 1) => Ok(format!("one block covers every case of `{title}`")),
             (_, count) => Ok(format!("{count} blocks cover every case of `{title}`")),
         };
-        let coverage = Finding { is_hole: true, ..Finding::new(Check::Coverage, &theorem.span, verdict) };
+        let coverage = Finding { is_hole: true, missing: self.missing(), ..Finding::new(Check::Coverage, &theorem.span, verdict) };
         let findings = std::iter::once(coverage).chain(self.clashes());
         findings.map(|finding| finding.also_at(self.blocks().flat_map(Block::places))).collect()
+    }
+
+    fn missing(&self) -> Option<Missing> {
+        let blocks: Vec<String> = self.cover.missing.iter().take(MOST_ADDED).map(|branch| self.block_for(branch)).collect();
+        let after = self.blocks().last()?.case.span.clone();
+        (!blocks.is_empty()).then_some(Missing::Blocks { blocks, after })
     }
 
     fn gaps(&self, title: &str) -> String {

@@ -37,11 +37,16 @@ fn refuse(span: Span, reason: &str) {
     show(&[Diagnostic::warning(span, format!("this reduction is not blessed: {reason}"))]);
 }
 
-fn blessing(reduction: &Reduction, span: Span, result: &str) -> Blessing {
+pub(super) fn fits_on_a_line(result: &str) -> bool {
+    result.len() <= MOST_BYTES && !result.ends_with(" ...") && !result.contains(['\n', '\r'])
+}
+
+/// The edit that records the result of the reduction at `span`.
+pub(super) fn comment(reduction: &Reduction, span: &Span, result: &str) -> Edit {
     let (start, line) = (span.start as usize, span.source.line(span.line()));
     let before = &span.source.text[line.start as usize..start];
     let margin = &before[..before.len() - before.trim_start().len()];
-    let edit = match &reduction.expect {
+    match &reduction.expect {
         Some(old) => {
             let end = old.start as usize + old.text().trim_end().len();
             Edit { range: end - old.text().trim().len()..end, text: result.into() }
@@ -51,8 +56,11 @@ fn blessing(reduction: &Reduction, span: Span, result: &str) -> Blessing {
             Edit { range: start..start, text: format!("\n{margin}-- @expect {result}\n{margin}") }
         }
         None => Edit { range: start..start, text: format!("-- @expect {result}\n{margin}") },
-    };
-    Blessing { span, result: result.into(), edit, line: 0 }
+    }
+}
+
+fn blessing(reduction: &Reduction, span: Span, result: &str) -> Blessing {
+    Blessing { edit: comment(reduction, &span, result), span, result: result.into(), line: 0 }
 }
 
 fn choose(verdicts: &Verdicts) -> io::Result<Files> {
@@ -78,7 +86,7 @@ fn choose(verdicts: &Verdicts) -> io::Result<Files> {
             refuse(span, "it hit a limit");
         } else if runs.iter().any(|run| run.1.result != result) {
             refuse(span, "its file is read more than once, with different results");
-        } else if result.len() > MOST_BYTES || result.ends_with(" ...") || result.contains(['\n', '\r']) {
+        } else if !fits_on_a_line(result) {
             refuse(span, "its result does not fit on a line");
         } else {
             if files.last().is_none_or(|file| !Arc::ptr_eq(&file.0.source, &span.source)) {

@@ -1,15 +1,20 @@
 //! The code actions at a place.
 
+use std::sync::Arc;
+
 use cafe_runtime::leaf::Status;
 use serde_json::{Map, Value, json};
 
+use crate::audit::{Finding, Missing};
 use crate::cli::bless;
 use crate::cli::lsp::documents::Snapshot;
 use crate::cli::lsp::places::{Position, meet, text_edit};
 use crate::cli::lsp::prover::PROVE;
 use crate::cli::lsp::queries::Analysis;
+use crate::plan::Plan;
 use crate::proof::{Proof, ROOT};
 use crate::source::Span;
+use crate::syntax::ast::Command;
 
 /// A `WorkspaceEdit` that puts each text in the place of its span.
 pub fn workspace_edit(snapshot: &Snapshot, edits: impl IntoIterator<Item = (Span, String)>) -> Value {
@@ -23,8 +28,8 @@ pub fn workspace_edit(snapshot: &Snapshot, edits: impl IntoIterator<Item = (Span
     json!({"changes": changes})
 }
 
-fn fix(snapshot: &Snapshot, title: &str, edit: (Span, String)) -> Value {
-    json!({"title": title, "kind": "quickfix", "edit": workspace_edit(snapshot, [edit])})
+fn fix(snapshot: &Snapshot, title: &str, edits: Vec<(Span, String)>) -> Value {
+    json!({"title": title, "kind": "quickfix", "edit": workspace_edit(snapshot, edits)})
 }
 
 /// The search may take long, so this action is a command.
@@ -46,13 +51,44 @@ fn record(snapshot: &Snapshot, analysis: &Analysis, lines: &Span) -> Option<Valu
             return None;
         }
         let edit = bless::comment(reduction, &case.span, &outcome.result);
-        Some(fix(snapshot, "Record this result", (case.span.source.span(edit.range.start, edit.range.end), edit.text)))
+        Some(fix(snapshot, "Record this result", vec![(case.span.source.span(edit.range.start, edit.range.end), edit.text)]))
     })
 }
 
+/// The edits that put missing text where it belongs. New constants can be declared only in a block.
+fn additions(plan: &Plan, finding: &Finding) -> Option<Vec<(Span, String)>> {
+    let empty_at = |span: &Span, offset: u32| span.source.span(offset as usize, offset as usize);
+    let commands_of = |span: &Span| Some(&plan.files.iter().find(|file| Arc::ptr_eq(&file.source, &span.source))?.commands);
+    match finding.missing.as_ref()? {
+        Missing::Blocks { blocks, after } => {
+            let mut later = commands_of(after)?.iter().filter(|(span, _)| span.start > after.start);
+            let ends_block = later.find(|(_, command)| matches!(command, Command::Close | Command::Open(_)));
+            let last = if let Some((close, Command::Close)) = ends_block { close } else { after };
+            let line = last.source.line(last.source.line_at(last.end as usize));
+            Some(vec![(empty_at(last, line.end), format!("\n\n{}", blocks.join("\n\n")))])
+        }
+        Missing::Cases { equations, constants, goal } => {
+            let cases = finding.span.text().rsplit_once('}')?.0;
+            let end = finding.span.start + cases.trim_end_matches([' ', '\t']).len() as u32;
+            let text: String = match cases.trim_end_matches([' ', '\t']).ends_with('\n') {
+                true => equations.iter().map(|equation| format!("  {equation}\n")).collect(),
+                false => equations.iter().map(|equation| format!(" {equation}")).collect(),
+            };
+            let mut earlier = commands_of(goal)?.iter().rev().filter(|(span, _)| span.start < goal.start);
+            let bracket = earlier.find(|(_, command)| matches!(command, Command::Close | Command::Open(_)));
+            let declarations: String = constants.iter().map(|constant| format!("{constant}\n")).collect();
+            let edits = vec![(empty_at(goal, goal.start), declarations), (empty_at(&finding.span, end), text)];
+            (constants.is_empty() || matches!(bracket, Some((_, Command::Open(_))))).then_some(edits)
+        }
+    }
+}
+
 fn missing_cases(snapshot: &Snapshot, analysis: &Analysis, lines: &Span) -> Vec<Value> {
-    let findings = analysis.audit().findings.iter().filter(|finding| finding.fails(true) && meet(&finding.span, lines));
-    findings.filter_map(|finding| Some(fix(snapshot, "Add the missing case", finding.repair.clone()?))).collect()
+    let is_here = |finding: &&Finding| {
+        meet(&finding.span, lines) || matches!(&finding.missing, Some(Missing::Cases { goal, .. }) if meet(goal, lines))
+    };
+    let findings = analysis.audit().findings.iter().filter(|finding| finding.fails(true)).filter(is_here);
+    findings.filter_map(|finding| Some(fix(snapshot, "Add the missing case", additions(&analysis.plan, finding)?))).collect()
 }
 
 pub fn actions(snapshot: &Snapshot, analysis: &Analysis, at: &Span) -> Value {

@@ -6,16 +6,16 @@ use std::path::{Path, PathBuf};
 use std::sync::mpsc::Sender;
 
 use cafe_runtime::leaf::Outcome;
-use cafe_runtime::machine::{Limit, Limits};
+use cafe_runtime::machine::{Limit, Limits, Stop};
 use itertools::Itertools;
 use serde_json::Value;
 
-use crate::audit::Audit;
+use crate::audit::{Audit, Depth};
 use crate::cli::lsp::Event;
 use crate::cli::lsp::documents::Snapshot;
 use crate::cli::lsp::notes::{self, Note};
 use crate::cli::lsp::worker::Worker;
-use crate::plan::{Case, Plan};
+use crate::plan::Case;
 use crate::{lint, parallel};
 
 /// Every leaf first gets this many rewrites, so that one that loops hides no other's failure.
@@ -48,9 +48,9 @@ pub fn start(threads: Option<usize>, events: Sender<Event>) -> io::Result<Worker
 }
 
 /// The outcome of a leaf, if it needs few rewrites.
-pub fn quick_outcome(case: &Case, limits: Limits) -> Option<Outcome> {
+fn quick_outcome(case: &Case, limits: Limits) -> Option<Outcome> {
     let outcome = case.run(Limits { rewrites: limits.rewrites.min(FIRST_REWRITES), ..limits });
-    let is_cut_short = |stop: &cafe_runtime::machine::Stop| stop.limit == Limit::Rewrites && stop.value == FIRST_REWRITES;
+    let is_cut_short = |stop: &Stop| stop.limit == Limit::Rewrites && stop.value == FIRST_REWRITES;
     (!outcome.stop.as_ref().is_some_and(is_cut_short)).then_some(outcome)
 }
 
@@ -112,21 +112,17 @@ impl Checker {
         let of_leaves = notes::of_leaves(&plan, &outcomes, limits);
         report(&reads, &[&of_input, &of_leaves], false);
 
-        let of_theorems = theorem_notes(&plan, outcomes, limits);
+        let of_lints = lint::check_source(&mut plan, &file.source, limits).iter().map(notes::of_lint).collect_vec();
         if snapshot.is_outdated() {
             return;
         }
-        let lints = lint::check_file(&mut plan, file, limits);
-        let of_lints = lints.iter().map(notes::of_lint).collect_vec();
+        report(&reads, &[&of_input, &of_leaves, &of_lints], false);
+
+        // After an error, blocks and axioms are missing, and the audit would only say so again.
+        let outcomes = outcomes.into_iter().flatten().collect_vec();
+        let audit = (!plan.has_errors()).then(|| Audit::to_depth(&plan, &outcomes, limits, Depth::Kernel));
+        let of_theorems = audit.map_or_else(Vec::new, |audit| notes::of_audit(&audit, &of_leaves));
         report(&reads, &[&of_input, &of_leaves, &of_theorems, &of_lints], true);
         self.reads.insert(root.into(), reads);
     }
-}
-
-/// After an error, blocks and axioms are missing, and the audit would only say so again.
-fn theorem_notes(plan: &Plan, outcomes: Vec<Option<Outcome>>, limits: Limits) -> Vec<Note> {
-    if plan.has_errors() {
-        return Vec::new();
-    }
-    notes::of_audit(&Audit::new(plan, &outcomes.into_iter().flatten().collect_vec(), limits))
 }

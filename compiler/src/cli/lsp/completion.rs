@@ -8,7 +8,7 @@ use crate::cli::lsp::places::text_edit;
 use crate::cli::lsp::queries::Analysis;
 use crate::proof::builtin_tactics;
 use crate::source::Span;
-use crate::syntax::{Words, spelling, word_start};
+use crate::syntax::{Words, as_written, word_start};
 
 struct Candidate {
     kind: Kind,
@@ -38,7 +38,7 @@ impl Candidate {
             Kind::Tactic => 14,
             Kind::Label => 18,
         };
-        let label = if self.kind == Kind::Operator { spelling(&self.name) } else { self.name.clone() };
+        let label = if self.kind == Kind::Operator { as_written(&self.name) } else { self.name.clone() };
         Some(json!({"label": label, "kind": icon, "detail": self.detail, "filterText": word, "textEdit": text_edit(typed, word)}))
     }
 }

@@ -5,7 +5,7 @@ use itertools::Itertools;
 use serde_json::{Value, json};
 
 use crate::cli::lsp::atlas::{Kind, Symbol};
-use crate::cli::lsp::notes::readable_result;
+use crate::cli::lsp::notes::{readable, readable_result};
 use crate::cli::lsp::places::{Range, meet};
 use crate::cli::lsp::queries::Analysis;
 use crate::cli::text::{clip, count, name_the_flag};
@@ -31,8 +31,8 @@ fn show_goal(proof: &Proof, id: NodeId, sentences: &[Axiom], known: Option<NodeI
     assumptions.truncate(assumptions.len() - inherited);
     assumptions.reverse();
     let mut lines = vec![format!("-- goal {}", proof.nodes[id].name)];
-    lines.extend(proof.readable(&assumptions).iter().map(|axiom| format!("  {}", clip(axiom, 600))));
-    lines.extend(proof.readable(sentences).iter().map(|sentence| format!("⊢ {}", clip(sentence, 2000))));
+    lines.extend(readable(proof, &assumptions).iter().map(|axiom| format!("  {}", clip(axiom, 600))));
+    lines.extend(readable(proof, sentences).iter().map(|sentence| format!("⊢ {}", clip(sentence, 2000))));
     lines.join("\n")
 }
 

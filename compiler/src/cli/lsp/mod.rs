@@ -25,11 +25,13 @@ use std::path::PathBuf;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::Instant;
 
+use cafe_runtime::machine::Cancel;
 use clap::Args;
 use lsp_server::{ErrorCode, Message, Notification, Request, RequestId, Response};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
+use crate::cli::Exit;
 use crate::cli::arguments::Loading;
 use checker::{Check, Report};
 use documents::{Change, Snapshot};
@@ -79,7 +81,7 @@ struct Server {
     queries: Worker<Query>,
     prover: Worker<Search>,
     /// The searches for proofs that may still be running.
-    searches: Vec<(RequestId, prover::Interrupt)>,
+    searches: Vec<(RequestId, Cancel)>,
 }
 
 fn capabilities() -> Value {
@@ -96,7 +98,7 @@ fn capabilities() -> Value {
 }
 
 /// Ends the process, with status 0 if the editor has asked for that in good order.
-pub(super) fn serve(chosen: &LspOptions, jobs: Option<usize>) -> io::Result<std::convert::Infallible> {
+pub(super) fn serve(chosen: &LspOptions, jobs: Option<usize>) -> io::Result<Exit> {
     let mut options = chosen.loading.options();
     if options.limits.milliseconds == 0 {
         options.limits.milliseconds = MILLISECONDS;
@@ -194,7 +196,7 @@ impl Server {
             }
             "$/cancelRequest" => {
                 let id = RequestId::deserialize(&params["id"]).ok()?;
-                self.searches.iter().filter(|(other, _)| *other == id).for_each(|(_, interrupt)| interrupt.raise());
+                self.searches.iter().filter(|(other, _)| *other == id).for_each(|(_, interrupt)| interrupt.cancel());
                 return Some(());
             }
             _ => return Some(()),
@@ -207,7 +209,7 @@ impl Server {
     }
 
     fn start_over(&mut self, changed: Vec<PathBuf>) {
-        self.searches.drain(..).for_each(|(_, interrupt)| interrupt.raise());
+        self.searches.drain(..).for_each(|(_, interrupt)| interrupt.cancel());
         self.snapshot.supersede();
         self.changed.retain(|older| !changed.contains(older));
         self.changed.splice(0..0, changed);

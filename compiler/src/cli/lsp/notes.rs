@@ -4,12 +4,13 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use cafe_runtime::leaf::Outcome;
-use cafe_runtime::machine::Limits;
+use cafe_runtime::leaf::{Leaf, Outcome};
+use cafe_runtime::machine::{Limits, Machine};
+use cafe_runtime::tree::{Axiom, Tree};
 use rustc_hash::FxHashSet;
 use serde_json::{Value, json};
 
-use crate::audit::{Audit, Standing};
+use crate::audit::{Audit, Finding, Ruling, Standing};
 use crate::cli::lsp::documents::Snapshot;
 use crate::cli::lsp::places::{Range, first_line};
 use crate::cli::text::{clip, count, name_the_flag};
@@ -24,6 +25,8 @@ use crate::syntax::ast::File;
 const MOST_CHARACTERS: usize = 600;
 /// How many undecided Booleans of one run are reduced again to be shown as formulas.
 const MOST_REWORDED: usize = 20;
+/// The steps for making one formula short.
+const MOST_REWORDING: u64 = 1_000_000;
 
 #[derive(Clone, Copy)]
 enum Severity {
@@ -112,6 +115,19 @@ pub fn readable_result(case: &Case, outcome: &Outcome, limits: Limits) -> String
     clip(reworded.as_ref().unwrap_or(&outcome.result), MOST_CHARACTERS)
 }
 
+/// Axioms of a proof, with sums of products as short formulas.
+pub fn readable(proof: &Proof, axioms: &[Axiom]) -> Vec<String> {
+    let leaf = Leaf { added: proof.scope.added.clone(), ..Leaf::reduction(proof.span.origin(), Tree::boolean(true)) };
+    let limits = Limits { rewrites: MOST_REWORDING, ..Limits::default() };
+    let show = |axiom: &Axiom| {
+        let plain = proof.scope.symbols().show_axiom(axiom);
+        let briefly = |machine: &mut Machine| machine.guarded(|machine| machine.show_axiom_briefly(axiom)).ok();
+        let brief = plain.contains(" xor ").then(|| leaf.with_machine(proof.flat.automata(false).engine(limits), briefly));
+        brief.flatten().unwrap_or(plain)
+    };
+    axioms.iter().map(show).collect()
+}
+
 fn of_reduction(reduction: &Reduction, case: &Case, outcome: &Outcome, result: &str) -> Note {
     let message = match (&outcome.stop, &reduction.expect) {
         (Some(_), _) => format!("this reduction {}", name_the_flag(outcome.clone()).result),
@@ -134,7 +150,7 @@ fn of_proof(plan: &Plan, proof: &Proof, outcomes: &[Option<Outcome>]) -> Vec<Not
         let last_attempt = || proof.attempts.iter().rfind(|attempt| attempt.goal == id).map(|attempt| &attempt.at);
         let Some(at) = node.made_at.as_ref().or_else(last_attempt) else { continue };
         let standing = stop.map_or_else(|| "is open".into(), |outcome| outcome.result);
-        let sentences = clip(&proof.readable(&plan.cases[index].leaf.sentences).join("\n"), MOST_CHARACTERS);
+        let sentences = clip(&readable(proof, &plan.cases[index].leaf.sentences).join("\n"), MOST_CHARACTERS);
         notes.push(Note::new(&first_line(at), Severity::Error, "leaf", format!("goal {} {standing}\n{sentences}", node.name)));
     }
     if !names.is_empty() {
@@ -165,16 +181,26 @@ pub fn of_leaves(plan: &Plan, outcomes: &[Option<Outcome>], limits: Limits) -> V
 }
 
 /// What `cafe check --strict` would fail on. What fails without that flag is an error.
-pub fn of_audit(audit: &Audit) -> Vec<Note> {
+///
+/// A theorem that is not certified is marked too, unless it has an open leaf or a finding on its own line.
+pub fn of_audit(audit: &Audit, of_leaves: &[Note]) -> Vec<Note> {
     let severity = |standing| if standing == Standing::Refuted { Severity::Error } else { Severity::Warning };
-    let findings = audit.findings.iter().filter(|finding| finding.fails(true));
-    let note = |finding: &crate::audit::Finding| {
-        Note::new(&first_line(&finding.span), severity(finding.standing), &finding.check.to_string(), finding.message.clone())
+    let of_finding = |finding: &Finding| {
+        let message = format!("not certified: {}", finding.message);
+        Note::new(&first_line(&finding.span), severity(finding.standing), finding.check.name(), message)
     };
-    findings.map(note).collect()
+    let mut notes: Vec<Note> = audit.findings.iter().filter(|finding| finding.fails(true)).map(of_finding).collect();
+    let marked: FxHashSet<_> = notes.iter().chain(of_leaves).map(|note| note.span.origin()).collect();
+    let of_theorem = |ruling: &Ruling| {
+        let message = format!("this theorem is not certified\n{}", clip(&ruling.rests_on.join("\n"), MOST_CHARACTERS));
+        Note::new(&first_line(&ruling.span), severity(ruling.standing), "theorem", message)
+    };
+    let is_unmarked = |ruling: &&Ruling| !ruling.is_certified() && !marked.contains(&ruling.span.origin());
+    notes.extend(audit.theorems.iter().filter(is_unmarked).map(of_theorem));
+    notes
 }
 
 pub fn of_lint(lint: &Lint) -> Note {
     let related = lint.related.iter().map(|span| (span.clone(), "with this".into())).collect();
-    Note { related, ..Note::new(&lint.span, Severity::Warning, &lint.name.to_string(), lint.message.clone()) }
+    Note { related, ..Note::new(&lint.span, Severity::Warning, lint.name, lint.message.clone()) }
 }

@@ -8,7 +8,7 @@ use crate::cli::lsp::places::Range;
 use crate::cli::text::clip;
 use crate::source::Span;
 use crate::syntax::ast::{Command, Declaration, File, ProofCommand};
-use crate::syntax::spelling;
+use crate::syntax::as_written;
 
 /// The protocol's numbers for the kinds that we use.
 #[derive(Clone, Copy)]
@@ -51,7 +51,7 @@ fn of_declaration(declaration: &Declaration) -> Vec<Value> {
             let rank = text.args.iter().map(Span::text).chain(["->", text.result.as_ref().map_or("Bool", Span::text)]).join(" ");
             let operator = |name: &cafe_runtime::tree::Name| {
                 let selection = spelled_in(&text.span, name).unwrap_or_else(|| text.span.clone());
-                let mut symbol = entry(&spelling(name), icon, &text.span, &selection, Vec::new());
+                let mut symbol = entry(&as_written(name), icon, &text.span, &selection, Vec::new());
                 symbol["detail"] = rank.as_str().into();
                 symbol
             };

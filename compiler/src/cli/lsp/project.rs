@@ -5,6 +5,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::SystemTime;
 
@@ -96,7 +97,7 @@ pub struct Project {
     preloaded: Vec<PathBuf>,
     listing: Mutex<Listing>,
     /// Set apart from the listing, so that the main thread never waits for a scan.
-    is_in_doubt: std::sync::atomic::AtomicBool,
+    is_in_doubt: AtomicBool,
     parsed: Mutex<BTreeMap<PathBuf, (Stamp, Arc<File>)>>,
 }
 
@@ -116,12 +117,12 @@ impl Project {
 
     /// Has the folders listed again when they are next needed.
     pub fn doubt_listing(&self) {
-        self.is_in_doubt.store(true, std::sync::atomic::Ordering::Relaxed);
+        self.is_in_doubt.store(true, Ordering::Relaxed);
     }
 
     fn listing(&self) -> MutexGuard<'_, Listing> {
         let mut listing = locked(&self.listing);
-        if self.is_in_doubt.swap(false, std::sync::atomic::Ordering::Relaxed) {
+        if self.is_in_doubt.swap(false, Ordering::Relaxed) {
             listing.fresh.clear();
             listing.summaries.retain(|path, _| path.is_file());
         }

@@ -1,9 +1,8 @@
 //! The worker behind "Prove this goal".
 
 use std::io;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 
+use cafe_runtime::machine::Cancel;
 use lsp_server::{ErrorCode, Request, RequestId};
 use serde::Deserialize;
 use serde_json::{Value, json};
@@ -18,19 +17,10 @@ use crate::cli::one_goal::{Outcome, prove_one};
 /// The name of the command.
 pub const PROVE: &str = "cafe.prove";
 
-/// Ends a search from another thread.
-#[derive(Clone, Default)]
-pub struct Interrupt(Arc<AtomicBool>);
-
-impl Interrupt {
-    pub fn raise(&self) {
-        self.0.store(true, Ordering::Relaxed);
-    }
-}
-
 pub struct Search {
     pub request: Request,
-    pub interrupt: Interrupt,
+    /// It ends this search alone.
+    pub interrupt: Cancel,
     snapshot: Snapshot,
 }
 
@@ -51,7 +41,7 @@ fn warn(message: &str) {
 
 impl Search {
     pub fn new(request: Request, snapshot: Snapshot) -> Search {
-        Search { request, interrupt: Interrupt::default(), snapshot }
+        Search { request, interrupt: Cancel::default(), snapshot }
     }
 
     fn run(&self) -> Result<Value, Refusal> {
@@ -65,11 +55,11 @@ impl Search {
         let options = snapshot.options();
         let plan = snapshot.load(&inputs, &options);
         let proof = plan.proofs().find(|proof| meet(&proof.span, &at));
-        let found = proof.map(|proof| prove_one(&plan, &inputs.paths, &options, proof, interrupt.0.clone()));
+        let found = proof.map(|proof| prove_one(&plan, &inputs.paths, &options, proof, interrupt));
         if snapshot.is_outdated() {
             return Err(Refusal::outdated());
         }
-        if interrupt.0.load(Ordering::Relaxed) {
+        if interrupt.is_cancelled() {
             return Err(Refusal(ErrorCode::RequestCanceled, "the search was cancelled".into()));
         }
         let Outcome { status, message, insertions } = found.ok_or_else(|| Refusal::lacking("the place of a goal"))?;

@@ -15,9 +15,10 @@ use crate::cli::arguments::Loading;
 use crate::cli::run::Printer;
 use crate::cli::{Exit, show};
 use crate::plan::Options;
+use crate::proof::ROOT;
 use crate::session::Session;
 use crate::source::{Diagnostic, Source, Span};
-use crate::syntax::ast::Command;
+use crate::syntax::ast::{Command, ProofCommand};
 use crate::syntax::{Words, read_one};
 use transcript::Transcript;
 
@@ -157,6 +158,10 @@ impl Repl {
         }
         show(&output.diagnostics);
         self.printer.print(&output)?;
+        let starts_proof = matches!(command, Command::Proof(step) if matches!(**step, ProofCommand::Goal(_)));
+        if let Some(proof) = self.session.current_proof().filter(|_| starts_proof) {
+            writeln!(io::stdout(), "{}", proof.show_goal(ROOT))?;
+        }
         if self.options.cancel.is_cancelled() {
             writeln!(io::stderr(), "interrupted")?;
         }

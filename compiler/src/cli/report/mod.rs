@@ -1,5 +1,7 @@
 //! `--report`: one page that holds its data as JSON, and the script that draws the part in view.
 
+mod theorems;
+
 use std::io;
 use std::path::Path;
 
@@ -9,6 +11,7 @@ use cafe_runtime::tree::Axiom;
 use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 
+use crate::cli::arguments::Input;
 use crate::cli::failure;
 use crate::cli::json::{audit_event, status_name};
 use crate::cli::stages::Stages;
@@ -111,7 +114,7 @@ fn tree(verdicts: &Verdicts, proof: &Proof, texts: &mut Texts) -> Value {
     })
 }
 
-fn data(verdicts: &Verdicts, strict: bool, stages: &mut Stages) -> Value {
+fn data(verdicts: &Verdicts, input: &Input, strict: bool, stages: &mut Stages) -> Value {
     let (plan, mut texts) = (&*verdicts.plan, Texts::default());
     let leaves = leaves(verdicts, &mut texts, stages);
     let proofs: Vec<Value> = plan.proofs().map(|proof| tree(verdicts, proof, &mut texts)).collect();
@@ -125,13 +128,13 @@ fn data(verdicts: &Verdicts, strict: bool, stages: &mut Stages) -> Value {
         "files": Vec::from_iter(plan.files.iter().map(|file| file.source.name)),
         "reductions": Vec::from_iter(plan.reductions().map(|reduction| reduction.case)),
         "audit": Vec::from_iter(verdicts.audit.findings.iter().map(finding)),
-        "theorems": verdicts.audit.assumptions(), "texts": texts.in_order(),
+        "theorems": stages.run("refute", 0, |_| theorems::theorems(verdicts, input)), "texts": texts.in_order(),
     });
     (data["leaves"], data["proofs"]) = (leaves.into(), proofs.into());
     data
 }
 
-pub fn write(verdicts: &Verdicts, strict: bool, path: &Path, stages: &mut Stages) -> io::Result<()> {
+pub fn write(verdicts: &Verdicts, input: &Input, strict: bool, path: &Path, stages: &mut Stages) -> io::Result<()> {
     let failure = |reason: String| io::Error::other(format!("cannot write the report `{}`: {reason}", path.display()));
     // `cafe check --report *.cafe` takes the first source for the name of the page.
     let is_read =
@@ -140,7 +143,7 @@ pub fn write(verdicts: &Verdicts, strict: bool, path: &Path, stages: &mut Stages
         return Err(failure("that is the name of a source file; write `--report FILE.html`".into()));
     }
     // With no `<` in it, no text of the user's can end the element that holds the data.
-    let data = data(verdicts, strict, stages).to_string().replace('<', "\\u003c");
+    let data = data(verdicts, input, strict, stages).to_string().replace('<', "\\u003c");
     let page = format!(
         include_str!("page.html"),
         style = include_str!("page.css"),

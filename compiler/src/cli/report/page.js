@@ -117,6 +117,35 @@ function findingRow(finding, index) {
   return fold(head, () => [element("pre", "", finding.message + reason)]);
 }
 
+// A run as a table: each step, with the observations that it changes.
+function traceTable(steps) {
+  const row = (tag, ...cells) => element("tr", "", ...cells.map((cell) => element(tag, "", cell)));
+  const hasChanges = steps.some(([, changes]) => changes.length > 0);
+  const stepRow = ([step, changes], number) => row("td", String(number), step, ...(hasChanges ? [changes.join("\n")] : []));
+  return element("table", "trace", row("th", "#", "step", ...(hasChanges ? ["changes"] : [])), ...steps.map(stepRow));
+}
+
+function counterexampleParts({ steps, values, block }) {
+  const assignments = values.map(([name, value]) => `${name} = ${value}`).join("\n");
+  return [
+    element("h3", "", "Counterexample"),
+    steps.length ? traceTable(steps) : "",
+    assignments ? element("pre", "", assignments) : "",
+    element("div", "faint", "This block gives false:"),
+    element("pre", "", block),
+  ];
+}
+
+function theoremRow(theorem, index) {
+  const open = index < 3 && theorem.status === "refuted";
+  const head = { status: theorem.status, title: "", text: theorem.statement, note: place(theorem), open };
+  return fold(head, () => [
+    ...(theorem.counterexample ? counterexampleParts(theorem.counterexample) : []),
+    element("h3", "", "What it rests on"),
+    element("pre", "", theorem.restsOn.join("\n")),
+  ]);
+}
+
 function section(title, items, draw) {
   return items.length ? element("section", "", element("h2", "", `${title} (${items.length})`), list(items, draw)) : "";
 }
@@ -126,13 +155,14 @@ const findings = ["refuted", "assumed", "trusted", "verified"].flatMap((status) 
 
 function overview() {
   const groups = failedFirst(files());
-  const theorems = data.theorems && [element("h2", "", "What each theorem rests on"), element("pre", "", data.theorems)];
+  const theorems = ["refuted", "assumed", "certified"].flatMap((status) =>
+    data.theorems.filter((theorem) => theorem.status === status));
   return [
     section("Failed leaves", data.leaves.filter(fails), (leaf, index) => leafRow(leaf, index === 0)),
+    section("Theorems", theorems, theoremRow),
     section("Proofs", failedFirst(data.proofs), proofRow),
     section("Files with reductions", groups, (group, index) => fileRow(group, index, groups.length === 1)),
     section("Audit", findings, findingRow),
-    ...(theorems || []),
   ];
 }
 

@@ -1,0 +1,52 @@
+//! The theorems of the report, each with what it rests on, or with a counterexample.
+
+use std::time::{Duration, Instant};
+
+use serde_json::{Value, json};
+
+use crate::audit::Ruling;
+use crate::cli::arguments::Input;
+use crate::cli::verdicts::Verdicts;
+use crate::plan::Plan;
+use crate::prove::budget::Deadline;
+use crate::prove::command::{Counterexample, Request, Style, Verdict, answer};
+use crate::source::Span;
+
+/// The time to look for counterexamples to the goals that are open.
+const TIME: Duration = Duration::from_secs(3);
+
+fn refuted_goals(plan: &Plan, input: &Input) -> Vec<(Span, Counterexample)> {
+    if plan.proofs().all(|proof| proof.open_goals().is_empty()) {
+        return Vec::new();
+    }
+    let deadline = Deadline { at: Some(Instant::now() + TIME), ..Deadline::default() };
+    let options = &input.options();
+    let answers = answer(&Request { plan, paths: &input.files, options, style: Style::Script, solver: None, deadline, focus: None });
+    let refutation = |span, verdict| if let Verdict::Refuted(found) = verdict { Some((span, found)) } else { None };
+    answers.into_iter().filter_map(|answer| refutation(answer.span, answer.verdict)).collect()
+}
+
+fn of_search(found: &Counterexample) -> Value {
+    json!({"steps": found.trace, "values": found.values, "block": found.block.join("\n")})
+}
+
+fn of_audit(ruling: &Ruling) -> Option<Value> {
+    let found = ruling.counterexample.as_ref()?;
+    let steps: Vec<Value> = found.steps.iter().map(|step| json!([step, []])).collect();
+    Some(json!({"steps": steps, "values": [], "block": found.block}))
+}
+
+pub(super) fn theorems(verdicts: &Verdicts, input: &Input) -> Vec<Value> {
+    let refuted = refuted_goals(&verdicts.plan, input);
+    let theorem = |ruling: &Ruling| {
+        let searched = refuted.iter().find(|(goal, _)| *goal == ruling.span).map(|(_, found)| of_search(found));
+        let counterexample = searched.or_else(|| of_audit(ruling));
+        let status = if counterexample.is_some() { "refuted" } else { ruling.status() };
+        let origin = ruling.span.origin();
+        json!({
+            "name": ruling.name, "file": origin.file, "line": origin.line, "statement": ruling.statement,
+            "status": status, "restsOn": ruling.rests_on, "counterexample": counterexample,
+        })
+    };
+    verdicts.audit.theorems.iter().map(theorem).collect()
+}
