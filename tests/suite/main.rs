@@ -16,4 +16,8 @@ mod layers;
 
 mod logic;
 
+mod lsp;
+
+mod repl;
+
 mod session;

@@ -105,3 +105,16 @@ fn the_profile_tells_tried_from_fired() {
         &["2           0  a.cafe:9  ceq listed(I) = true if sold(I) ."],
     );
 }
+
+#[cfg(unix)]
+#[test]
+fn new_prints_commands_that_a_shell_can_run() {
+    let folder = Folder::with(&[]);
+    let printed = folder.cafe(&["new", "my proj's"]).stdout;
+    let commands: Vec<&str> = printed.split('`').skip(1).step_by(2).collect();
+    assert!(commands[0].starts_with("cafe check") && commands[1].starts_with("cafe prove"), "{printed}");
+    let mut shell = std::process::Command::new("sh");
+    shell.arg("-c").arg(format!("cafe() {{ \"$0\" \"$@\"; }}; {}", commands.join(" && ")));
+    let output = shell.arg(crate::support::command(folder.path()).get_program()).current_dir(folder.path()).output().unwrap();
+    assert!(output.status.success(), "{output:?}");
+}

@@ -78,3 +78,22 @@ fn ten_thousand_leaves_draw_a_page_of_rows_and_are_all_searched() {
     let Some(page) = drawn(&folder, actions) else { return };
     assert_has(&page, &["ok: 10000 leaves", "rows: 101;", "Matching leaves (1)", "red_10000_size"]);
 }
+
+#[test]
+fn theorems_show_their_status_and_a_counterexample_as_a_trace() {
+    let text = "mod* LAMP { *[Lamp]* op off : -> Lamp {constr} op press : Lamp -> Lamp {constr} pred lit : Lamp var L : Lamp
+  eq lit(off) = false . eq lit(press(L)) = not lit(L) . }
+select LAMP .
+:goal { eq lit(press(press(L))) = lit(L) . }
+:apply (rd)
+:goal { eq not lit(L) = true . }\n";
+    let folder = Folder::with(&[("a.cafe", text)]);
+    let page = write_report(&folder, "a.cafe");
+    let data = page.split(r#"type="application/json">"#).nth(1).unwrap().split("</script>").next().unwrap();
+    let theorems = &serde_json::from_str::<Value>(data).unwrap()["theorems"];
+    assert_eq!([&theorems[0]["status"], &theorems[1]["status"]], ["certified", "refuted"]);
+    assert_has(&theorems[0]["restsOn"].to_string(), &["LAMP"]);
+    assert_has(&theorems[1]["counterexample"]["steps"].to_string(), &["press"]);
+    let Some(page) = drawn(&folder, "") else { return };
+    assert_has(&page, &["Theorems (2)", "status certified", r#"<table class="trace">"#, "<td>1</td><td>press"]);
+}
