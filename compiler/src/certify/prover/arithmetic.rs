@@ -94,7 +94,7 @@ impl Prover<'_> {
         let Some(less) = self.rules.less else { return Ok(None) };
         let Ok(cases) = arithmetic::trichotomy(&mut self.terms, less, left, right) else { return Ok(None) };
         let is_less = self.terms.apply(less, &[left, right])?;
-        if self.facts.decisions.iter().any(|&(decided, _)| decided == is_less) {
+        if self.facts.decision(is_less).is_some() {
             return Ok(None);
         }
         let trichotomy =

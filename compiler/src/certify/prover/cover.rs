@@ -228,8 +228,7 @@ impl<'s> Prover<'s> {
                 });
             }
         };
-        let decided = self.facts.decisions.iter().find(|(decided, _)| *decided == formula);
-        let value = match (decided.map(|&(_, value)| value), split) {
+        let value = match (self.facts.decision(formula), split) {
             (Some(value), _) => Some(value),
             // The module's `_=_` may hold of two different terms. Then the split still gives a rule.
             (None, Split::Equality(left, right)) if self.reduce(left)?.right != self.reduce(right)?.right => {

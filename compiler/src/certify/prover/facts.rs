@@ -31,12 +31,21 @@ pub struct Facts {
     pub schemas: Vec<Schema>,
     /// The sides of the equations that lemmas have given, in the direction that they should rewrite.
     pub directions: Vec<(Term, Term)>,
+    /// The equalities, not of two constructor terms, that the module's own `_=_` has turned into other formulas.
+    pub unfolded: Vec<Term>,
     /// The terms whose `owise` equation is being justified, and so must not be used.
     pub frozen: Vec<Term>,
     /// Whether a search of the statement has been split.
     pub has_searched: bool,
     /// A lemma that the outline cites where nothing has got smaller.
     pub circular: Option<usize>,
+}
+
+impl Facts {
+    /// The value that a split has given a formula.
+    pub fn decision(&self, formula: Term) -> Option<bool> {
+        self.decisions.iter().find(|(decided, _)| *decided == formula).map(|&(_, value)| value)
+    }
 }
 
 type Queue = VecDeque<Equation>;

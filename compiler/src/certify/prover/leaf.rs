@@ -85,6 +85,9 @@ impl Prover<'_> {
 
     /// A split that the facts ask for.
     fn needed_split(&mut self) -> Checked<Option<Split>> {
+        if let Some(equality) = self.hidden_equality()? {
+            return Ok(Some(Split::Formula(equality)));
+        }
         let subterms = self.subterms(self.known_terms());
         let conditions = subterms.iter().filter_map(|term| self.memo.blocked.get(term)).copied();
         let clauses = self.facts.clauses.iter().rev().map(|clause| clause.left);
@@ -106,8 +109,20 @@ impl Prover<'_> {
         Ok(None)
     }
 
+    /// An equality that holds by the module's `_=_`, but is no rule yet. A split on it makes it one.
+    fn hidden_equality(&mut self) -> Checked<Option<Term>> {
+        for equality in self.facts.unfolded.clone() {
+            let &[left, right] = self.terms.args(equality) else { continue };
+            let is_rule = self.facts.decision(equality).is_some() || self.reduce(left)?.right == self.reduce(right)?.right;
+            if !is_rule && self.may_assume(equality) && self.reduce(equality)?.truth() == Some(true) {
+                return Ok(Some(equality));
+            }
+        }
+        Ok(None)
+    }
+
     fn split_for(&mut self, atom: Term) -> Checked<Option<Split>> {
-        let is_decided = self.facts.decisions.iter().any(|&(decided, _)| decided == atom);
+        let is_decided = self.facts.decision(atom).is_some();
         if is_decided || !self.may_assume(atom) || self.reduce(atom)?.truth().is_some() {
             return Ok(None);
         }

@@ -81,7 +81,7 @@ impl Prover<'_> {
 
     fn obstacle_to_equality(&mut self, subject: Term, wanted: Term) -> Checked<Option<Fit>> {
         let formula = self.terms.apply(Op::EQUALS, &[subject, wanted])?;
-        let decided = self.facts.decisions.iter().find(|(decided, _)| *decided == formula).map(|&(_, value)| value);
+        let decided = self.facts.decision(formula);
         let value = if decided.is_some() { decided } else { self.reduce(formula)?.truth() };
         Ok(match value {
             Some(true) => None,

@@ -114,12 +114,20 @@ impl Prover<'_> {
             for found in self.matches_within(schema.body.left, &schema.variables, term) {
                 for values in self.complete(axiom, found.values.clone())? {
                     if let Some(instance) = self.apply_axiom(axiom, &values, term)? {
+                        self.note_unfolded(term);
                         return self.extend(op, &found, instance);
                     }
                 }
             }
         }
         self.rewrite_built_in(op, term)
+    }
+
+    fn note_unfolded(&mut self, term: Term) {
+        let has_open_side = self.terms.args(term).iter().any(|&side| !self.is_built(side));
+        if self.terms.op(term) == Some(Op::EQUALS) && has_open_side && !self.facts.unfolded.contains(&term) {
+            self.facts.unfolded.push(term);
+        }
     }
 
     /// Each way to give the variables of an axiom's `:=` conditions their values.

@@ -62,7 +62,7 @@ impl<'s> Prover<'s> {
             }
             searches.extend(self.atoms(normal.right));
         }
-        let is_new = |formula: Term| !self.facts.decisions.iter().any(|&(decided, _)| decided == formula);
+        let is_new = |formula: Term| self.facts.decision(formula).is_none();
         let found = searches.into_iter().find(|&formula| Search::of(&self.terms, formula).is_ok() && is_new(formula));
         let Some(formula) = found else { return self.follow(outline, scope) };
         self.split(Split::Formula(formula), &mut |prover| {
