@@ -224,6 +224,11 @@ pub fn visit(step: &mut Step, term: &mut dyn FnMut(&mut Ref), cited: &mut dyn Fn
             term(subject);
             branches = cases;
         }
+        Step::Turning(subject, variable, formula, holds, fails, cases) => {
+            [subject, variable, formula].into_iter().for_each(&mut *term);
+            [holds, fails].into_iter().for_each(&mut *cited);
+            branches = cases;
+        }
         Step::Inequalities(rows) => rows.iter_mut().for_each(|row| match row {
             Row::Given(step) => cited(step),
             Row::Bound(bounded) => term(bounded),

@@ -111,6 +111,9 @@ pub enum Step {
     Split(Ref, StepId, StepId),
     /// What follows from each form that a term of some sort can have.
     Cases(Ref, Sort, Side, Vec<Branch>),
+    /// A formula about a variable holds of a bag or a sequence, by the first step, and fails of the empty
+    /// one, by the second. This concludes what follows from each element that could make it turn true.
+    Turning(Ref, Ref, Ref, StepId, StepId, Vec<Branch>),
     /// What free constructors and literals make of a formula `t = u` or `t :is S`.
     Compare(Ref),
     /// `t = u`, for numbers that are the same polynomial.

@@ -160,6 +160,18 @@ pub fn shapes(terms: &Terms, sort: Sort, side: Side) -> Checked<Vec<Shape>> {
     Ok(found)
 }
 
+/// For a sort whose values are the identity of a join, or an element joined to another value of the sort:
+/// the join, its identity, and the shapes with an element.
+pub fn joins(terms: &Terms, sort: Sort) -> Checked<(Op, Term, Vec<Shape>)> {
+    let mut shapes = shapes(terms, sort, Side::First)?;
+    let Some(&Shape::Joined(op, _, _, rest)) = shapes.last() else { return Err("a sort is no collection") };
+    let is_first = |identity: &Term| terms.op(*identity).is_some_and(|empty| shapes[0] == Shape::Built(empty, vec![]));
+    let identity = terms.identity(op).filter(is_first).filter(|_| rest == sort).ok_or("a sort has no empty value")?;
+    shapes.remove(0);
+    require(shapes.iter().all(|shape| matches!(shape, Shape::Joined(..))), "a sort is no collection")?;
+    Ok((op, identity, shapes))
+}
+
 /// The operator of a term, if it is free and cannot vanish.
 fn rigid_op(terms: &Terms, term: Term) -> Option<Op> {
     terms.op(term).filter(|&op| terms.signature.op(op).meaning == Meaning::Free && terms.identity(op).is_none())

@@ -172,7 +172,7 @@ choice! {
     Lemma(claim, values, chains), Tautology(left, right, steps), Split(formula, if_true, if_false),
     Cases(subject, sort, side, branches), Compare(formula), Polynomial(left, right), Compute(term),
     Trichotomy(less, left, right), Inequalities(rows), StepFound(formula, transition, values, test),
-    StepCases(search, branches),
+    StepCases(search, branches), Turning(subject, variable, formula, holds, fails, branches),
 }
 
 impl Certificate {

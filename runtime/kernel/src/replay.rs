@@ -123,6 +123,10 @@ impl Replay<'_> {
                 ])
             }
             Step::Cases(subject, sort, side, branches) => self.cases(self.table.get(*subject)?, *sort, *side, branches),
+            Step::Turning(subject, variable, formula, holds, fails, branches) => {
+                let about = [self.table.get(*subject)?, self.table.get(*variable)?, self.table.get(*formula)?];
+                self.turning(about, [*holds, *fails], branches)
+            }
             Step::Compare(formula) => {
                 let formula = self.table.get(*formula)?;
                 let value = constructors::compare(&mut self.terms, formula)?;
@@ -190,12 +194,12 @@ impl Replay<'_> {
         Ok(Fact { hypotheses, equation: fact.equation })
     }
 
-    /// Cites a case about `subject`. It must hold whatever its variables are, so they must be distinct,
-    /// and occur in no other hypothesis, nor in the conclusion, the subject or the claim being proved.
-    fn branch(&mut self, branch: &Branch, sorts: &[Sort], granted: &[Term], subject: Term) -> Checked<Equation> {
+    /// Cites a case about `subjects`. It must hold whatever its variables are, so they must be distinct,
+    /// and occur in no other hypothesis, nor in the conclusion, a subject or the claim being proved.
+    fn branch(&mut self, branch: &Branch, sorts: &[Sort], granted: &[Term], subjects: &[Term]) -> Checked<Equation> {
         let variables = self.table.get_all(&branch.variables)?;
         let Fact { hypotheses, equation } = self.discharge(branch.proof, granted)?;
-        let others = [&hypotheses[..], &[equation.0, equation.1, subject, self.claim.statement]].concat();
+        let others = [&hypotheses[..], subjects, &[equation.0, equation.1, self.claim.statement]].concat();
         let mut taken = self.terms.variables(&others);
         require(variables.len() == sorts.len(), "a case has the wrong number of variables")?;
         for (&variable, &sort) in variables.iter().zip(sorts) {
@@ -221,7 +225,7 @@ impl Replay<'_> {
         for (rival, branch) in rivals.into_iter().zip(branches) {
             let sorts: Vec<Sort> = rival.variables.iter().map(|&variable| self.terms.sort(variable)).collect();
             let applies = rules::applies(&mut self.terms, rival, &self.table.get_all(&branch.variables)?, redex)?;
-            require(self.branch(branch, &sorts, &[applies], redex)? == ABSURD, "another equation may apply")?;
+            require(self.branch(branch, &sorts, &[applies], &[redex])? == ABSURD, "another equation may apply")?;
         }
         Ok(())
     }
@@ -234,7 +238,36 @@ impl Replay<'_> {
         for (shape, branch) in shapes.iter().zip(branches) {
             let case = shape.case(&mut self.terms, &self.table.get_all(&branch.variables)?)?;
             let granted = case.hypotheses(&mut self.terms, subject)?;
-            conclusions.push(self.branch(branch, &shape.sorts(), &granted, subject)?);
+            conclusions.push(self.branch(branch, &shape.sorts(), &granted, &[subject])?);
+        }
+        self.reliances.insert(Reliance::Generated(sort));
+        common(&conclusions)
+    }
+
+    /// Taking elements off the front of the subject leads to the empty value, so at one of them the formula turns false.
+    fn turning(&mut self, about: [Term; 3], [holds, fails]: [StepId; 2], branches: &[Branch]) -> Checked<Equation> {
+        let [subject, variable, formula] = about;
+        let sort = self.terms.sort(variable);
+        let (join, empty, shapes) = constructors::joins(&self.terms, sort)?;
+        require(
+            self.terms.is_variable(variable) && self.terms.is_formula(formula),
+            "this is no formula about a value",
+        )?;
+        require(self.terms.fits(subject, sort), "a term is not of the sort that is split")?;
+        require(!about.iter().any(|&term| self.terms.has_hole(term)), "a search could capture a hole")?;
+        require(shapes.len() == branches.len(), "the cases do not cover the constructors")?;
+        let at = |terms: &mut Terms, value: Term| terms.substitute(formula, &[variable], &[value]);
+        let ends = [(at(&mut self.terms, subject)?, Term::TRUE), (at(&mut self.terms, empty)?, Term::FALSE)];
+        require(self.cite_all(&[holds, fails])? == ends, "a formula is not shown to turn")?;
+        let mut conclusions = Vec::new();
+        for (shape, branch) in shapes.iter().zip(branches) {
+            let variables = self.table.get_all(&branch.variables)?;
+            let [front, own @ ..] = &variables[..] else { return Err("a case has the wrong number of variables") };
+            let back = shape.case(&mut self.terms, own)?.pattern;
+            let (whole, later) = (self.terms.apply(join, &[*front, back])?, at(&mut self.terms, own[own.len() - 1])?);
+            let is_whole = self.terms.apply(Op::EQUALS, &[subject, whole])?;
+            let granted = [is_whole, at(&mut self.terms, back)?, self.terms.apply(Op::NOT, &[later])?];
+            conclusions.push(self.branch(branch, &[vec![sort], shape.sorts()].concat(), &granted, &about)?);
         }
         self.reliances.insert(Reliance::Generated(sort));
         common(&conclusions)
@@ -251,7 +284,7 @@ impl Replay<'_> {
             let [before, _, passes] =
                 search.step(&mut self.terms, transition, &self.table.get_all(&branch.variables)?)?;
             let granted = [self.terms.apply(Op::EQUALS, &[search.state, before])?, passes];
-            conclusions.push(self.branch(branch, &search.sorts(&self.terms, transition), &granted, formula)?);
+            conclusions.push(self.branch(branch, &search.sorts(&self.terms, transition), &granted, &[formula])?);
             self.reliances.insert(Reliance::Axiom(number));
         }
         common(&conclusions)

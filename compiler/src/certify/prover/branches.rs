@@ -1,5 +1,6 @@
-//! The two kinds of split: on the value of a formula, and on the constructors of a term.
+//! The kinds of split: on the value of a formula, on the constructors of a term, and on an element of a bag.
 
+use cafe_kernel::Checked;
 use cafe_kernel::certificate::{Branch, Side, Step};
 use cafe_kernel::constructors;
 use cafe_kernel::signature::{Op, Sort, Values};
@@ -11,12 +12,18 @@ use crate::certify::theory::reference;
 
 pub const ABSURD: (Term, Term) = (Term::FALSE, Term::TRUE);
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy)]
 pub enum Split {
     Formula(Term),
     /// Where they are equal, the first rewrites to the second.
     Equality(Term, Term),
     Constructors(Term, Sort, Side),
+    /// A formula holds of a variable for a bag, and fails of the empty bag. Some element must make the difference.
+    Element {
+        bag: Term,
+        holds: Equation,
+        fails: Equation,
+    },
 }
 
 impl<'s> Prover<'s> {
@@ -38,6 +45,7 @@ impl<'s> Prover<'s> {
                 self.split_on_formula(formula, Some((left, right)), rest)
             }
             Split::Constructors(subject, sort, side) => self.split_on_constructors(subject, sort, side, rest),
+            Split::Element { bag, holds, fails } => self.split_on_element(bag, holds, fails, rest),
         }
     }
 
@@ -102,6 +110,64 @@ impl<'s> Prover<'s> {
             branches.push(Branch { variables: references(&variables), proof: self.log.cite(absurdity) });
         }
         Ok(self.log.discharge(Step::Cases(reference(subject), sort, side, branches), level, ABSURD))
+    }
+
+    fn split_on_element(
+        &mut self,
+        bag: Term,
+        holds: Equation,
+        fails: Equation,
+        rest: &mut dyn FnMut(&mut Self) -> Refutation,
+    ) -> Refutation {
+        let (level, mut branches) = (self.facts.level.next(), Vec::new());
+        let (join, _, shapes) = constructors::joins(&self.terms, self.terms.sort(bag))?;
+        for shape in shapes {
+            let variables = self.fresh_of_sorts(&[vec![self.terms.sort(bag)], shape.sorts()].concat())?;
+            let back = shape.case(&mut self.terms, &variables[1..])?.pattern;
+            let whole = self.terms.apply(join, &[variables[0], back])?;
+            let is_whole = self.terms.apply(Op::EQUALS, &[bag, whole])?;
+            let with_element = self.terms.substitute(holds.left, &[bag], &[back])?;
+            let without = self.terms.substitute(holds.left, &[bag], &variables[variables.len() - 1..])?;
+            let hypotheses = [self.terms.apply(Op::NOT, &[without])?, with_element, is_whole];
+            let absurdity = self.within(|prover| {
+                let [without, with_element, is_whole] = hypotheses.map(|formula| prover.log.assume(formula, level));
+                prover.facts.shapes.push((bag, whole));
+                let form = prover.log.equate(bag, whole, is_whole);
+                [without, with_element, form].into_iter().try_for_each(|fact| prover.learn(fact))?;
+                prover.facts.clash.map_or_else(|| rest(prover), Ok)
+            })?;
+            if !self.log.rests_on(absurdity, level) {
+                return Ok(absurdity);
+            }
+            branches.push(Branch { variables: references(&variables), proof: self.log.cite(absurdity) });
+        }
+        let (bag, formula) = (reference(bag), reference(holds.left));
+        let step = Step::Turning(bag, bag, formula, self.log.cite(holds), self.log.cite(fails), branches);
+        Ok(self.log.discharge(step, level, ABSURD))
+    }
+
+    /// The split of a bag by the newest decision that would be different of the empty bag.
+    pub(super) fn by_element(&mut self, bag: Term) -> Checked<Option<Split>> {
+        let Ok((_, empty, _)) = constructors::joins(&self.terms, self.terms.sort(bag)) else { return Ok(None) };
+        for (decided, value) in self.facts.decisions.clone().into_iter().rev() {
+            let formula = if value { decided } else { self.terms.apply(Op::NOT, &[decided])? };
+            let formula = self.with_forms(formula)?;
+            if !self.terms.is_variable(bag) || !self.contains(formula, bag) || self.terms.has_hole(formula) {
+                continue;
+            }
+            let of_empty = self.terms.substitute(formula, &[bag], &[empty])?;
+            let (holds, fails) = (self.reduce(formula)?, self.reduce(of_empty)?);
+            if (holds.truth(), fails.truth()) == (Some(true), Some(false)) {
+                return Ok(Some(Split::Element { bag, holds, fails }));
+            }
+        }
+        Ok(None)
+    }
+
+    /// A term with each variable that has been split replaced by its form.
+    fn with_forms(&mut self, term: Term) -> Checked<Term> {
+        let mut shapes = self.facts.shapes.iter();
+        shapes.try_fold(term, |term, &(subject, form)| self.terms.substitute(term, &[subject], &[form]))
     }
 
     /// The split of a term by the constructors of its sort, if they cover it and it has not been split.

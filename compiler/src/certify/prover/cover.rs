@@ -77,6 +77,7 @@ enum Standing {
     Holds,
     RuledOut,
     Needs(Split),
+    NeedsAtLast(Split),
 }
 
 /// Cases in different orders can make a tree that is much larger than the outline, but not without end.
@@ -118,20 +119,21 @@ impl<'s> Prover<'s> {
     fn cover(&mut self, split: &'s Outline, candidates: Vec<Candidate<'s>>) -> Refutation {
         (self.origin, self.fuel, self.diagrams) = (split.origin(), FUEL, Diagrams::default());
         self.splits = self.splits.checked_sub(1).ok_or("the cases are too unlike to be put in one tree")?;
-        let (mut live, mut next) = (Vec::new(), None);
+        let (mut live, mut next, mut last) = (Vec::new(), None, None);
         for mut candidate in candidates {
             // A case with no facts takes only what the others leave.
-            let is_waiting = candidate.case.facts.is_empty() && next.is_some();
+            let is_waiting = candidate.case.facts.is_empty() && !live.is_empty();
             match self.advance(&mut candidate)? {
                 Standing::Holds if !is_waiting => return self.follow(&candidate.case.then, &candidate.scope),
                 Standing::Holds => {}
                 Standing::RuledOut => continue,
                 Standing::Needs(_) if next.is_none() && self.is_ruled_out_later(&candidate)? => continue,
                 Standing::Needs(needed) => next = next.or(Some(needed)),
+                Standing::NeedsAtLast(needed) => last = last.or(Some(needed)),
             }
             live.push(candidate);
         }
-        match next {
+        match next.or(last) {
             Some(next) => self.split(next, &mut |prover| prover.cover(split, live.clone())),
             None if self.facts.has_searched => self.close_leaf().map_err(|failure| self.uncovered(failure)),
             None => self.search().map_err(|failure| self.uncovered(failure)),
@@ -224,6 +226,7 @@ impl<'s> Prover<'s> {
                         Standing::Holds
                     }
                     Fit::Needs(split) => Standing::Needs(split),
+                    Fit::NeedsAtLast(split) => Standing::NeedsAtLast(split),
                     Fit::Never => Standing::RuledOut,
                 });
             }

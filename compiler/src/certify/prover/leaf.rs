@@ -113,7 +113,8 @@ impl Prover<'_> {
     fn hidden_equality(&mut self) -> Checked<Option<Term>> {
         for equality in self.facts.unfolded.clone() {
             let &[left, right] = self.terms.args(equality) else { continue };
-            let is_rule = self.facts.decision(equality).is_some() || self.reduce(left)?.right == self.reduce(right)?.right;
+            let is_rule =
+                self.facts.decision(equality).is_some() || self.reduce(left)?.right == self.reduce(right)?.right;
             if !is_rule && self.may_assume(equality) && self.reduce(equality)?.truth() == Some(true) {
                 return Ok(Some(equality));
             }

@@ -9,10 +9,15 @@ use super::Prover;
 use super::branches::Split;
 use crate::certify::matcher::{self, Match};
 
+/// How many elements of a bag may turn out not to be the wanted ones.
+const MOST_OTHER_ELEMENTS: usize = 4;
+
 pub enum Fit {
     /// The values of the pattern's new variables.
     Matches(Vec<Term>),
     Needs(Split),
+    /// Like `Needs`, but the other cases go first, as they may say whether a bag has some element.
+    NeedsAtLast(Split),
     /// No split is known to help.
     Never,
 }
@@ -99,6 +104,10 @@ impl Prover<'_> {
         let is_at_end = !self.terms.signature.op(op).comm && !is_element(&parts[0]);
         let side = if is_at_end { Side::Last } else { Side::First };
 
+        let is_particular = |part: &Term| !naming.names.contains(part);
+        if self.terms.signature.op(op).comm && wanted.iter().any(is_particular) && !wanted_rest.is_empty() {
+            return self.obstacle_to_member(&wanted, &shown, &rest, naming).map(Some);
+        }
         if shown.len() < wanted.len() || (wanted_rest.is_empty() && shown.len() == wanted.len() && !rest.is_empty()) {
             let next = if is_at_end { rest.last() } else { rest.first() };
             return Ok(Some(next.and_then(|&next| self.by_constructors(next, side)).map_or(Fit::Never, Fit::Needs)));
@@ -107,5 +116,22 @@ impl Prover<'_> {
         let Some((&part, &element)) = part.zip(element) else { return Ok(Some(Fit::Never)) };
         let mut trial = Naming { names: naming.names, values: naming.values.clone() };
         Ok(self.obstacle(part, element, &mut trial)?.or(Some(Fit::Never)))
+    }
+
+    /// A bag has a particular element if one that it shows is like it, or if a fact says that its rest has one.
+    fn obstacle_to_member(&mut self, wanted: &[Term], shown: &[Term], rest: &[Term], naming: &Naming) -> Checked<Fit> {
+        for (&part, &element) in wanted.iter().flat_map(|part| shown.iter().rev().map(move |element| (part, element))) {
+            let mut trial = Naming { names: naming.names, values: naming.values.clone() };
+            if let Some(Fit::Needs(split)) = self.obstacle(part, element, &mut trial)? {
+                return Ok(Fit::Needs(split));
+            }
+        }
+        for &bag in rest.iter().filter(|_| shown.len() < wanted.len() + MOST_OTHER_ELEMENTS) {
+            if let Some(split) = self.by_element(bag)? {
+                return Ok(Fit::Needs(split));
+            }
+        }
+        let bag = rest.first().filter(|_| shown.len() < wanted.len());
+        Ok(bag.and_then(|&bag| self.by_constructors(bag, Side::First)).map_or(Fit::Never, Fit::NeedsAtLast))
     }
 }

@@ -40,6 +40,7 @@ const OPERATORS: &[(&str, &str, Meaning)] = &[
     ("empty", "Bag!", Meaning::Free),
     ("join", "Bag Bag Bag!", Meaning::Free),
     ("head", "Bag Bag", Meaning::Axioms),
+    ("full", "Bag Bool", Meaning::Axioms),
     ("good", "Agent Bool", Meaning::Axioms),
     ("is-agent", "Any Bool", Meaning::Member(Sort(5))),
     ("more", "Endless Endless!", Meaning::Free),
@@ -60,7 +61,7 @@ const OPERATORS: &[(&str, &str, Meaning)] = &[
 const NAMES: &[(&str, &str)] = &[
     ("X Y W", "Peano"),
     ("A", "Agent"),
-    ("B C", "Bag"),
+    ("B C G", "Bag"),
     ("E F", "Endless"),
     ("M N", "Nat"),
     ("I J", "Int"),

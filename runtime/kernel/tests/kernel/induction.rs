@@ -176,3 +176,31 @@ fn a_bag_is_empty_or_an_element_with_a_rest() {
     split(true).is_accepted();
     split(false).is_rejected("do not cover the constructors");
 }
+
+/// Claims that no bag has a property, from hypotheses that the property turns and a case that denies it.
+/// `at_empty` is what the axioms say of the empty bag, and `variables` are the front, the element and the rest.
+fn turning(at_empty: &str, variables: [&str; 3], with_case: bool) -> Draft {
+    let mut draft = Draft::claiming("(not (full B))");
+    let base = draft.equation("(full empty)", at_empty);
+    let step = draft.equation("(full (join A B))", "(full B)");
+    let [_, element, rest] = variables;
+    let grown = draft.assume(&format!("(full (join {element} {rest}))"));
+    let premises = [grown, draft.assume(&format!("(not (full {rest}))")), draft.instance(step, &[element, rest])];
+    let absurdity = draft.follows("false", &premises);
+    let branches = Vec::from_iter(with_case.then(|| draft.branch(&variables, absurdity)));
+    let denied = draft.assume("(not (not (full B)))");
+    let (holds, fails) = (draft.follows("(full B)", &[denied]), draft.instance(base, &[]));
+    let about = draft.terms(&["B", "(full B)"]);
+    let absurdity = draft.step(Step::Turning(about[0], about[0], about[1], holds, fails, branches));
+    draft.by_contradiction("(not (full B))", absurdity);
+    draft
+}
+
+#[test]
+fn a_formula_turns_at_some_element_only_if_it_fails_of_the_empty_bag() {
+    turning("false", ["C", "A", "G"], true).is_accepted();
+    turning("true", ["C", "A", "G"], true).is_rejected("not shown to turn");
+    turning("false", ["C", "A", "G"], false).is_rejected("do not cover the constructors");
+    turning("false", ["C", "A", "C"], true).is_rejected("is not new");
+    turning("false", ["C", "A", "B"], true).is_rejected("is not new");
+}
