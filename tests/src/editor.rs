@@ -67,8 +67,11 @@ impl Editor {
         let mut server = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
         let mut output = BufReader::new(server.stdout.take().unwrap());
         let (sender, messages) = mpsc::channel();
-        std::thread::spawn(move || std::iter::from_fn(|| read_message(&mut output)).try_for_each(|read| sender.send(read)));
-        let mut editor = Editor { server, folder: folder.canonicalize().unwrap(), messages, backlog: Vec::new(), counter: 0 };
+        std::thread::spawn(move || {
+            std::iter::from_fn(|| read_message(&mut output)).try_for_each(|read| sender.send(read))
+        });
+        let mut editor =
+            Editor { server, folder: folder.canonicalize().unwrap(), messages, backlog: Vec::new(), counter: 0 };
         let answer = editor.request("initialize", json!({"rootUri": editor.uri(""), "capabilities": {}}));
         assert_eq!(answer["result"]["serverInfo"]["name"], "cafe");
         editor.notify("initialized", json!({}));

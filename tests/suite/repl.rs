@@ -18,9 +18,11 @@ const PEANO: &str = "mod! PEANO {
 ";
 
 fn piped(text: &str) -> Run {
-    let folder = Folder::with(&[("peano.cafe", PEANO), ("goal.cafe", "in peano\nselect PEANO .\n:goal { eq M + 0 = M . }\n")]);
+    let folder =
+        Folder::with(&[("peano.cafe", PEANO), ("goal.cafe", "in peano\nselect PEANO .\n:goal { eq M + 0 = M . }\n")]);
     let mut repl = command(folder.path());
-    let mut child = repl.arg("repl").stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut child =
+        repl.arg("repl").stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     child.stdin.take().unwrap().write_all(text.as_bytes()).unwrap();
     let output = child.wait_with_output().unwrap();
     let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
@@ -29,12 +31,16 @@ fn piped(text: &str) -> Run {
 
 #[track_caller]
 fn assert_in_order(text: &str, parts: &[&str]) {
-    parts.iter().fold(text, |rest, part| rest.split_once(part).unwrap_or_else(|| panic!("`{part}` is missing:\n{text}")).1);
+    parts
+        .iter()
+        .fold(text, |rest, part| rest.split_once(part).unwrap_or_else(|| panic!("`{part}` is missing:\n{text}")).1);
 }
 
 #[test]
 fn a_pipe_gets_what_run_prints_and_no_prompt() {
-    let text = &format!("{PEANO}--> hello\nopen PEANO .\nop n : -> Nat\n {{constr}}\nred s(0)\n + n .\nparse 0 + n .\nclose\nquit\nred x .");
+    let text = &format!(
+        "{PEANO}--> hello\nopen PEANO .\nop n : -> Nat\n {{constr}}\nred s(0)\n + n .\nparse 0 + n .\nclose\nquit\nred x ."
+    );
     let run = piped(text);
     assert_eq!((run.code, &*run.stderr, &run.stdout), (0, "", &crate::support::cafe(&["run"], text).stdout));
     assert_in_order(&run.stdout, &["--> hello", "-- reduce in %PEANO", "(s(n)):Nat", "(0 + n):Nat"]);
@@ -46,9 +52,18 @@ fn show_describe_and_trace() {
         "in peano\nmod* TOP { pr(PEANO) [Nat < Int] }\nselect TOP\nshow PEANO\nshow\ndescribe\nshow op +\nshow sort Nat
 set trace on\nred s(0) + 0 .\nset trace off\nred 0 + 0 .\nshow term\nshow modules\nshow PEAN\n",
     );
-    let shown = ["module! PEANO {", "    op s : Nat -> Nat {constr}", "eq [zero]: ", "module* TOP {", "[ Nat < Int ]\n  }\n}"];
-    let described = ["module* TOP {", "op _+_", "}\nop _+_ : Nat Nat -> Nat\n  eq [zero]", "sort Nat\n  supersorts: Int"];
-    let traced = ["1>[1] rule: eq ", "1<[1] s(0) + 0 --> s(0)", ">[2] rule: eq [zero]", "(0 + 0):Nat\n(0):Nat", "(0):Nat", "\nTOP\n"];
+    let shown =
+        ["module! PEANO {", "    op s : Nat -> Nat {constr}", "eq [zero]: ", "module* TOP {", "[ Nat < Int ]\n  }\n}"];
+    let described =
+        ["module* TOP {", "op _+_", "}\nop _+_ : Nat Nat -> Nat\n  eq [zero]", "sort Nat\n  supersorts: Int"];
+    let traced = [
+        "1>[1] rule: eq ",
+        "1<[1] s(0) + 0 --> s(0)",
+        ">[2] rule: eq [zero]",
+        "(0 + 0):Nat\n(0):Nat",
+        "(0):Nat",
+        "\nTOP\n",
+    ];
     assert_in_order(&run.stdout, &[&shown[..], &described, &traced].concat());
     assert_in_order(&run.stderr, &["unknown module `PEAN`", "did you mean `PEANO`"]);
 }
@@ -68,7 +83,9 @@ fn errors_end_nothing_and_lose_nothing() {
 #[test]
 fn prove_proves_or_refutes_and_the_session_goes_on_from_there() {
     for start in ["in peano\nselect PEANO\n:goal { eq M + 0 = M . }", "in goal"] {
-        let run = piped(&format!(":prove\n{start}\nred 0 .\n:prove\n:show proof\n:goal {{ eq M + M = M . }}\n:prove\nred s(0) + 0 ."));
+        let run = piped(&format!(
+            ":prove\n{start}\nred 0 .\n:prove\n:show proof\n:goal {{ eq M + M = M . }}\n:prove\nred s(0) + 0 ."
+        ));
         let parts = [":apply", "successfully discharged", "root*", "this goal is false", "M = s(0)", "(s(0)):Nat"];
         assert_in_order(&run.stdout, &parts);
         assert_eq!(run.stderr.matches("error").count(), 1, "{}", run.stderr);
@@ -78,8 +95,8 @@ fn prove_proves_or_refutes_and_the_session_goes_on_from_there() {
 #[cfg(unix)]
 mod terminal {
     use std::io::{Read, Write};
-    use std::sync::mpsc::{self, Receiver};
     use std::sync::Arc;
+    use std::sync::mpsc::{self, Receiver};
     use std::time::Duration;
 
     use pty_process::blocking::{Command, Pty, open};
@@ -98,7 +115,8 @@ mod terminal {
         fn start(folder: &Folder) -> Terminal {
             let (pty, pts) = open().unwrap();
             pty.resize(pty_process::Size::new(40, 120)).unwrap();
-            let repl = Command::new(command(folder.path()).get_program()).args(["repl", "--max-rewrites", "99999999999999"]);
+            let repl =
+                Command::new(command(folder.path()).get_program()).args(["repl", "--max-rewrites", "99999999999999"]);
             let repl = repl.current_dir(folder.path()).env("TERM", "xterm").env("XDG_STATE_HOME", folder.path());
             let child = repl.spawn(pts).unwrap();
             let pty = Arc::new(pty);
@@ -121,7 +139,8 @@ mod terminal {
             for text in awaited {
                 while !self.unread.contains(text) {
                     let more = self.output.recv_timeout(Duration::from_secs(60));
-                    self.unread += &String::from_utf8_lossy(&more.unwrap_or_else(|_| panic!("no `{text}` in {:?}", self.unread)));
+                    self.unread +=
+                        &String::from_utf8_lossy(&more.unwrap_or_else(|_| panic!("no `{text}` in {:?}", self.unread)));
                 }
                 self.unread = self.unread.split_once(text).unwrap().1.into();
             }

@@ -188,7 +188,7 @@ impl Tests {
         };
         Tests {
             checks: groups.into_iter().map(test).collect(),
-            theorems: rulings(&examination),
+            theorems: rulings(&examination, rests_on(&examination)),
             certificates: examination.certificates,
         }
     }

@@ -40,15 +40,20 @@ pub fn prove_one(plan: &Plan, paths: &[PathBuf], options: &Options, proof: &Proo
         return Outcome::without_score("open", format!("mend the error{place} first: {}", error.message));
     }
     let deadline = Deadline { at: Some(Instant::now() + TIME), interrupted: interrupt.flag() };
-    let focus = Some(proof.span.clone());
-    let answers = answer(&Request { plan, paths, options, style: Style::Script, solver: None, deadline, focus });
+
+    let answers = answer(&Request { plan, paths, options, style: Style::Script, solver: None, deadline });
     let no_proof = |reason: String| Outcome::without_score("open", format!("no proof was found\n{reason}"));
     match answers.iter().find(|answer| answer.span == proof.span).map(|answer| &answer.verdict) {
         Some(Verdict::Proved(_)) => {}
         Some(Verdict::Refuted(counterexample)) => {
-            return Outcome::without_score("refuted", format!("this goal is false\n{}", describe_counterexample(counterexample)));
+            return Outcome::without_score(
+                "refuted",
+                format!("this goal is false\n{}", describe_counterexample(counterexample)),
+            );
         }
-        Some(Verdict::Rejected(_, objection)) => return no_proof(format!("a score was found, but is not accepted: {objection}")),
+        Some(Verdict::Rejected(_, objection)) => {
+            return no_proof(format!("a score was found, but is not accepted: {objection}"));
+        }
         Some(Verdict::Open(attempts)) => return no_proof(describe_attempts(attempts)),
         None => return no_proof(String::new()),
     }
@@ -56,7 +61,8 @@ pub fn prove_one(plan: &Plan, paths: &[PathBuf], options: &Options, proof: &Proo
     for answer in &answers {
         let Verdict::Proved(draft) = &answer.verdict else { continue };
         outcome.message += &score(&answer.span, draft);
-        let placed = [&draft.before, &draft.after].map(|new| (answer.span.source.span(new.at, new.at), new.text.clone()));
+        let placed =
+            [&draft.before, &draft.after].map(|new| (answer.span.source.span(new.at, new.at), new.text.clone()));
         outcome.insertions.extend(placed);
     }
     outcome

@@ -49,7 +49,9 @@ pub(super) fn execute(command: &Setup) -> io::Result<()> {
 fn quoted(path: &Path) -> String {
     let text = path.to_string_lossy();
     let text = if text.starts_with('-') { format!("./{text}") } else { text.into() };
-    let is_plain = |character: char| character.is_alphanumeric() || "-_./+:,@".contains(character) || (cfg!(windows) && character == '\\');
+    let is_plain = |character: char| {
+        character.is_alphanumeric() || "-_./+:,@".contains(character) || (cfg!(windows) && character == '\\')
+    };
     match text.chars().all(is_plain) {
         true => text,
         false if cfg!(windows) => format!("\"{text}\""),

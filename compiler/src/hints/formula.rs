@@ -3,7 +3,7 @@
 use cafe_runtime::heap::Term;
 use cafe_runtime::machine::Machine;
 use cafe_runtime::signature::Op;
-use cafe_runtime::tree::{Axiom, Class, Literal, Relation, Tree};
+use cafe_runtime::tree::{Axiom, Class, Literal, Tree};
 
 /// A formula with more atoms, or more clauses, says nothing to a reader.
 const MOST_ATOMS: usize = 26;

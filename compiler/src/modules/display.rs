@@ -3,8 +3,8 @@
 use std::fmt;
 
 use crate::modules::{OpDeclaration, SortRef};
-use crate::syntax::ast::{Attributes, Grouping};
 use crate::syntax::as_written;
+use crate::syntax::ast::{Attributes, Grouping};
 
 impl fmt::Display for SortRef {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -58,7 +58,13 @@ impl Proof {
     fn note_attempt(&mut self, goal: NodeId, tactic: &Written, before: Vec<Axiom>) {
         let open = self.subtree(goal).filter(|&node| self.nodes[node].is_open());
         let after = open.map(|node| (node, self.nodes[node].sentences.clone())).collect();
-        self.attempts.push(Attempt { at: tactic.applied_at.clone(), defined_at: tactic.defined_at.clone(), goal, before, after });
+        self.attempts.push(Attempt {
+            at: tactic.applied_at.clone(),
+            defined_at: tactic.defined_at.clone(),
+            goal,
+            before,
+            after,
+        });
     }
 
     fn run(&mut self, node: NodeId, written: &Written) -> Result<(), Halt> {

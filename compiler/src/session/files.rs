@@ -45,7 +45,9 @@ fn from_home(name: &str) -> String {
 
 /// The paths that `in name` tries, in order.
 pub fn candidates(folders: &[&Path], name: &str) -> impl Iterator<Item = PathBuf> {
-    folders.iter().flat_map(move |folder| ["", ".cafe", ".mod"].map(|extension| folder.join(format!("{name}{extension}"))))
+    folders
+        .iter()
+        .flat_map(move |folder| ["", ".cafe", ".mod"].map(|extension| folder.join(format!("{name}{extension}"))))
 }
 
 fn read(path: &Path) -> Fallible<Arc<File>> {
@@ -156,7 +158,8 @@ impl Files {
         let mut folders = vec![beside, &self.directory];
         folders.extend(self.search_path.iter().map(PathBuf::as_path));
         folders.dedup();
-        let path = candidates(&folders, name).find(|path| self.exists(path)).ok_or_else(|| not_found(name, &folders, at))?;
+        let path =
+            candidates(&folders, name).find(|path| self.exists(path)).ok_or_else(|| not_found(name, &folders, at))?;
         if let Some(file) = self.known(&path) {
             return Ok(file);
         }

@@ -91,7 +91,7 @@ impl Session {
         let parsed = self.offer_last_term(module, &mut block, term).and_then(|()| block.scope.term(term, None));
         match parsed {
             Ok(tree) => {
-let shown = with_sort(block.scope.symbols(), &tree);
+                let shown = with_sort(block.scope.symbols(), &tree);
                 let leaf = Leaf { added: block.scope.added.clone(), ..Leaf::reduction(span.origin(), tree) };
                 self.set_last_term(module, &block, LastTerm::Written(block.flat.clone(), leaf));
                 Ok(Some(shown))

@@ -49,7 +49,10 @@ impl Session {
     pub fn words(&mut self, at: &Span) -> Vec<Name> {
         let mut words: Vec<Name> = self.library.module_names().collect();
         if let Ok(block) = with_room(|| self.context(None, at)) {
-            let scope = self.current_proof().filter(|proof| proof.flat.module == block.flat.module).map_or(&block.scope, |proof| &proof.scope);
+            let scope = self
+                .current_proof()
+                .filter(|proof| proof.flat.module == block.flat.module)
+                .map_or(&block.scope, |proof| &proof.scope);
             let symbols = scope.symbols();
             words.extend(symbols.all_ops().flat_map(|(_, info)| info.name.as_str().split(' ')).map(Name::fixed));
             words.extend(symbols.sorts.iter().map(|sort| sort.name));

@@ -12,7 +12,8 @@ use crate::syntax::ast::{Denotation, Expression, Form};
 use crate::syntax::{Words, as_written, operator_name};
 
 /// The words that can follow `show`, beside the name of a module.
-pub const SHOWN: [&str; 11] = ["sorts", "ops", "vars", "axioms", "eqs", "rules", "op", "sort", "modules", "term", "context"];
+pub const SHOWN: [&str; 11] =
+    ["sorts", "ops", "vars", "axioms", "eqs", "rules", "op", "sort", "modules", "term", "context"];
 
 /// A module or a block, and those of its imports that are shown with it.
 struct Subject {
@@ -40,10 +41,12 @@ impl Subject {
     }
 
     fn sorts(&self) -> Vec<String> {
-        let brackets = |hidden: bool, text: String| if hidden { format!("*[ {text} ]*") } else { format!("[ {text} ]") };
+        let brackets =
+            |hidden: bool, text: String| if hidden { format!("*[ {text} ]*") } else { format!("[ {text} ]") };
         let sorts = self.modules.iter().flat_map(|module| &module.sorts);
         let subsorts = self.modules.iter().flat_map(|module| &module.subsorts);
-        let subsorts = subsorts.map(|(lower, upper)| brackets(lower.hidden, format!("{} < {}", lower.name, upper.name)));
+        let subsorts =
+            subsorts.map(|(lower, upper)| brackets(lower.hidden, format!("{} < {}", lower.name, upper.name)));
         sorts.map(|sort| brackets(sort.hidden, sort.name.to_string())).chain(subsorts).collect()
     }
 
@@ -61,12 +64,18 @@ impl Subject {
 
     fn variables(&self) -> Vec<String> {
         let scope = &self.block.scope;
-        scope.variables.iter().map(|variable| format!("var {} : {}", variable.name, scope.symbols().sort(variable.sort).name)).collect()
+        scope
+            .variables
+            .iter()
+            .map(|variable| format!("var {} : {}", variable.name, scope.symbols().sort(variable.sort).name))
+            .collect()
     }
 
     fn axioms(&self, is_wanted: impl Fn(&Axiom) -> bool) -> Vec<String> {
         let stated = self.modules.iter().flat_map(|module| module.axioms());
-        let all = stated.map(|axiom| axiom.map(|term| self.block.flat.local(term))).chain(self.block.assumptions.iter().cloned());
+        let all = stated
+            .map(|axiom| axiom.map(|term| self.block.flat.local(term)))
+            .chain(self.block.assumptions.iter().cloned());
         all.filter(is_wanted).map(|axiom| self.block.scope.symbols().show_axiom(&axiom)).collect()
     }
 
@@ -95,7 +104,8 @@ impl Subject {
         let Block { flat, scope, assumptions, .. } = &self.block;
         let symbols = scope.symbols();
         let wanted = operator_name(name);
-        let is_meant = |name: &str| name == &*wanted || name.split(' ').filter(|word| *word != "_").eq(wanted.split(' '));
+        let is_meant =
+            |name: &str| name == &*wanted || name.split(' ').filter(|word| *word != "_").eq(wanted.split(' '));
         let ops: Vec<Op> = symbols.all_ops().filter(|(_, info)| is_meant(&info.name)).map(|(op, _)| op).collect();
         if ops.is_empty() {
             let hint = did_you_mean(&wanted, symbols.all_ops().map(|(_, info)| info.name.as_str()));
@@ -104,7 +114,8 @@ impl Subject {
         let mut lines = Vec::new();
         for op in ops {
             lines.extend(flat.declarations(op).iter().map(|declaration| declaration.to_string()));
-            lines.extend((op.0 as usize).checked_sub(flat.symbols().op_count()).map(|index| self.added_operator(index)));
+            lines
+                .extend((op.0 as usize).checked_sub(flat.symbols().op_count()).map(|index| self.added_operator(index)));
             let own = assumptions.iter().chain(flat.axioms()).filter(|axiom| axiom.lhs.op() == Some(op));
             lines.extend(indented(own.map(|axiom| symbols.show_axiom(axiom)).collect()));
         }
@@ -122,7 +133,9 @@ impl Subject {
         lines.extend((!below.is_empty()).then(|| format!("  subsorts: {below}")));
         lines.extend((!above.is_empty()).then(|| format!("  supersorts: {above}")));
         let all = self.block.flat.modules.iter().flat_map(|module| &module.ops);
-        lines.extend(indented(all.filter(|op| self.block.flat.numbering.sort(&op.result) == sort).map(|op| op.to_string()).collect()));
+        lines.extend(indented(
+            all.filter(|op| self.block.flat.numbering.sort(&op.result) == sort).map(|op| op.to_string()).collect(),
+        ));
         Ok(lines)
     }
 }
@@ -138,7 +151,8 @@ impl Session {
 
     /// `line` has the words after the keyword. `describe` shows a module with its imports.
     pub(super) fn show(&mut self, span: &Span, line: &Span) -> Fallible<String> {
-        let text = line.text().strip_suffix('.').filter(|rest| rest.is_empty() || rest.ends_with(' ')).unwrap_or(line.text());
+        let text =
+            line.text().strip_suffix('.').filter(|rest| rest.is_empty() || rest.ends_with(' ')).unwrap_or(line.text());
         let words: Vec<&str> = Words::new(text).collect();
         let rest = |skipped: usize| Some(line.of_part(words.get(skipped)?).to(&line.of_part(words.last()?)));
         let lines = match words[..] {

@@ -30,29 +30,28 @@ pub fn commands(input: &mut Input) -> Vec<(Span, Command)> {
 
 /// Reads one command or comment, and tells whether more may follow.
 pub fn next_command(input: &mut Input, commands: &mut Vec<(Span, Command)>) -> bool {
-        if let Ok(comment) = comment(input) {
-            let is_echoed = comment.text.starts_with("-->") || comment.text.starts_with("**>");
-            commands.extend(is_echoed.then(|| (input.span(comment), Command::Echo)));
-            return true;
+    if let Ok(comment) = comment(input) {
+        let is_echoed = comment.text.starts_with("-->") || comment.text.starts_with("**>");
+        commands.extend(is_echoed.then(|| (input.span(comment), Command::Echo)));
+        return true;
+    }
+    let Some(keyword) = input.next_token().filter(|word| !matches!(word.text, "eof" | "q" | "quit" | ":q" | ":quit"))
+    else {
+        reject_unused_expect(input);
+        return false;
+    };
+    match command(input, keyword) {
+        Ok(Some(command)) => commands.push((input.span(input.since(keyword)), command)),
+        Ok(None) => {}
+        Err(miss) => {
+            give_up(input, miss, keyword);
+            // The body of a module or a block makes no sense without its head.
+            skip_lines_until(input, if is_opener(keyword.text) { is_opener } else { is_keyword });
         }
-        let Some(keyword) =
-            input.next_token().filter(|word| !matches!(word.text, "eof" | "q" | "quit" | ":q" | ":quit"))
-        else {
-            reject_unused_expect(input);
-            return false;
-        };
-        match command(input, keyword) {
-            Ok(Some(command)) => commands.push((input.span(input.since(keyword)), command)),
-            Ok(None) => {}
-            Err(miss) => {
-                give_up(input, miss, keyword);
-                // The body of a module or a block makes no sense without its head.
-                skip_lines_until(input, if is_opener(keyword.text) { is_opener } else { is_keyword });
-            }
-        }
-        if keyword.text != "open" {
-            reject_unused_expect(input);
-        }
+    }
+    if keyword.text != "open" {
+        reject_unused_expect(input);
+    }
     true
 }
 

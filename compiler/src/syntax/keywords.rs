@@ -47,7 +47,10 @@ pub fn keywords() -> impl Iterator<Item = &'static str> {
 /// Whether a command that starts with this word may go on in the next line.
 pub fn may_span_lines(word: &str) -> bool {
     let is_one_line = matches!(word, "set" | "show" | "in" | "input" | "load" | "require" | "provide");
-    !is_one_line && (keywords().any(|keyword| keyword == word) || is_axiom_keyword(word) || matches!(word, "[" | "*" | ":define"))
+    !is_one_line
+        && (keywords().any(|keyword| keyword == word)
+            || is_axiom_keyword(word)
+            || matches!(word, "[" | "*" | ":define"))
 }
 
 pub fn is_opener(word: &str) -> bool {

@@ -27,8 +27,8 @@ mod terms;
 pub use comments::{Annotation, annotation, is_comment};
 pub use keywords::{is_keyword, keywords};
 pub use lexer::{Words, unquote, word_start};
-pub use reading::{Reading, read_one};
 pub use operators::{as_written, operator_name, spelling, with_arity};
+pub use reading::{Reading, read_one};
 
 use std::sync::Arc;
 

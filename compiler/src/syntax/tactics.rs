@@ -89,7 +89,8 @@ pub fn show_proof<'s>(input: &mut Input<'s>, keyword: Word<'s>) -> Parsed<Option
         preceded("goal", goal).map(Shown::Goal),
         "unproved".map(|_| Shown::Unproved),
     ));
-    let of_proof = opt(shown.map(|shown| Command::Proof(Box::new(ProofCommand::Show(shown))))).parse_next(&mut input.inside(line))?;
+    let of_proof = opt(shown.map(|shown| Command::Proof(Box::new(ProofCommand::Show(shown)))))
+        .parse_next(&mut input.inside(line))?;
     Ok(of_proof.or_else(|| (!keyword.text.starts_with(':')).then(|| Command::Show(input.span(line)))))
 }
 

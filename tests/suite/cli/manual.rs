@@ -74,7 +74,8 @@ fn the_tutorial_is_true() {
 
 #[test]
 fn the_readme_and_the_page_of_commands_are_true() {
-    let pages = ["README.md", "docs/commands.md", "docs/editors.md"].into_iter().filter(|page| root().join(page).exists());
+    let pages =
+        ["README.md", "docs/commands.md", "docs/editors.md"].into_iter().filter(|page| root().join(page).exists());
     assert!(pages.map(run_examples).sum::<usize>() > 0);
 }
 

@@ -115,6 +115,7 @@ fn new_prints_commands_that_a_shell_can_run() {
     assert!(commands[0].starts_with("cafe check") && commands[1].starts_with("cafe prove"), "{printed}");
     let mut shell = std::process::Command::new("sh");
     shell.arg("-c").arg(format!("cafe() {{ \"$0\" \"$@\"; }}; {}", commands.join(" && ")));
-    let output = shell.arg(crate::support::command(folder.path()).get_program()).current_dir(folder.path()).output().unwrap();
+    let output =
+        shell.arg(crate::support::command(folder.path()).get_program()).current_dir(folder.path()).output().unwrap();
     assert!(output.status.success(), "{output:?}");
 }

@@ -81,7 +81,8 @@ fn ten_thousand_leaves_draw_a_page_of_rows_and_are_all_searched() {
 
 #[test]
 fn theorems_show_their_status_and_a_counterexample_as_a_trace() {
-    let text = "mod* LAMP { *[Lamp]* op off : -> Lamp {constr} op press : Lamp -> Lamp {constr} pred lit : Lamp var L : Lamp
+    let text =
+        "mod* LAMP { *[Lamp]* op off : -> Lamp {constr} op press : Lamp -> Lamp {constr} pred lit : Lamp var L : Lamp
   eq lit(off) = false . eq lit(press(L)) = not lit(L) . }
 select LAMP .
 :goal { eq lit(press(press(L))) = lit(L) . }

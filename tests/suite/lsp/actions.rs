@@ -8,7 +8,13 @@ use crate::support::cafe;
 
 fn action(editor: &mut Editor, text: &str, at: &str, title: &str) -> Value {
     let actions = editor.ask("codeAction", "a.cafe", position(text, at));
-    actions.as_array().unwrap().iter().find(|action| action["title"] == title).unwrap_or_else(|| panic!("{actions}")).clone()
+    actions
+        .as_array()
+        .unwrap()
+        .iter()
+        .find(|action| action["title"] == title)
+        .unwrap_or_else(|| panic!("{actions}"))
+        .clone()
 }
 
 fn applied(text: &str, at: &str, title: &str) -> String {
@@ -27,7 +33,8 @@ fn prove_this_goal_inserts_a_score_or_shows_a_counterexample() {
     let (mut editor, _folder) = editing(&true_goal);
     let command = action(&mut editor, &true_goal, ":goal", "Prove this goal")["command"].clone();
     assert_eq!(editor.request("workspace/executeCommand", command.clone())["result"]["status"], "proved");
-    let proved = edited(&true_goal, &editor.take(|message| message["method"] == "workspace/applyEdit")["params"]["edit"]);
+    let proved =
+        edited(&true_goal, &editor.take(|message| message["method"] == "workspace/applyEdit")["params"]["edit"]);
     assert_eq!(proved.matches('\n').count(), proved.matches("\r\n").count());
     assert_certified(&proved);
 

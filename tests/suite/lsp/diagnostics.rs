@@ -52,7 +52,8 @@ fn a_theorem_that_is_not_certified_is_marked() {
 #[test]
 fn unsaved_text_reaches_the_files_that_include_it_until_it_is_closed() {
     let claim = "in ../lib/peano\nred in PEANO : 0 + s(0) == s(0) .\n";
-    let folder = Folder::with(&[("lib/peano.cafe", PEANO), ("my proofs/open.cafe", claim), ("my proofs/closed.cafe", claim)]);
+    let folder =
+        Folder::with(&[("lib/peano.cafe", PEANO), ("my proofs/open.cafe", claim), ("my proofs/closed.cafe", claim)]);
     let mut editor = editor_in(&folder, &[]);
     editor.open("my proofs/open.cafe", claim);
     editor.open("lib/peano.cafe", PEANO);

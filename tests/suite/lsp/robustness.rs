@@ -16,7 +16,8 @@ fn an_edit_cancels_a_loop_and_requests_do_not_wait_for_one() {
     assert_eq!(marks(text, &found, "reduction")[0].0, "red in LOOP : false .");
     assert!(editor.ask("definition", "a.cafe", position(text, "a .\nred"))[0].is_object());
 
-    editor.change("a.cafe", json!({"text": format!("{LOOP}select LOOP .\n:goal {{ eq p(a) = true . }}\n:apply (rd)\n")}));
+    editor
+        .change("a.cafe", json!({"text": format!("{LOOP}select LOOP .\n:goal {{ eq p(a) = true . }}\n:apply (rd)\n")}));
     let version = editor.change("a.cafe", json!({"text": PEANO}));
     editor.diagnostics("a.cafe", Some(version), <[_]>::is_empty);
 }
@@ -32,7 +33,9 @@ fn a_loop_ends_at_the_limit() {
 
 #[test]
 fn every_request_is_answered_while_a_file_is_typed() {
-    let whole = format!("{PEANO}open PEANO * {{op s -> t}} . -- 証明\nop n : -> Nat .\n:goal {{ eq n + 0 = n . }}\n:csp {{ eq n = 0 . }}\n:apply (rd)\nclose");
+    let whole = format!(
+        "{PEANO}open PEANO * {{op s -> t}} . -- 証明\nop n : -> Nat .\n:goal {{ eq n + 0 = n . }}\n:csp {{ eq n = 0 . }}\n:apply (rd)\nclose"
+    );
     let (mut editor, _folder) = editing("");
     for (end, _) in whole.char_indices().step_by(7) {
         editor.change("a.cafe", json!({"text": whole[..end]}));

@@ -126,8 +126,10 @@ impl<'p> Reader<'p> {
             }
             let split = Split::new(proof, id, self.locale());
             for (check, verdict) in split.check(inference) {
-                let missing = (check == Check::Exhaustive && verdict.is_err()).then(|| split.missing(inference)).flatten();
-                let finding = self.note(check, span, verdict.map_err(|message| format!("in goal {}, {message}", node.name)));
+                let missing =
+                    (check == Check::Exhaustive && verdict.is_err()).then(|| split.missing(inference)).flatten();
+                let finding =
+                    self.note(check, span, verdict.map_err(|message| format!("in goal {}, {message}", node.name)));
                 finding.missing = finding.missing.take().or(missing);
             }
         }

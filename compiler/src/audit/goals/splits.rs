@@ -7,12 +7,12 @@ use cafe_runtime::tree::{Axiom, Relation, Tree, Variable};
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-use crate::audit::{Check, Missing};
-use crate::logic::substitution::replaced;
 use crate::audit::cases::Cover;
 use crate::audit::finding::{Verdict, listing};
 use crate::audit::locale::{Locale, NOWHERE, assumed};
 use crate::audit::scores::further_values;
+use crate::audit::{Check, Missing};
+use crate::logic::substitution::replaced;
 use crate::logic::{Fact, Form, formula, matching};
 use crate::proof::{Inference, NodeId, Proof};
 
@@ -178,7 +178,8 @@ impl<'p> Split<'p> {
             }
             equations.push(symbols.show_axiom(&case.axiom(NOWHERE)));
         }
-        let [equations, constants] = [equations, constants].map(|lines| lines.into_iter().unique().collect::<Vec<String>>());
+        let [equations, constants] =
+            [equations, constants].map(|lines| lines.into_iter().unique().collect::<Vec<String>>());
         (!equations.is_empty()).then(|| Missing::Cases { equations, constants, goal: self.proof.span.clone() })
     }
 

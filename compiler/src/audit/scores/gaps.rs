@@ -45,13 +45,15 @@ impl Score<'_, '_> {
             (_, 1) => Ok(format!("one block covers every case of `{title}`")),
             (_, count) => Ok(format!("{count} blocks cover every case of `{title}`")),
         };
-        let coverage = Finding { is_hole: true, missing: self.missing(), ..Finding::new(Check::Coverage, &theorem.span, verdict) };
+        let coverage =
+            Finding { is_hole: true, missing: self.missing(), ..Finding::new(Check::Coverage, &theorem.span, verdict) };
         let findings = std::iter::once(coverage).chain(self.clashes());
         findings.map(|finding| finding.also_at(self.blocks().flat_map(Block::places))).collect()
     }
 
     fn missing(&self) -> Option<Missing> {
-        let blocks: Vec<String> = self.cover.missing.iter().take(MOST_ADDED).map(|branch| self.block_for(branch)).collect();
+        let blocks: Vec<String> =
+            self.cover.missing.iter().take(MOST_ADDED).map(|branch| self.block_for(branch)).collect();
         let after = self.blocks().last()?.case.span.clone();
         (!blocks.is_empty()).then_some(Missing::Blocks { blocks, after })
     }

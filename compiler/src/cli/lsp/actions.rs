@@ -35,10 +35,14 @@ fn fix(snapshot: &Snapshot, title: &str, edits: Vec<(Span, String)>) -> Value {
 /// The search may take long, so this action is a command.
 fn prove(snapshot: &Snapshot, analysis: &Analysis, lines: &Span) -> Option<Value> {
     const TITLE: &str = "Prove this goal";
-    let is_here = |proof: &&Proof| meet(&proof.span, lines) || proof.attempts.iter().any(|attempt| meet(&attempt.at, lines));
+    let is_here =
+        |proof: &&Proof| meet(&proof.span, lines) || proof.attempts.iter().any(|attempt| meet(&attempt.at, lines));
     let goal = &analysis.plan.proofs().filter(is_here).find(|proof| !proof.is_proved(ROOT))?.span;
-    let place = json!({"uri": snapshot.uri(&snapshot.path(&goal.source)?), "position": Position::at(&goal.source, goal.start)});
-    Some(json!({"title": TITLE, "kind": "quickfix", "command": {"title": TITLE, "command": PROVE, "arguments": [place]}}))
+    let place =
+        json!({"uri": snapshot.uri(&snapshot.path(&goal.source)?), "position": Position::at(&goal.source, goal.start)});
+    Some(
+        json!({"title": TITLE, "kind": "quickfix", "command": {"title": TITLE, "command": PROVE, "arguments": [place]}}),
+    )
 }
 
 fn record(snapshot: &Snapshot, analysis: &Analysis, lines: &Span) -> Option<Value> {
@@ -51,14 +55,19 @@ fn record(snapshot: &Snapshot, analysis: &Analysis, lines: &Span) -> Option<Valu
             return None;
         }
         let edit = bless::comment(reduction, &case.span, &outcome.result);
-        Some(fix(snapshot, "Record this result", vec![(case.span.source.span(edit.range.start, edit.range.end), edit.text)]))
+        Some(fix(
+            snapshot,
+            "Record this result",
+            vec![(case.span.source.span(edit.range.start, edit.range.end), edit.text)],
+        ))
     })
 }
 
 /// The edits that put missing text where it belongs. New constants can be declared only in a block.
 fn additions(plan: &Plan, finding: &Finding) -> Option<Vec<(Span, String)>> {
     let empty_at = |span: &Span, offset: u32| span.source.span(offset as usize, offset as usize);
-    let commands_of = |span: &Span| Some(&plan.files.iter().find(|file| Arc::ptr_eq(&file.source, &span.source))?.commands);
+    let commands_of =
+        |span: &Span| Some(&plan.files.iter().find(|file| Arc::ptr_eq(&file.source, &span.source))?.commands);
     match finding.missing.as_ref()? {
         Missing::Blocks { blocks, after } => {
             let mut later = commands_of(after)?.iter().filter(|(span, _)| span.start > after.start);
@@ -88,7 +97,9 @@ fn missing_cases(snapshot: &Snapshot, analysis: &Analysis, lines: &Span) -> Vec<
         meet(&finding.span, lines) || matches!(&finding.missing, Some(Missing::Cases { goal, .. }) if meet(goal, lines))
     };
     let findings = analysis.audit().findings.iter().filter(|finding| finding.fails(true)).filter(is_here);
-    findings.filter_map(|finding| Some(fix(snapshot, "Add the missing case", additions(&analysis.plan, finding)?))).collect()
+    findings
+        .filter_map(|finding| Some(fix(snapshot, "Add the missing case", additions(&analysis.plan, finding)?)))
+        .collect()
 }
 
 pub fn actions(snapshot: &Snapshot, analysis: &Analysis, at: &Span) -> Value {

@@ -57,7 +57,8 @@ fn quick_outcome(case: &Case, limits: Limits) -> Option<Outcome> {
 impl Checker {
     fn check_all(&mut self, snapshot: &Snapshot, changed: &[PathBuf]) {
         let is_current = |_: &PathBuf| !snapshot.is_outdated();
-        let edited: Vec<PathBuf> = changed.iter().filter(|path| snapshot.documents.contains_key(*path)).cloned().collect();
+        let edited: Vec<PathBuf> =
+            changed.iter().filter(|path| snapshot.documents.contains_key(*path)).cloned().collect();
         for path in edited.iter().cloned().take_while(is_current) {
             self.check(snapshot, &path);
         }
@@ -87,7 +88,8 @@ impl Checker {
         let report = |reads: &BTreeSet<PathBuf>, notes: &[&[Note]], is_final: bool| {
             if !snapshot.is_outdated() {
                 let diagnostics = notes::by_file(snapshot, notes.iter().copied().flatten());
-                let report = Report { edit: snapshot.edit, root: root.into(), reads: reads.clone(), diagnostics, is_final };
+                let report =
+                    Report { edit: snapshot.edit, root: root.into(), reads: reads.clone(), diagnostics, is_final };
                 let _ = self.events.send(Event::Report(report));
             }
         };

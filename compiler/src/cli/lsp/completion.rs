@@ -23,7 +23,8 @@ impl Candidate {
 
     fn of_symbol(symbol: &Symbol) -> Candidate {
         let has_detail = matches!(symbol.kind, Kind::Operator | Kind::Label);
-        let detail = if has_detail { symbol.declared.text().split_whitespace().take(40).join(" ") } else { String::new() };
+        let detail =
+            if has_detail { symbol.declared.text().split_whitespace().take(40).join(" ") } else { String::new() };
         Candidate { detail, ..Candidate::new(symbol.kind, &symbol.name) }
     }
 
@@ -39,7 +40,9 @@ impl Candidate {
             Kind::Label => 18,
         };
         let label = if self.kind == Kind::Operator { as_written(&self.name) } else { self.name.clone() };
-        Some(json!({"label": label, "kind": icon, "detail": self.detail, "filterText": word, "textEdit": text_edit(typed, word)}))
+        Some(
+            json!({"label": label, "kind": icon, "detail": self.detail, "filterText": word, "textEdit": text_edit(typed, word)}),
+        )
     }
 }
 
@@ -47,9 +50,15 @@ fn of_region(region: &Region) -> Vec<Candidate> {
     let mut found = Vec::new();
     for module in region.modules.iter() {
         found.extend(module.sorts.iter().map(|sort| Candidate::new(Kind::Sort, &sort.name)));
-        found.extend(module.ops.iter().map(|op| Candidate { detail: op.to_string(), ..Candidate::new(Kind::Operator, &op.name) }));
+        found.extend(
+            module
+                .ops
+                .iter()
+                .map(|op| Candidate { detail: op.to_string(), ..Candidate::new(Kind::Operator, &op.name) }),
+        );
     }
-    let variables = region.modules.last().and_then(|module| module.contents.get()).into_iter().flat_map(|own| &own.variables);
+    let variables =
+        region.modules.last().and_then(|module| module.contents.get()).into_iter().flat_map(|own| &own.variables);
     found.extend(variables.map(|variable| Candidate::new(Kind::Variable, &variable.name)));
     found.extend(region.symbols.iter().map(Candidate::of_symbol));
     found
@@ -59,10 +68,14 @@ fn of_region(region: &Region) -> Vec<Candidate> {
 fn expected_after(words: &[&str]) -> Option<Kind> {
     match words {
         ["open" | "select"] | [.., "::"] | ["red" | "reduce" | "exec" | "parse", "in"] => Some(Kind::Module),
-        [.., "pr" | "protecting" | "ex" | "extending" | "inc" | "including" | "us" | "using", "("] => Some(Kind::Module),
+        [.., "pr" | "protecting" | "ex" | "extending" | "inc" | "including" | "us" | "using", "("] => {
+            Some(Kind::Module)
+        }
         [.., ":init" | ":imp", "["] | [":use" | ":embed", "(", ..] => Some(Kind::Label),
         [":apply", .., last] if *last != "to" => Some(Kind::Tactic),
-        ["op" | "ops" | "bop" | "pred" | "var" | "vars", rest @ ..] if rest.contains(&":") && !rest.contains(&"{") => Some(Kind::Sort),
+        ["op" | "ops" | "bop" | "pred" | "var" | "vars", rest @ ..] if rest.contains(&":") && !rest.contains(&"{") => {
+            Some(Kind::Sort)
+        }
         _ => None,
     }
 }

@@ -66,7 +66,8 @@ impl Snapshot {
 
     fn store(&mut self, uri: &str, version: Option<i64>, source: Arc<Source>) -> PathBuf {
         let path = source.path.clone();
-        self.documents.insert(path.clone(), Arc::new(Document { uri: uri.into(), version, source, file: OnceLock::new() }));
+        self.documents
+            .insert(path.clone(), Arc::new(Document { uri: uri.into(), version, source, file: OnceLock::new() }));
         path
     }
 

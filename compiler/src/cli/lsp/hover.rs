@@ -42,7 +42,11 @@ fn show_goals(title: &str, goals: impl ExactSizeIterator<Item = String>) -> Stri
         return format!("**{title}:** no goal is left");
     }
     let more = (total > MOST_GOALS).then(|| format!("-- and {} more", total - MOST_GOALS));
-    format!("**{title}:** {}\n{}", count(total, "goal", "goals"), code(&goals.take(MOST_GOALS).chain(more).join("\n\n")))
+    format!(
+        "**{title}:** {}\n{}",
+        count(total, "goal", "goals"),
+        code(&goals.take(MOST_GOALS).chain(more).join("\n\n"))
+    )
 }
 
 /// The goals before and after some attempts, which are in the order in which they were made.
@@ -70,11 +74,10 @@ fn at_tactic(analysis: &Analysis, at: &Span) -> Option<String> {
     let commands = analysis.plan.files.iter().flat_map(|file| &file.commands);
     let command = commands.map(|(span, _)| span).find(|span| meet(span, at))?;
     let is_inside = |span: &Span| meet(span, command) && command.start <= span.start && span.end <= command.end;
-    let tests: [&dyn Fn(&Attempt) -> bool; 3] = [
-        &|attempt| meet(&attempt.at, at),
-        &|attempt| is_inside(&attempt.at),
-        &|attempt| is_inside(&attempt.defined_at),
-    ];
+    let tests: [&dyn Fn(&Attempt) -> bool; 3] =
+        [&|attempt| meet(&attempt.at, at), &|attempt| is_inside(&attempt.at), &|attempt| {
+            is_inside(&attempt.defined_at)
+        }];
     tests.into_iter().cartesian_product(analysis.plan.proofs().collect_vec()).find_map(|(test, proof)| {
         let attempts = proof.attempts.iter().filter(|attempt| test(attempt)).collect_vec();
         (!attempts.is_empty()).then(|| before_and_after(proof, &attempts))
@@ -103,7 +106,9 @@ fn describe_symbol(symbol: &Symbol) -> String {
         (_, Some(op)) => op.to_string(),
         (Kind::Sort, _) => format!("[{}]  -- a sort", symbol.name),
         (Kind::Operator | Kind::Label, _) => on_one_line(&symbol.declared),
-        (Kind::Module | Kind::Variable | Kind::Tactic, _) => on_one_line(&symbol.declared.source.line(symbol.declared.line())),
+        (Kind::Module | Kind::Variable | Kind::Tactic, _) => {
+            on_one_line(&symbol.declared.source.line(symbol.declared.line()))
+        }
     })
 }
 

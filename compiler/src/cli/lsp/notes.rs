@@ -49,7 +49,8 @@ impl Note {
     }
 
     fn to_json(&self, snapshot: &Snapshot) -> Value {
-        let related = |(span, message): &(Span, String)| Some(json!({"location": snapshot.location(span)?, "message": message}));
+        let related =
+            |(span, message): &(Span, String)| Some(json!({"location": snapshot.location(span)?, "message": message}));
         json!({
             "range": Range::of(&self.span), "severity": self.severity as u8, "source": "cafe", "code": self.code,
             "message": self.message, "relatedInformation": self.related.iter().filter_map(related).collect::<Vec<Value>>(),
@@ -96,7 +97,10 @@ pub fn of_input(snapshot: &Snapshot, plan: &Plan, root: &File) -> Vec<Note> {
         let at = direct.or(includes.clone().next()).map_or(&top, |(at, _)| at);
         let name = span.source.path.file_name().unwrap_or_default().display();
         let message = format!("`{name}` has an error on line {}: {}", span.line(), error.message);
-        notes.push(Note { related: vec![(span.clone(), error.message.clone())], ..Note::new(at, Severity::Error, "input", message) });
+        notes.push(Note {
+            related: vec![(span.clone(), error.message.clone())],
+            ..Note::new(at, Severity::Error, "input", message)
+        });
     }
     notes
 }
@@ -122,7 +126,8 @@ pub fn readable(proof: &Proof, axioms: &[Axiom]) -> Vec<String> {
     let show = |axiom: &Axiom| {
         let plain = proof.scope.symbols().show_axiom(axiom);
         let briefly = |machine: &mut Machine| machine.guarded(|machine| machine.show_axiom_briefly(axiom)).ok();
-        let brief = plain.contains(" xor ").then(|| leaf.with_machine(proof.flat.automata(false).engine(limits), briefly));
+        let brief =
+            plain.contains(" xor ").then(|| leaf.with_machine(proof.flat.automata(false).engine(limits), briefly));
         brief.flatten().unwrap_or(plain)
     };
     axioms.iter().map(show).collect()
@@ -151,12 +156,21 @@ fn of_proof(plan: &Plan, proof: &Proof, outcomes: &[Option<Outcome>]) -> Vec<Not
         let Some(at) = node.made_at.as_ref().or_else(last_attempt) else { continue };
         let standing = stop.map_or_else(|| "is open".into(), |outcome| outcome.result);
         let sentences = clip(&readable(proof, &plan.cases[index].leaf.sentences).join("\n"), MOST_CHARACTERS);
-        notes.push(Note::new(&first_line(at), Severity::Error, "leaf", format!("goal {} {standing}\n{sentences}", node.name)));
+        notes.push(Note::new(
+            &first_line(at),
+            Severity::Error,
+            "leaf",
+            format!("goal {} {standing}\n{sentences}", node.name),
+        ));
     }
     if !names.is_empty() {
         let message = match names[..] {
             ["root"] => "this goal is open".into(),
-            _ => format!("this goal is open in {}: {}", count(names.len(), "case", "cases"), clip(&names.join(", "), 200)),
+            _ => format!(
+                "this goal is open in {}: {}",
+                count(names.len(), "case", "cases"),
+                clip(&names.join(", "), 200)
+            ),
         };
         notes.insert(0, Note::new(&first_line(&proof.span), Severity::Error, "goal", message));
     }

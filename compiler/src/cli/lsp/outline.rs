@@ -7,8 +7,8 @@ use crate::cli::lsp::atlas::spelled_in;
 use crate::cli::lsp::places::Range;
 use crate::cli::text::clip;
 use crate::source::Span;
-use crate::syntax::ast::{Command, Declaration, File, ProofCommand};
 use crate::syntax::as_written;
+use crate::syntax::ast::{Command, Declaration, File, ProofCommand};
 
 /// The protocol's numbers for the kinds that we use.
 #[derive(Clone, Copy)]
@@ -48,7 +48,12 @@ fn of_declaration(declaration: &Declaration) -> Vec<Value> {
         }
         Declaration::Operators(text) => {
             let icon = if text.args.is_empty() { Icon::Constant } else { Icon::Operator };
-            let rank = text.args.iter().map(Span::text).chain(["->", text.result.as_ref().map_or("Bool", Span::text)]).join(" ");
+            let rank = text
+                .args
+                .iter()
+                .map(Span::text)
+                .chain(["->", text.result.as_ref().map_or("Bool", Span::text)])
+                .join(" ");
             let operator = |name: &cafe_runtime::tree::Name| {
                 let selection = spelled_in(&text.span, name).unwrap_or_else(|| text.span.clone());
                 let mut symbol = entry(&as_written(name), icon, &text.span, &selection, Vec::new());
@@ -66,7 +71,13 @@ fn of_declaration(declaration: &Declaration) -> Vec<Value> {
 fn of_command(span: &Span, command: &Command) -> Vec<Value> {
     match command {
         Command::Module(text) => {
-            vec![entry(text.name.text(), Icon::Module, span, &text.name, text.body.iter().flat_map(of_declaration).collect())]
+            vec![entry(
+                text.name.text(),
+                Icon::Module,
+                span,
+                &text.name,
+                text.body.iter().flat_map(of_declaration).collect(),
+            )]
         }
         Command::View(text) => vec![entry(text.name.text(), Icon::View, span, &text.name, Vec::new())],
         Command::Declare(declaration) => of_declaration(declaration),

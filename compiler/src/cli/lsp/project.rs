@@ -46,7 +46,9 @@ impl Summary {
         for line in text.lines() {
             let mut words = Words::new(line);
             match (words.next().map(|keyword| keyword.trim_end_matches(['!', '*'])), words) {
-                (Some("mod" | "module" | "view" | "make"), mut rest) => summary.defines.extend(rest.next().map(String::from)),
+                (Some("mod" | "module" | "view" | "make"), mut rest) => {
+                    summary.defines.extend(rest.next().map(String::from))
+                }
                 (Some("in" | "input" | "load" | "require"), rest) => {
                     let names = rest.take(2).map(|name| unquote(name).unwrap_or_else(|| name.replace("::", "/")));
                     summary.includes.extend(names);
@@ -73,7 +75,8 @@ impl Listing {
         }
         let is_skipped = |name: &str| name.starts_with('.') || matches!(name, "target" | "node_modules");
         let walk = WalkDir::new(folder).max_depth(depth).sort_by_file_name().into_iter();
-        let entries = walk.filter_entry(|entry| entry.depth() == 0 || !is_skipped(&entry.file_name().to_string_lossy()));
+        let entries =
+            walk.filter_entry(|entry| entry.depth() == 0 || !is_skipped(&entry.file_name().to_string_lossy()));
         for entry in entries.take(MOST_ENTRIES).flatten() {
             let is_source = entry.path().extension().is_some_and(|extension| extension == "cafe" || extension == "mod");
             let Some(now) = is_source.then(|| stamp(entry.path())).flatten() else { continue };
@@ -160,7 +163,9 @@ impl Snapshot {
     pub fn included(&self, from: &Path, name: &str) -> Option<PathBuf> {
         let mut folders = vec![from.parent()?, Path::new("")];
         folders.extend(self.project.options.include.iter().map(PathBuf::as_path));
-        candidates(&folders, name).map(|path| identity(&path)).find(|path| self.documents.contains_key(path) || path.is_file())
+        candidates(&folders, name)
+            .map(|path| identity(&path))
+            .find(|path| self.documents.contains_key(path) || path.is_file())
     }
 
     /// The files that pass a test: in the folder of `path`, or else also in the workspace.
@@ -174,7 +179,10 @@ impl Snapshot {
         }
         let closed = listing.summaries.iter().filter(|(other, _)| !self.documents.contains_key(*other));
         let closed = closed.filter(|(_, (_, summary))| test(summary)).map(|(other, _)| other);
-        let open = self.documents.iter().filter(|(other, document)| *other != path && test(&Summary::of(&document.source.text)));
+        let open = self
+            .documents
+            .iter()
+            .filter(|(other, document)| *other != path && test(&Summary::of(&document.source.text)));
         let found = open.map(|(other, _)| other).chain(closed);
         found.filter(|other| *other != path && (looks_far || other.parent() == Some(folder))).cloned().collect()
     }
@@ -197,11 +205,14 @@ impl Snapshot {
         let mut found = BTreeSet::new();
         let mut pending = vec![path.to_owned()];
         while let Some(included) = pending.pop() {
-            let has_its_stem = |name: &String| [included.file_stem(), included.file_name()].contains(&Path::new(name).file_name());
+            let has_its_stem =
+                |name: &String| [included.file_stem(), included.file_name()].contains(&Path::new(name).file_name());
             for other in self.find(&included, true, |summary| summary.includes.iter().any(has_its_stem)) {
                 let Some(file) = self.file(&other) else { continue };
                 let mut names = file.commands.iter().filter_map(|(_, command)| included_name(command));
-                if names.any(|name| self.included(&other, &name).as_ref() == Some(&included)) && found.insert(other.clone()) {
+                if names.any(|name| self.included(&other, &name).as_ref() == Some(&included))
+                    && found.insert(other.clone())
+                {
                     pending.push(other);
                 }
             }
@@ -231,7 +242,9 @@ impl Snapshot {
         let Some(file) = self.file(path).filter(|_| !inputs.files.contains_key(path)) else { return };
         inputs.files.insert(path.into(), file.clone());
         // A name that comes too early in its own file is a mistake, which no other file should hide.
-        inputs.defined.extend(file.commands.iter().filter_map(|(_, command)| command.defined_name()).map(|name| name.name()));
+        inputs
+            .defined
+            .extend(file.commands.iter().filter_map(|(_, command)| command.defined_name()).map(|name| name.name()));
         for (_, command) in &file.commands {
             if let Some(included) = included_name(command).and_then(|name| self.included(path, &name)) {
                 self.follow(&included, inputs);

@@ -46,7 +46,8 @@ impl Search {
 
     fn run(&self) -> Result<Value, Refusal> {
         let Search { request, snapshot, interrupt } = self;
-        let goal = Goal::deserialize(&request.params["arguments"][0]).ok().filter(|_| request.params["command"] == PROVE);
+        let goal =
+            Goal::deserialize(&request.params["arguments"][0]).ok().filter(|_| request.params["command"] == PROVE);
         let goal = goal.ok_or_else(|| Refusal::lacking(&format!("the command `{PROVE}` and the place of a goal")))?;
         let source = &snapshot.document(&goal.uri).ok_or_else(|| Refusal::lacking("an open document"))?.source;
         let at = Range { start: goal.position, end: goal.position }.span(source);

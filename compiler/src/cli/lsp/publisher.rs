@@ -45,7 +45,8 @@ impl Publisher {
         let Some(report) = self.held.take().filter(|report| report.is_final || self.is_news(report)) else { return };
         let root = report.root.clone();
         let mut touched: BTreeSet<PathBuf> = report.diagnostics.keys().cloned().collect();
-        touched.extend(self.reports.insert(root.clone(), report).into_iter().flat_map(|old| old.diagnostics.into_keys()));
+        touched
+            .extend(self.reports.insert(root.clone(), report).into_iter().flat_map(|old| old.diagnostics.into_keys()));
         touched.retain(|path| !self.reports.contains_key(path));
         touched.iter().chain([&root]).for_each(|path| self.publish(path, snapshot));
         self.drop_unused(snapshot);
@@ -91,7 +92,8 @@ impl Publisher {
         }
         let mut params = json!({"uri": snapshot.uri(path), "diagnostics": diagnostics});
         let is_current = own.is_some_and(|report| report.edit == snapshot.edit);
-        if let Some(version) = snapshot.documents.get(path).and_then(|document| document.version).filter(|_| is_current) {
+        if let Some(version) = snapshot.documents.get(path).and_then(|document| document.version).filter(|_| is_current)
+        {
             params["version"] = version.into();
         }
         transport::notify("textDocument/publishDiagnostics", params);

@@ -97,7 +97,11 @@ impl Queries {
                 Ok(completion::complete(queries.analysis(snapshot, &document.source.path), &place(params, document)?))
             },
             "textDocument/codeAction" => |queries, snapshot, document, params| {
-                Ok(actions::actions(snapshot, queries.analysis(snapshot, &document.source.path), &place(params, document)?))
+                Ok(actions::actions(
+                    snapshot,
+                    queries.analysis(snapshot, &document.source.path),
+                    &place(params, document)?,
+                ))
             },
             other => return Err(Refusal(ErrorCode::MethodNotFound, format!("unknown method `{other}`"))),
         };
@@ -121,7 +125,8 @@ impl Queries {
         let at = place(params, document)?;
         let path = &document.source.path;
         let command = document.file().commands.iter().find(|(span, _)| span.start <= at.start && at.start <= span.end);
-        let included = command.and_then(|(_, command)| snapshot.file(&snapshot.included(path, &included_name(command)?)?));
+        let included =
+            command.and_then(|(_, command)| snapshot.file(&snapshot.included(path, &included_name(command)?)?));
         let target = match included {
             Some(file) => Some(file.source.span(0, 0)),
             None => self.analysis(snapshot, path).atlas.mention_at(&at).map(|mention| mention.symbol.place()),
@@ -136,17 +141,24 @@ impl Queries {
         let Some(symbol) = mention.map(|mention| mention.symbol.clone()) else { return Ok(Value::Null) };
         let lists_declaration = params["context"]["includeDeclaration"] != false;
         let is_wanted = |mention: &&Mention| {
-            mention.is_first_word && mention.symbol.is(&symbol) && (lists_declaration || mention.span != mention.symbol.place())
+            mention.is_first_word
+                && mention.symbol.is(&symbol)
+                && (lists_declaration || mention.span != mention.symbol.place())
         };
         let mut roots = vec![own.clone()];
         if let Some(home) = snapshot.path(&symbol.declared.source) {
-            roots.extend(snapshot.documents.keys().filter(|path| snapshot.inputs(path).files.contains_key(&home)).cloned());
+            roots.extend(
+                snapshot.documents.keys().filter(|path| snapshot.inputs(path).files.contains_key(&home)).cloned(),
+            );
             roots.extend(snapshot.includers(&home));
         }
         let mut found = BTreeMap::new();
         for root in roots.iter().unique() {
             for mention in self.analysis(snapshot, root).atlas.mentions.iter().filter(is_wanted) {
-                found.insert((snapshot.path(&mention.span.source), mention.span.start), snapshot.location(&mention.span));
+                found.insert(
+                    (snapshot.path(&mention.span.source), mention.span.start),
+                    snapshot.location(&mention.span),
+                );
             }
             if root != own {
                 self.analyses.remove(root);

@@ -57,7 +57,8 @@ fn next_body(input: &mut impl BufRead) -> Option<Vec<u8>> {
 
 /// The message in a body. A bad one is answered here.
 fn decode(body: &[u8]) -> Option<Message> {
-    let value: Value = serde_json::from_slice(body).map_err(|error| refuse_unknown(ErrorCode::ParseError, &error.to_string())).ok()?;
+    let value: Value =
+        serde_json::from_slice(body).map_err(|error| refuse_unknown(ErrorCode::ParseError, &error.to_string())).ok()?;
     let is_response = value.get("method").is_none() && ["result", "error"].iter().any(|key| value.get(key).is_some());
     match Message::deserialize(&value) {
         Ok(message) if value["method"].is_string() => return Some(message),

@@ -110,7 +110,11 @@ pub(super) fn repl(chosen: &ReplOptions) -> io::Result<Exit> {
         let quoted = path.to_string_lossy().replace('\\', "\\\\").replace('"', "\\\"");
         repl.run(format!("in \"{quoted}\""), true)?;
     }
-    if io::stdin().is_terminal() { editor::converse(&mut repl)? } else { pipe::follow(&mut repl)? };
+    if io::stdin().is_terminal() {
+        editor::converse(&mut repl)?
+    } else {
+        pipe::follow(&mut repl)?
+    };
     Ok(Exit::Holds)
 }
 

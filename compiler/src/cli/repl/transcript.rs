@@ -24,10 +24,16 @@ impl Transcript {
     pub fn record(&mut self, span: &Span, command: &Command) {
         let only_displays = match command {
             Command::Proof(step) => matches!(**step, ProofCommand::Show(_) | ProofCommand::Reduce { .. }),
-            other => matches!(other, Command::Reduce(_) | Command::Parse(..) | Command::Show(_) | Command::ShowPath { .. }),
+            other => {
+                matches!(other, Command::Reduce(_) | Command::Parse(..) | Command::Show(_) | Command::ShowPath { .. })
+            }
         };
         // A module expression needs no dot at the end of an entry, but does before the next command.
-        let end = if matches!(command, Command::Open(Some(_)) | Command::Select(_)) && !span.text().ends_with('.') { " ." } else { "" };
+        let end = if matches!(command, Command::Open(Some(_)) | Command::Select(_)) && !span.text().ends_with('.') {
+            " ."
+        } else {
+            ""
+        };
         self.commands.push((format!("{}{end}\n", span.text()), only_displays));
     }
 
@@ -68,7 +74,9 @@ impl Repl {
         let options = Options { display: false, ..self.options.clone() };
         let plan = replay([Source::new(&paths[0], self.transcript.text())], &options).finish();
         let Some(proof) = plan.proofs().last().filter(|proof| proof.span.text() == goal) else {
-            show(&[Diagnostic::error(at, "the goal cannot be read again").note("its file has changed, or had an error")]);
+            show(&[
+                Diagnostic::error(at, "the goal cannot be read again").note("its file has changed, or had an error")
+            ]);
             return Ok(());
         };
         let outcome = prove_one(&plan, &paths, &options, proof, &options.cancel);
@@ -84,7 +92,8 @@ impl Repl {
     }
 
     fn adopt(&mut self, plan: &Plan, insertions: &[(Span, String)]) {
-        let sources: Vec<Arc<Source>> = plan.files.iter().map(|file| with_insertions(&file.source, insertions)).collect();
+        let sources: Vec<Arc<Source>> =
+            plan.files.iter().map(|file| with_insertions(&file.source, insertions)).collect();
         let transcript = Transcript { commands: vec![(sources[0].text.clone(), false)] };
         let mut session = replay(sources, &self.options);
         if !self.options.cancel.is_cancelled() {

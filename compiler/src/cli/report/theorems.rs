@@ -21,7 +21,7 @@ fn refuted_goals(plan: &Plan, input: &Input) -> Vec<(Span, Counterexample)> {
     }
     let deadline = Deadline { at: Some(Instant::now() + TIME), ..Deadline::default() };
     let options = &input.options();
-    let answers = answer(&Request { plan, paths: &input.files, options, style: Style::Script, solver: None, deadline, focus: None });
+    let answers = answer(&Request { plan, paths: &input.files, options, style: Style::Script, solver: None, deadline });
     let refutation = |span, verdict| if let Verdict::Refuted(found) = verdict { Some((span, found)) } else { None };
     answers.into_iter().filter_map(|answer| refutation(answer.span, answer.verdict)).collect()
 }

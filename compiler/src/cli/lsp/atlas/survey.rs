@@ -30,14 +30,26 @@ pub(super) fn survey(plan: &mut Plan, phrases: Vec<Phrase>) -> Atlas {
     let mut atlas = Atlas::default();
     for (_, command) in plan.files.iter().flat_map(|file| &file.commands) {
         atlas.globals.extend(command.defined_name().map(|name| Symbol::new(Kind::Module, name.name(), name)));
-        let labels = |axiom: &AxiomText| axiom.labels.iter().map(|&label| Symbol::new(Kind::Label, label, &axiom.span)).collect::<Vec<_>>();
+        let labels = |axiom: &AxiomText| {
+            axiom.labels.iter().map(|&label| Symbol::new(Kind::Label, label, &axiom.span)).collect::<Vec<_>>()
+        };
         atlas.globals.extend(command.axioms().into_iter().flat_map(labels));
     }
-    let declared = atlas.globals.iter().map(|symbol| Mention { span: symbol.place(), symbol: symbol.clone(), is_first_word: true });
+    let declared = atlas.globals.iter().map(|symbol| Mention {
+        span: symbol.place(),
+        symbol: symbol.clone(),
+        is_first_word: true,
+    });
     atlas.mentions = declared.collect();
     let Some(first) = plan.files.first() else { return atlas };
     let region = Region { span: first.source.span(0, 0), modules: Modules::default(), symbols: Vec::new() };
-    let mut survey = Survey { library: &mut plan.library, atlas, closures: FxHashMap::default(), region, selected: Modules::default() };
+    let mut survey = Survey {
+        library: &mut plan.library,
+        atlas,
+        closures: FxHashMap::default(),
+        region,
+        selected: Modules::default(),
+    };
     plan.files.iter().for_each(|file| survey.file(file));
     let mut atlas = survey.atlas;
     phrases.iter().for_each(|phrase| add_phrase(&mut atlas, phrase));
@@ -61,7 +73,9 @@ fn add_phrase(atlas: &mut Atlas, phrase: &Phrase) {
         Head::Variable(name) => {
             let Some(region) = atlas.region_at(&phrase.span) else { return };
             let found = match phrase.span.text().rsplit_once(':') {
-                Some((_, sort)) => sort_in(region, &region.modules, sort).map(|symbol| (phrase.span.of_part(sort), symbol)),
+                Some((_, sort)) => {
+                    sort_in(region, &region.modules, sort).map(|symbol| (phrase.span.of_part(sort), symbol))
+                }
                 None => local(region, Kind::Variable, name).map(|symbol| (phrase.span.clone(), symbol)),
             };
             return atlas.mentions.extend(found.map(|(span, symbol)| Mention { span, symbol, is_first_word: true }));
@@ -74,7 +88,11 @@ fn add_phrase(atlas: &mut Atlas, phrase: &Phrase) {
         [first, ..] if !name.contains('_') => std::slice::from_ref(first),
         all => all,
     };
-    let mention = |(index, word): (usize, &Span)| Mention { span: word.clone(), symbol: symbol.clone(), is_first_word: index == 0 };
+    let mention = |(index, word): (usize, &Span)| Mention {
+        span: word.clone(),
+        symbol: symbol.clone(),
+        is_first_word: index == 0,
+    };
     atlas.mentions.extend(words.iter().enumerate().map(mention));
 }
 
@@ -102,7 +120,8 @@ impl Survey<'_> {
 
     /// Ends the region where `next` starts, and starts another there.
     fn enter(&mut self, next: &Span, modules: Modules) {
-        let mut ended = std::mem::replace(&mut self.region, Region { span: next.clone(), modules, symbols: Vec::new() });
+        let mut ended =
+            std::mem::replace(&mut self.region, Region { span: next.clone(), modules, symbols: Vec::new() });
         let is_same_file = Arc::ptr_eq(&ended.span.source, &next.source);
         ended.span.end = if is_same_file { next.start } else { ended.span.source.text.len() as u32 };
         self.atlas.regions.extend((ended.span.start < ended.span.end).then_some(ended));
@@ -198,7 +217,9 @@ impl Survey<'_> {
     /// The last one before `name` in its file, or else any.
     fn global(&self, kind: Kind, name: &Span) -> Option<Symbol> {
         let named = self.atlas.globals.iter().filter(|symbol| symbol.kind == kind && symbol.name == name.text());
-        let is_before = |symbol: &&Symbol| Arc::ptr_eq(&symbol.declared.source, &name.source) && symbol.declared.start <= name.start;
+        let is_before = |symbol: &&Symbol| {
+            Arc::ptr_eq(&symbol.declared.source, &name.source) && symbol.declared.start <= name.start
+        };
         named.max_by_key(is_before).cloned()
     }
 
@@ -206,7 +227,10 @@ impl Survey<'_> {
         match &expression.form {
             Form::Name => {
                 let name = &expression.span;
-                self.mention(name, local(&self.region, Kind::Module, name.text()).or_else(|| self.global(Kind::Module, name)));
+                self.mention(
+                    name,
+                    local(&self.region, Kind::Module, name.text()).or_else(|| self.global(Kind::Module, name)),
+                );
             }
             Form::Sum(summands) => summands.iter().for_each(|summand| self.expression(summand)),
             Form::Renaming(inner, maps) => {
