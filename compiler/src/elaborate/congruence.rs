@@ -7,28 +7,10 @@ use cafe_runtime::signature::{Op, OpInfo, Sort, Symbols};
 use cafe_runtime::tree::{Axiom, Name, Origin, Tree, Variable};
 
 use crate::automata::Automata;
+use crate::elaborate::observers::{Observer, observers};
 use crate::modules::{Contents, Flat, Id, Module, SortDeclaration};
 
 const MOST_REWRITES: u64 = 1_000_000;
-
-/// A `bop`, seen as a function of its hidden argument.
-struct Observer {
-    op: Op,
-    args: Vec<Sort>,
-    result: Sort,
-    hidden_position: usize,
-}
-
-impl Observer {
-    /// Applies it to `hidden`, with a variable whose name starts with `stem` for each other argument.
-    fn around(&self, hidden: &Tree, stem: &str) -> Tree {
-        let argument = |(position, &sort): (usize, &Sort)| match position == self.hidden_position {
-            true => hidden.clone(),
-            false => Tree::Var(Variable { name: Name::new(&format!("{stem}{position}-{}", sort.0)), sort }),
-        };
-        Tree::app(self.op, self.args.iter().enumerate().map(argument))
-    }
-}
 
 /// The observers of one hidden sort.
 struct Interface {
@@ -47,15 +29,10 @@ fn operator(symbols: Symbols, name: &str) -> Option<Op> {
 
 impl Interface {
     fn of(flat: &Flat, declaration: &Id<SortDeclaration>) -> Option<Interface> {
-        let (symbols, numbering) = (flat.symbols(), &flat.numbering);
-        let sort = numbering.sort(&declaration.clone().into());
-        let declared = flat.modules.iter().flat_map(|module| &module.ops).filter(|op| op.attributes.behavioural);
-        let observers = declared.filter_map(|op| {
-            let args = numbering.arguments(op);
-            let hidden_position = args.iter().position(|&arg| symbols.fits(sort, arg))?;
-            Some(Observer { op: numbering.ops[op], args, result: numbering.sort(&op.result), hidden_position })
-        });
-        let (methods, attributes) = observers.partition(|observer| symbols.sort(observer.result).hidden);
+        let symbols = flat.symbols();
+        let sort = flat.numbering.sort(&declaration.clone().into());
+        let (methods, attributes) =
+            observers(flat, &[], sort).into_iter().partition(|observer| symbols.sort(observer.result).hidden);
         Some(Interface {
             sort,
             attributes,

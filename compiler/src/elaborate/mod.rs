@@ -7,6 +7,7 @@ mod draft;
 mod global;
 mod library;
 mod morphism;
+mod observers;
 mod prelude;
 mod prepared;
 mod view;
@@ -14,5 +15,6 @@ mod visible;
 
 pub use block::{Block, reduction_leaf};
 pub use library::{Library, Switches};
+pub use observers::observers;
 pub use prelude::{builtin, is_library_file, unsupported_module};
 pub use prepared::{Hooks, Prepared};

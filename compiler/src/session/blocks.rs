@@ -31,7 +31,9 @@ fn is_local(command: &Command) -> bool {
     match command {
         Command::Declare(Declaration::Let(_, term)) => !mentions_last_term(term),
         Command::Declare(declaration) => !matches!(declaration, Declaration::Import(_)),
-        Command::Reduce(reduction) => reduction.module.is_none() && !mentions_last_term(&reduction.term),
+        Command::Reduce(reduction) => {
+            reduction.module.is_none() && !reduction.is_circular && !mentions_last_term(&reduction.term)
+        }
         other => matches!(other, Command::Echo),
     }
 }

@@ -9,7 +9,7 @@ use crate::session::blocks::read_reduction;
 use crate::session::files::written;
 use crate::session::journal::{Entry, Parsed};
 use crate::session::last_term::{LastTerm, mentions_last_term};
-use crate::session::{Open, Selection, Session};
+use crate::session::{Open, Selection, Session, coinduction};
 use crate::source::{Diagnostic, Fallible, Span};
 use crate::syntax::ast::{self, Command, Declaration, Expression, ProofCommand, Switch};
 
@@ -146,8 +146,11 @@ impl Session {
         let mut block = self.settled_context(module, span)?;
         self.offer_last_term(module, &mut block, &reduction.term)?;
         let open = self.open.as_ref().filter(|_| module.is_none()).map(|open| &open.span);
-        let entry = read_reduction(&block, open, span, reduction, self.most_rewrites)?;
-        if let Entry::Reduction(parsed) = &entry {
+        let mut entry = read_reduction(&block, open, span, reduction, self.most_rewrites)?;
+        if let Entry::Reduction(parsed) = &mut entry {
+            if reduction.is_circular {
+                coinduction::unfold(&parsed.flat, &mut parsed.leaf, self.options.limits, &reduction.term)?;
+            }
             self.set_last_term(module, &block, LastTerm::Reduced(parsed.flat.clone(), parsed.leaf.clone()));
         }
         self.journal.push(entry);

@@ -1,6 +1,7 @@
 //! Runs commands one at a time, and owns everything that they make.
 
 mod blocks;
+mod coinduction;
 mod commands;
 mod dialect;
 mod files;

@@ -59,6 +59,8 @@ pub enum Command {
 #[derive(Clone)]
 pub struct Reduction {
     pub method: Method,
+    /// `cbred`
+    pub is_circular: bool,
     pub module: Option<Expression>,
     pub term: Span,
     pub expect: Option<Span>,

@@ -71,7 +71,7 @@ fn command<'s>(input: &mut Input<'s>, keyword: Word<'s>) -> Parsed<Option<Comman
         "select" => return cond(has_argument(input), expression.map(Command::Select)).parse_next(input),
         "red" | "reduce" => reduction(input, keyword, Method::Reduce)?,
         "exec" | "execute" | "exec!" | "execute!" => reduction(input, keyword, Method::Execute)?,
-        "bred" | "breduce" => reduction(input, keyword, Method::Behave)?,
+        "bred" | "breduce" | "cbred" | "cbreduce" => reduction(input, keyword, Method::Behave)?,
         "test" => test(input, keyword)?,
         "parse" => Command::Parse(context(input)?, sentence(keyword).parse_next(input)?),
         "start" => Command::Start(sentence(keyword).parse_next(input)?),
@@ -111,7 +111,13 @@ fn has_argument(input: &Input) -> bool {
 fn reduction<'s>(input: &mut Input<'s>, keyword: Word<'s>, method: Method) -> Parsed<Command> {
     let expect = input.notes.expect.take();
     let (module, term) = (context, sentence(keyword)).parse_next(input)?;
-    Ok(Command::Reduce(Box::new(Reduction { method, module, term, expect })))
+    Ok(Command::Reduce(Box::new(Reduction {
+        method,
+        is_circular: keyword.text.starts_with('c'),
+        module,
+        term,
+        expect,
+    })))
 }
 
 /// `test reduction [in MODULE :] TERM expect TERM .`, which is a reduction with its `@expect`.
@@ -124,7 +130,7 @@ fn test<'s>(input: &mut Input<'s>, keyword: Word<'s>) -> Parsed<Command> {
     let (method, module) = (expect("`reduction` or `execution`", method), context).parse_next(input)?;
     let (term, _, result) =
         (words_before("a term", SEPARATORS), one_of(SEPARATORS), sentence(keyword)).parse_next(input)?;
-    Ok(Command::Reduce(Box::new(Reduction { method, module, term, expect: Some(result) })))
+    Ok(Command::Reduce(Box::new(Reduction { method, is_circular: false, module, term, expect: Some(result) })))
 }
 
 /// The `in MODULE :` before a term. Without the colon, `in` is the first word of the term.

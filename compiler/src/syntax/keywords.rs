@@ -34,7 +34,7 @@ const UNSUPPORTED: [(&str, &str); 4] = [
     ),
     ("the Lisp system below CafeOBJ", "ev eval evq lisp lispq bsort hbsort restore save-system #! #!!"),
     ("the interactive use of CafeOBJ", "! stop cont continue"),
-    ("an old or experimental part of CafeOBJ", "cbred cbreduce tram scase record class delimiter"),
+    ("an old or experimental part of CafeOBJ", "tram scase record class delimiter"),
 ];
 
 pub fn is_opener(word: &str) -> bool {
@@ -58,7 +58,10 @@ pub fn is_keyword(word: &str) -> bool {
 pub fn changes_verdicts(word: &str) -> bool {
     is_opener(word)
         || is_axiom_keyword(word)
-        || matches!(word, "red" | "reduce" | "exec" | "execute" | "bred" | "breduce" | "select" | ":goal" | ":red")
+        || matches!(
+            word,
+            "red" | "reduce" | "exec" | "execute" | "bred" | "breduce" | "cbred" | "select" | ":goal" | ":red"
+        )
 }
 
 /// The error for a keyword that starts a command which we do not have.

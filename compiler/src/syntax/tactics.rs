@@ -193,7 +193,7 @@ fn reduction<'s>(input: &mut Input<'s>, keyword: Word<'s>, method: Method) -> Pa
     let expect = input.notes.expect.take();
     let goal = opt(delimited("in", span_of(word_if(is_name)), ":"));
     let (goal, term) = (goal, sentence(keyword)).parse_next(input)?;
-    Ok(ProofCommand::Reduce { goal, reduction: Reduction { method, module: None, expect, term } })
+    Ok(ProofCommand::Reduce { goal, reduction: Reduction { method, is_circular: false, module: None, expect, term } })
 }
 
 /// `(LABELS) [{ ATTRIBUTE }] as MODULE`, or with `into`.

@@ -35,7 +35,7 @@ fn errors_in_structure() {
         "mod M {\n  [Sort]\n  op a : -> Srot\n  op b : Srot -> Sort\n}\nmod N { pr(NATT) }\n",
         "mod M { op f : Bool -> Bool {prec:10} }\nreduec in M : true .\n",
         "in missing\n",
-        "select BOOL .\ncbred true .\n",
+        "select BOOL .\nevq (print 1)\n",
         "mod P (X :: TRIV) { }\nmod TWO { [A B] }\nred in P(TWO) : true .\n",
         "select BOOL .\n:goal { eq true = true . }\n:apply (dr)\n",
     ];

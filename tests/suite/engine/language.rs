@@ -27,7 +27,7 @@ fn the_fixtures_hold_on_both_back_ends() {
     let count = |words: &[&str]| {
         text.lines().filter(|line| words.iter().any(|word| line.trim_start().starts_with(word))).count()
     };
-    assert_eq!(run.events("reduce").len(), count(&["red ", "exec ", "exec! ", "bred ", ":red "]));
+    assert_eq!(run.events("reduce").len(), count(&["red ", "exec ", "exec! ", "bred ", "cbred ", ":red "]));
     assert_eq!(run.events("proof").len(), count(&[":goal "]));
 }
 
