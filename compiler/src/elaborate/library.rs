@@ -6,6 +6,7 @@ use cafe_runtime::tree::Name;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::elaborate::morphism::Morphism;
+use crate::elaborate::renaming::renaming;
 use crate::elaborate::visible::Visible;
 use crate::elaborate::{Hooks, Prepared, builtin, prelude, view};
 use crate::modules::{Id, Import, Module, qualified};
@@ -195,7 +196,7 @@ impl Library {
             }
             Form::Renaming(inner, maps) => {
                 let module = self.expression(inner, visible)?;
-                Ok(view::renaming(&module, maps)?.apply(&module))
+                Ok(renaming(&module, maps)?.apply(&module))
             }
             Form::Instance(inner, arguments) => {
                 let module = self.expression(inner, visible)?;

@@ -10,6 +10,7 @@ mod morphism;
 mod observers;
 mod prelude;
 mod prepared;
+mod renaming;
 mod view;
 mod visible;
 

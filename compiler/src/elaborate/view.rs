@@ -1,4 +1,4 @@
-//! Reads views and renamings into morphisms, and completes what a view leaves unsaid.
+//! Reads a view into a morphism, and completes what it leaves unsaid.
 
 use std::sync::Arc;
 
@@ -6,64 +6,12 @@ use cafe_runtime::signature::{Op, Sort};
 use cafe_runtime::tree::{Name, Tree, Variable};
 
 use crate::elaborate::morphism::{Image, Morphism};
+use crate::elaborate::renaming::ops_named;
 use crate::mixfix::Scope;
-use crate::modules::{Flat, Id, Module, OpDeclaration, SortDeclaration, qualified, sorts_named, unknown_sort};
-use crate::source::{Diagnostic, Fallible, Span, did_you_mean};
+use crate::modules::{Flat, Id, Module, OpDeclaration, SortDeclaration, sorts_named};
+use crate::source::{Diagnostic, Fallible, Span};
 use crate::syntax::ast::Map;
-use crate::syntax::{operator_name, spelling, with_arity};
-
-/// The declarations with this name, which may be qualified by a module, as in `f.M`, or by an arity, as in `f/2`.
-fn ops_named(modules: &[Id<Module>], name: &str) -> Vec<Id<OpDeclaration>> {
-    let found: Vec<Id<OpDeclaration>> =
-        modules.iter().flat_map(|module| &module.ops).filter(|op| op.name == name).cloned().collect();
-    if !found.is_empty() || name.len() > 200 {
-        return found;
-    }
-    if let (bare, Some(arity)) = with_arity(name) {
-        return ops_named(modules, &spelling(bare)).into_iter().filter(|op| op.args.len() == arity).collect();
-    }
-    let Some((bare, qualifier)) = name.rsplit_once('.') else { return found };
-    qualified(modules, qualifier).iter().flat_map(|owner| ops_named(&owner.closure(), &spelling(bare))).collect()
-}
-
-fn unknown_operator(modules: &[Id<Module>], name: &Span) -> Diagnostic {
-    let names = modules.iter().flat_map(|module| &module.ops).map(|op| op.name.as_str());
-    Diagnostic::error(name, format!("unknown operator `{}`", name.text()))
-        .notes(did_you_mean(operator_name(name).as_str(), names))
-}
-
-pub(super) fn renaming(module: &Id<Module>, maps: &[Map]) -> Fallible<Morphism> {
-    let (mut morphism, modules) = (Morphism::default(), module.closure());
-    for map in maps {
-        match map {
-            Map::Sort(from, to) => {
-                let sorts = sorts_named(&modules, from.text());
-                let own = sorts.iter().find(|sort| sorts.len() == 1 || module.sorts.contains(sort));
-                morphism.sort_names.insert(own.ok_or_else(|| unknown_sort(&modules, &[], from))?.clone(), to.name());
-            }
-            Map::Operator(from, to) => {
-                let (mut ops, name) = (ops_named(&modules, operator_name(from).as_str()), operator_name(to));
-                // The user's own operator is meant, not a built-in one that happens to share its name.
-                if ops.iter().any(|op| !op.span.source.is_prelude()) {
-                    ops.retain(|op| !op.span.source.is_prelude());
-                }
-                if ops.is_empty() {
-                    return Err(unknown_operator(&modules, from));
-                }
-                ops.retain(|op| name != "_" && [0, op.args.len()].contains(&name.matches('_').count()));
-                if ops.is_empty() {
-                    return Err(Diagnostic::error(
-                        to,
-                        format!("`{}` has the wrong number of places for `{}`", to.text(), from.text()),
-                    ));
-                }
-                morphism.op_names.extend(ops.into_iter().map(|op| (op, name)));
-            }
-            Map::Variables(_, sort) => return Err(Diagnostic::error(sort, "a renaming has no variables")),
-        }
-    }
-    Ok(morphism)
-}
+use crate::syntax::operator_name;
 
 /// The declared principal sort, or else the only sort that is not built in.
 fn principal(module: &Id<Module>) -> Option<Id<SortDeclaration>> {
@@ -199,7 +147,7 @@ impl View<'_> {
     fn with_rank_of(&self, op: &Id<OpDeclaration>, candidates: Vec<Id<OpDeclaration>>) -> Option<Id<OpDeclaration>> {
         let (numbering, symbols) = (&self.target.numbering, self.target.symbols());
         let image = |sort: &crate::modules::SortRef| numbering.sort(&self.morphism.sort(sort));
-        let args: Vec<Sort> = op.args.iter().map(|arg| image(arg)).collect();
+        let args: Vec<Sort> = op.args.iter().map(image).collect();
         let agrees = |wanted: Sort, given: Sort| wanted == Sort::ANY || symbols.kind(wanted) == symbols.kind(given);
         let fits = |other: &Id<OpDeclaration>| {
             other.args.len() == args.len()
@@ -318,7 +266,7 @@ impl View<'_> {
         from: &Span,
         to: &Span,
     ) -> Fallible<Option<(Id<OpDeclaration>, Image)>> {
-        let (lhs, symbols) = (scopes[0].term(&from, None)?, self.theory.symbols());
+        let (lhs, symbols) = (scopes[0].term(from, None)?, self.theory.symbols());
         let names: Option<Vec<Name>> = lhs.args().iter().map(|arg| Some(arg.variable()?.name)).collect();
         let (op, names) = lhs
             .op()
@@ -330,13 +278,13 @@ impl View<'_> {
             let sort = self.target.numbering.sort(&self.morphism.sort(&self.theory.global_sort(variable.sort)));
             scope.variables.insert(0, Variable { sort, ..variable });
         }
-        let rhs = scope.term(&to, Some(wanted))?;
+        let rhs = scope.term(to, Some(wanted))?;
         if let Some(unbound) = rhs.variables().iter().find(|variable| !names.contains(&variable.name)) {
             return Err(Diagnostic::error(to, format!("`{}` does not occur on the left", unbound.name)));
         }
         let (image, sorts) = (Image::Term(names, self.target.global(&rhs)), symbols.sorts_of(lhs.args()));
         if symbols.op(op).ranks[0].args.first() == Some(&Sort::ANY) {
-            let (flat, declaration) = (Arc::new(Flat::without_axioms(&owner)), self.theory.declaration(op, &sorts));
+            let (flat, declaration) = (Arc::new(Flat::without_axioms(owner)), self.theory.declaration(op, &sorts));
             let kind = flat.symbols().kind(flat.numbering.sort(&self.theory.global_sort(sorts[0])));
             self.morphism.polymorphic.push((flat.clone(), flat.numbering.ops[&declaration], kind, image));
             return Ok(None);

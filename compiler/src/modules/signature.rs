@@ -152,7 +152,7 @@ impl Numbering {
     }
 
     pub fn has_sort(&self, sort: &Id<SortDeclaration>) -> bool {
-        sort.reserved.is_some() || self.sorts.contains_key(&sort)
+        sort.reserved.is_some() || self.sorts.contains_key(sort)
     }
 
     /// The number of a sort that the module sees.
