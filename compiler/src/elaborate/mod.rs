@@ -7,12 +7,15 @@ mod draft;
 mod global;
 mod library;
 mod morphism;
+mod observers;
 mod prelude;
 mod prepared;
+mod renaming;
 mod view;
 mod visible;
 
 pub use block::{Block, reduction_leaf};
 pub use library::{Library, Switches};
+pub use observers::observers;
 pub use prelude::{builtin, is_library_file, unsupported_module};
 pub use prepared::{Hooks, Prepared};
