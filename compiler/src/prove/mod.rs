@@ -9,6 +9,7 @@ pub mod cases;
 pub mod command;
 pub mod data;
 pub mod induction;
+pub mod invariants;
 pub mod portfolio;
 pub mod print;
 pub mod runs;

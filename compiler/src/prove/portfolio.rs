@@ -5,7 +5,7 @@ use cafe_runtime::tree::Axiom;
 use crate::prove::budget::{Budget, Deadline};
 use crate::prove::script::says_the_same;
 use crate::prove::task::{Findings, Refutation, Strategy, Stuck, Task};
-use crate::prove::{data, induction, runs};
+use crate::prove::{data, induction, invariants, runs};
 
 /// A strategy, with its steps in the first round.
 struct Entry {
@@ -17,6 +17,7 @@ const ENTRIES: &[Entry] = &[
     Entry { strategy: induction::prove, steps: 100_000_000 },
     Entry { strategy: data::refute, steps: 300_000 },
     Entry { strategy: runs::refute, steps: 2_000_000 },
+    Entry { strategy: invariants::prove, steps: 200_000_000 },
 ];
 
 /// How many times larger the budgets of each round are.

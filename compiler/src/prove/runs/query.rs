@@ -16,6 +16,8 @@ pub type Bindings = Vec<(Variable, Term)>;
 enum Stage {
     /// A formula over bound variables must have this value.
     Check(Tree, Term),
+    /// It must not have this one.
+    Exclude(Tree, Term),
     /// The value of a term over bound variables must match a pattern.
     Solve { term: Tree, pattern: Tree },
     /// Each value of the pool that matches a pattern is tried.
@@ -119,6 +121,16 @@ impl Query {
         }
     }
 
+    /// The same query, but a literal that reduces to neither `true` nor `false` counts as holding.
+    pub fn lenient(self) -> Query {
+        let lenient = |stage: Stage| match stage {
+            Stage::Check(formula, Term::TRUE) => Stage::Exclude(formula, Term::FALSE),
+            Stage::Check(formula, _) => Stage::Exclude(formula, Term::TRUE),
+            other => other,
+        };
+        Query { stages: self.stages.into_iter().map(lenient).collect() }
+    }
+
     /// Calls `found` with each solution that extends `bindings`, until it breaks.
     pub fn solve<B>(
         &self,
@@ -141,12 +153,9 @@ fn run<B>(
     let Some((stage, rest)) = stages.split_first() else { return found(machine, bindings).break_value() };
     let known = bindings.len();
     let (pattern, values) = match stage {
-        Stage::Check(formula, wanted) => {
-            return if evaluate(machine, formula, bindings) == *wanted {
-                run(rest, machine, pool, bindings, found)
-            } else {
-                None
-            };
+        Stage::Check(formula, value) | Stage::Exclude(formula, value) => {
+            let passes = (evaluate(machine, formula, bindings) == *value) == matches!(stage, Stage::Check(..));
+            return if passes { run(rest, machine, pool, bindings, found) } else { None };
         }
         Stage::Solve { term, pattern } => (pattern, [evaluate(machine, term, bindings)].into()),
         Stage::Choose { pattern, sort } => (pattern, pool.values(machine, *sort)),

@@ -169,6 +169,7 @@ pub struct Pool {
     pub shuffler: Option<Rng>,
     pub is_rich: bool,
     pub tries: u64,
+    pub most_tries: u64,
 }
 
 impl Pool {
@@ -193,13 +194,13 @@ impl Pool {
             by_sort: FxHashMap::default(),
             shuffler: None,
             is_rich: world.size.is_rich,
-            tries: 0,
+            tries: 0, most_tries: MOST_TRIES,
         }
     }
 
     pub(super) fn allows_another_try(&mut self) -> bool {
         self.tries += 1;
-        self.tries <= MOST_TRIES
+        self.tries <= self.most_tries
     }
 
     pub fn values(&mut self, machine: &mut Machine, sort: Sort) -> Arc<[Term]> {

@@ -1,0 +1,255 @@
+//! Finds the invariants that a goal's induction needs.
+//!
+//! If a goal is true, no reachable state is in a case where its induction is stuck. So the fewest facts of
+//! that case that no sampled state satisfies are a likely lemma, which joins the induction. A lemma whose own
+//! case is reachable, or for which no lemma is found, is given up, and the next guess takes its place.
+
+mod cube;
+mod family;
+mod guess;
+mod literals;
+mod oracle;
+
+use cafe_runtime::signature::{Op, Sort};
+use cafe_runtime::tree::{Axiom, Name, Tree, Variable};
+
+use crate::logic::{Names, splits};
+use crate::prove::budget::{Budget, Spent};
+use crate::prove::cases::{Failure, Lemma, OpenCase, Reach};
+use crate::prove::induction::{self, Claim, FULL_REACH};
+use crate::prove::print::tactic_name;
+use crate::prove::system::state_variable;
+use crate::prove::task::{Findings, Strategy, Stuck, Task};
+use crate::prove::data;
+use crate::prove::script::{Proof, Script};
+use cube::Cube;
+use family::{Family, Guess, Member};
+use guess::{Bounds, Guesser};
+use oracle::Oracle;
+
+/// How far a case is searched before a lemma is guessed for it.
+const SHORT_REACH: Reach = Reach { rounds: 2, constructor_splits: 1 };
+/// A lemma is given up once this many of its own have been. A goal is not.
+const MOST_LOSSES: usize = 3;
+const STEPS_PER_DATA_LEMMA: u64 = 1_000_000;
+
+/// One way to run the search.
+#[derive(Clone, Copy)]
+struct Manner {
+    /// How many processes or agents the samples have.
+    samples: usize,
+    widens: bool,
+    bounds: Bounds,
+    /// Its share of the budget that is left, in eighths.
+    share: u64,
+}
+
+const MANNERS: [Manner; 2] = [
+    Manner { samples: 3, widens: true, bounds: Bounds { variables: 7, depth: 6 }, share: 5 },
+    Manner { samples: 4, widens: false, bounds: Bounds { variables: 10, depth: 8 }, share: 8 },
+];
+
+/// The strategy.
+pub fn prove(task: &Task, budget: &Budget) -> Findings {
+    let claim = |goal: &Axiom| Claim::new(task, goal, state_variable(task, goal)?);
+    let claims: Vec<Claim> = task.goals.iter().filter_map(claim).collect();
+    let mut findings = Findings::default();
+    for manner in MANNERS {
+        let open = claims.iter().filter(|claim| findings.proof_of(claim.statement()).is_none());
+        let Some(sort) = open.clone().next().map(|claim| claim.subject.sort) else { break };
+        let goals: Vec<Claim> = open.filter(|claim| claim.subject.sort == sort).cloned().collect();
+        let theorems = task.theorems.iter().chain(findings.proofs.iter().map(|proof| &proof.statement));
+        let task = &Task { theorems: theorems.cloned().collect(), ..task.clone() };
+        let found = budget.within(budget.left() / 8 * manner.share, |budget| discover(task, sort, goals, manner, budget));
+        findings.proofs.extend(found.proofs);
+        if findings.stuck.is_empty() {
+            findings.stuck = found.stuck;
+        }
+    }
+    findings
+}
+
+fn discover(task: &Task, sort: Sort, goals: Vec<Claim>, manner: Manner, budget: &Budget) -> Findings {
+    let Ok(oracle) = Oracle::new(task, sort, manner.samples, goals[0].statement().origin, budget) else {
+        return Findings::default();
+    };
+    let theorems = task.theorems.iter().filter_map(|theorem| Lemma::new(task, theorem)).collect();
+    let members = goals.into_iter().map(|claim| Member::new(claim, None)).collect();
+    let labelled = task.axioms.iter().chain(&task.goals).chain(&task.theorems);
+    let labels = labelled.flat_map(|axiom| axiom.labels.iter().copied()).collect();
+    let family = Family { task, members, theorems };
+    let mut discovery = Discovery { task, budget, manner, oracle, family, labels, data_lemmas: Vec::new(), not_data: Vec::new() };
+    let outcome = discovery.run();
+    let mut findings = Findings { proofs: std::mem::take(&mut discovery.data_lemmas), ..Findings::default() };
+    if outcome.is_ok() {
+        discovery.family.prune(budget);
+        findings.proofs.extend(discovery.family.proofs());
+    }
+    findings.stuck = discovery.account();
+    findings
+}
+
+struct Discovery<'d> {
+    task: &'d Task<'d>,
+    budget: &'d Budget,
+    manner: Manner,
+    oracle: Oracle<'d>,
+    family: Family<'d>,
+    labels: Names,
+    /// The guesses that hold of all data, whatever the state.
+    data_lemmas: Vec<Proof>,
+    /// The guesses that were proved as lemmas about data, and so must not be made again.
+    not_data: Vec<Cube>,
+}
+
+impl Discovery<'_> {
+    /// Goes on until all that is needed is proved or given up.
+    fn run(&mut self) -> Result<(), Spent> {
+        loop {
+            let needed = self.family.needed();
+            let Some(index) = needed.into_iter().find(|&index| !self.family.members[index].open_cases().is_empty()) else {
+                return Ok(());
+            };
+            if !self.close_cases(index)? {
+                self.family.give_up(index);
+            }
+        }
+    }
+
+    fn attempt(&self, index: usize, cases: &[usize], reach: Reach) -> Result<Vec<Result<Script, Failure>>, Spent> {
+        let hypotheses: Vec<usize> = self.family.living().map(|(index, _)| index).collect();
+        let outcomes = self.family.attempt(cases.iter().map(|&case| (index, case)).collect(), &hypotheses, reach, self.budget);
+        self.budget.spend(0).map(|()| outcomes)
+    }
+
+    /// Closes every case of a member with the lemmas that that takes, and says whether it could.
+    fn close_cases(&mut self, index: usize) -> Result<bool, Spent> {
+        let member = &self.family.members[index];
+        if member.guess.is_some() && member.losses >= MOST_LOSSES {
+            return Ok(false);
+        }
+        let cases = member.open_cases();
+        let first_tries = self.attempt(index, &cases, SHORT_REACH)?;
+        let known = self.lemma_count();
+        for (case, mut outcome) in cases.into_iter().zip(first_tries) {
+            if outcome.is_err() && self.lemma_count() > known {
+                outcome = self.attempt(index, &[case], SHORT_REACH)?.remove(0);
+            }
+            while let Err(Failure::Stuck(open)) = &outcome {
+                let has_guessed = !open.has_looped && self.guess_for(index, case, open)?;
+                outcome = self.attempt(index, &[case], if has_guessed { SHORT_REACH } else { FULL_REACH })?.remove(0);
+                if !has_guessed {
+                    break;
+                }
+            }
+            if std::env::var_os("DBG").is_some() && let Err(failure) = &outcome { let claim = &self.family.members[index].claim; eprintln!("LOST {index} {:?}", induction::describe(self.task, 0, String::new(), Some((claim.subject, &claim.patterns[case])), failure).case); }
+            let Ok(script) = outcome else { return Ok(false) };
+            self.family.members[index].scripts[case] = Some(script);
+        }
+        Ok(true)
+    }
+
+    fn lemma_count(&self) -> usize {
+        self.family.members.len() + self.family.theorems.len()
+    }
+
+    /// Adds a lemma that rules out a stuck case, if there is one.
+    fn guess_for(&mut self, index: usize, case: usize, open: &OpenCase) -> Result<bool, Spent> {
+        let symbols = self.task.symbols();
+        let claim = &self.family.members[index].claim;
+        let step = claim.patterns[case].clone();
+        let previous = splits::smaller_parts(symbols, &step, claim.subject.sort).first().and_then(|part| part.variable());
+        let state = previous.unwrap_or(claim.subject);
+        let facts = &open.facts;
+        if let Some(witness) = self.oracle.witness(facts, state, &step.variables(), self.budget)? {
+            if std::env::var_os("DBG").is_some() { eprintln!("reachable"); }
+            self.oracle.learn(&witness, &step, self.budget)?;
+            return Ok(false);
+        }
+        // A guess that a lemma covers is no news, and one that covers a lost lemma is lost too.
+        let is_new = |cube: &Cube| {
+            let is_like = |member: &Member| {
+                let Some(Guess { cube: known, .. }) = &member.guess else { return false };
+                if member.is_given_up { cube.subsumes(symbols, known) } else { known.subsumes(symbols, cube) }
+            };
+            !self.family.members.iter().any(is_like) && !self.not_data.iter().any(|known| known.subsumes(symbols, cube))
+        };
+        let mut guesser = Guesser { task: self.task, oracle: &mut self.oracle, budget: self.budget, bounds: self.manner.bounds };
+        let Some(narrow) = guesser.guess(facts, state, is_new)? else { return Ok(false) };
+        let wide = if self.manner.widens { Some(guesser.widened(narrow.clone())?).filter(is_new) } else { None };
+        let cube = wide.unwrap_or(narrow).renamed(symbols);
+
+        let purpose = self.family.members[index].claim.statement();
+        let step_name = step.op().map_or("", |op| symbols.op(op).name.as_str());
+        let comment = format!("Needed for {} at the step {step_name}.", title(self.task, purpose));
+        if self.prove_about_data(&cube, &comment) {
+            self.not_data.push(cube);
+            return Ok(true);
+        }
+        let statement = cube.statement(self.label(&cube), self.task.goals[0].origin);
+        let Some(claim) = cube.variables().contains(&cube.state).then(|| Claim::new(self.task, &statement, cube.state)).flatten() else {
+            return Ok(false);
+        };
+        if std::env::var_os("DBG").is_some() { eprintln!("{} <- {index}.{step_name} [{}] {}", self.family.members.len(), self.budget.left()/1000000, symbols.show_axiom(&statement)); }
+        self.family.members.push(Member::new(claim, Some(Guess { cube, parent: index, comment })));
+        Ok(true)
+    }
+
+    fn label(&mut self, cube: &Cube) -> Name {
+        let stem = tactic_name(&format!("inv {}", cube.words(self.task.symbols())));
+        self.labels.take(|attempt| if attempt == 1 { stem.clone() } else { format!("{stem}-{attempt}") })
+    }
+
+    /// Tries to prove a guess with variables for its observations.
+    fn prove_about_data(&mut self, cube: &Cube, comment: &str) -> bool {
+        let symbols = self.task.symbols();
+        let mut observations: Vec<Tree> = Vec::new();
+        for fact in cube.facts() {
+            fact.atom().visit(&mut |part| observations.extend(part.args().contains(&Tree::Var(cube.state)).then(|| part.clone())));
+        }
+        let variable = |observation: &Tree| {
+            let place = observations.iter().position(|known| known == observation)?;
+            Some(Tree::Var(Variable { name: Name::new(&format!("#{place}")), sort: symbols.sort_of(observation) }))
+        };
+        let literals = cube.literals.iter().map(|literal| literal.map(|tree| tree.replace(&mut |part| variable(part))));
+        let general = Cube { state: cube.state, literals: literals.collect() }.renamed(symbols);
+        let facts = general.facts();
+        if facts.iter().flat_map(|fact| fact.sides()).all(|side| !side.any(&mut |part| self.is_recursive_call(part))) {
+            return false;
+        }
+        let statement = general.statement(self.label(&general), self.task.goals[0].origin);
+        let theorems = self.family.theorems.iter().map(|lemma| lemma.statement().clone()).collect();
+        let task = Task { goals: vec![statement.clone()], theorems, ..self.task.clone() };
+        let run = |strategy: Strategy| self.budget.within(STEPS_PER_DATA_LEMMA, |budget| strategy(&task, budget));
+        if !run(data::refute).refutations.is_empty() {
+            return false;
+        }
+        let mut attempts = [induction::prove as Strategy].into_iter().map(run);
+        let Some(found) = attempts.find(|found| found.proof_of(&statement).is_some()) else { return false };
+        self.family.theorems.extend(Lemma::new(self.task, &statement));
+        self.data_lemmas.extend(found.proofs.into_iter().map(|proof| Proof { comment: proof.comment.or(Some(comment.into())), ..proof }));
+        true
+    }
+
+    /// Whether a term applies an operator that equations define.
+    fn is_recursive_call(&self, term: &Tree) -> bool {
+        term.op().is_some_and(|op| !op.is_connective() && op != Op::EQUALS && self.task.definitions.is_defined(op))
+    }
+
+    /// For each goal: how far the search has come.
+    fn account(&self) -> Vec<Stuck> {
+        let guesses = self.family.members.iter().filter(|member| member.guess.is_some());
+        let lost = guesses.clone().filter(|member| member.is_given_up).count();
+        let mut case = vec![format!("{} were guessed, and {lost} of them given up", guesses.clone().count())];
+        let likely = guesses.filter(|member| !member.is_given_up).take(3);
+        case.extend(likely.map(|member| format!("likely true: {}", self.task.symbols().show_axiom(member.claim.statement()))));
+        let goals = (0..self.task.goals.len()).filter(|&goal| self.family.members.iter().any(|member| member.claim.is(&self.task.goals[goal])));
+        goals.map(|goal| Stuck { goal, tried: "guessing further invariants".into(), case: case.clone() }).collect()
+    }
+}
+
+/// What a comment calls a statement.
+fn title(task: &Task, statement: &Axiom) -> String {
+    let named = statement.lhs.op().filter(|op| !op.is_connective()).map(|op| task.symbols().op(op).name);
+    statement.labels.first().copied().or(named.filter(|name| !name.contains('_'))).map_or("the goal".into(), |name| name.to_string())
+}
