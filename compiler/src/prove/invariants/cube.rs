@@ -46,6 +46,14 @@ impl Literal {
         self.fact().atom().variables()
     }
 
+    /// How many atoms it has.
+    pub fn atoms(&self) -> usize {
+        match self {
+            Literal::Plain(_) => 1,
+            Literal::Among { values, .. } => values.len(),
+        }
+    }
+
     /// Whether it only compares two variables.
     pub fn is_distinction(&self) -> bool {
         matches!(self, Literal::Plain(fact) if fact.sides().iter().all(|side| side.variable().is_some()))

@@ -1,5 +1,6 @@
 //! Makes a lemma of a stuck case: the few literals of it that no sampled state satisfies.
 
+use cafe_runtime::signature::Sort;
 use cafe_runtime::tree::Variable;
 
 use crate::logic::Fact;
@@ -12,6 +13,11 @@ use crate::prove::task::Task;
 const MOST_LITERALS_OF_CASE: usize = 22;
 const MOST_LITERALS: usize = 6;
 const WEIGHT_OF_VARIABLE: usize = 3;
+/// A lemma about `next + 1` tends to need one about `next + 2`, and so on.
+const WEIGHT_OF_OFFSET: usize = 16;
+const MOST_OFFSET: usize = 1;
+/// PTcalc writes a disjunction of n atoms as a sum of nearly 2^n monomials.
+const MOST_CONSTANTS: usize = 7;
 
 /// A set of literals, by their indices.
 type Set = u32;
@@ -46,11 +52,26 @@ impl Guesser<'_, '_> {
         Ok(self.oracle.witness(&cube.facts(), cube.state, &[], self.budget)?.is_none())
     }
 
+    /// Whether the samples hold the values that matter for each variable. Of a deeply nested sort they have only
+    /// those that a state shows, so the cube must say that the state shows the value.
+    fn can_judge(&self, cube: &Cube) -> bool {
+        let symbols = self.task.symbols();
+        let parts = |sort: Sort| self.task.constructors.of_sort(symbols, sort).into_iter().flat_map(|(_, rank)| rank.args.clone());
+        let is_nested = |sort: Sort| parts(sort).all(|part| !symbols.fits(sort, part)) && parts(sort).any(|part| parts(part).next().is_some());
+        let mut shown = vec![cube.state];
+        let mut facts: Vec<Vec<Variable>> = cube.facts().iter().filter(|fact| fact.holds).map(|fact| fact.atom().variables()).collect();
+        for variables in facts.extract_if(.., |variables| variables.contains(&cube.state)) {
+            shown.extend(variables);
+        }
+        let follows = |variable: &Variable| facts.iter().any(|variables| variables.contains(variable) && variables.iter().any(|other| shown.contains(other) && is_nested(other.sort)));
+        cube.variables().iter().all(|variable| shown.contains(variable) || !is_nested(variable.sort) || follows(variable))
+    }
+
     /// The lightest cube of these facts that no sample satisfies and that `is_wanted`.
     pub fn guess(&mut self, facts: &[Fact], state: Variable, is_wanted: impl Fn(&Cube) -> bool) -> Result<Option<Cube>, Spent> {
         let mut all = literals::of_case(self.task, facts);
         all.extend([literals::distinctions(&all), literals::comparisons(self.task, &all, state)].concat());
-        all.retain(|literal| literals::depth(literal) <= self.bounds.depth);
+        all.retain(|literal| literals::depth(literal) <= self.bounds.depth && literals::offset(self.task, literal, state) <= MOST_OFFSET);
         all.truncate(MOST_LITERALS_OF_CASE);
         let whole = Cube { state, literals: all };
         let facts = whole.facts();
@@ -60,7 +81,7 @@ impl Guesser<'_, '_> {
             places.fold(0, |bits, place| bits | 1 << place.min(63))
         };
         let members = |set: Set| (0..facts.len()).filter(move |index| set >> index & 1 == 1);
-        let weights: Vec<usize> = whole.literals.iter().map(Literal::weight).collect();
+        let weights: Vec<usize> = whole.literals.iter().map(|literal| literal.weight() + WEIGHT_OF_OFFSET * literals::offset(self.task, literal, state)).collect();
         let mut candidates = sets(&whole.literals.iter().map(bits).collect::<Vec<u64>>(), self.bounds.variables);
         candidates.sort_by_cached_key(|&(set, used)| {
             members(set).map(|index| weights[index]).sum::<usize>() + WEIGHT_OF_VARIABLE * used.count_ones() as usize
@@ -73,7 +94,7 @@ impl Guesser<'_, '_> {
                 continue;
             }
             let cube = Cube { state, literals: members(set).map(|index| whole.literals[index].clone()).collect() };
-            if !is_wanted(&cube) {
+            if !self.can_judge(&cube) || !is_wanted(&cube) {
                 continue;
             }
             let Some(witness) = self.oracle.witness(&cube.facts(), state, &variables, self.budget)? else {
@@ -88,8 +109,10 @@ impl Guesser<'_, '_> {
     /// The cube with every further constant that the samples allow, so that one lemma covers a stretch of a program.
     pub fn widened(&mut self, mut cube: Cube) -> Result<Cube, Spent> {
         let symbols = self.task.symbols();
+        cube.literals.extend(literals::implied_distinction(&cube.literals));
         for index in 0..cube.literals.len() {
             let Literal::Among { term, mut values, mut holds } = cube.literals[index].clone() else { continue };
+            let others: usize = cube.literals.iter().map(Literal::atoms).sum::<usize>() - values.len();
             let constants = constants_for(self.task.constructors, symbols, &term);
             for &constant in &constants {
                 if values.contains(&constant) == holds {
@@ -103,8 +126,12 @@ impl Guesser<'_, '_> {
                 }
             }
             let is_enumerated = self.task.constructors.enumeration(symbols, symbols.sort_of(&term)).is_some();
-            let is_turned = holds && is_enumerated && values.len() < constants.len() && 3 * values.len() >= 2 * constants.len();
+            let left_out = constants.len() - values.len();
+            let is_turned = holds && is_enumerated && left_out > 0 && 2 * left_out < values.len() && left_out + others <= MOST_CONSTANTS;
             holds ^= is_turned;
+            if holds {
+                values.truncate(std::env::var("W").map_or(MOST_CONSTANTS, |w| w.parse().unwrap()).saturating_sub(others).max(1));
+            }
             let values = constants.into_iter().filter(|constant| values.contains(constant) != is_turned).collect();
             cube.literals[index] = Literal::Among { term, values, holds };
         }

@@ -5,7 +5,7 @@ use cafe_runtime::signature::{Builtin, Op, Sort};
 use cafe_runtime::tree::{Name, Tree, Variable};
 
 use crate::logic::substitution::replaced;
-use crate::logic::{Fact, formula, sorts};
+use crate::logic::{Fact, sorts};
 use crate::prove::invariants::cube::{Literal, constants_for};
 use crate::prove::task::Task;
 
@@ -52,6 +52,20 @@ pub fn distinctions(literals: &[Literal]) -> Vec<Literal> {
     found
 }
 
+/// From `pc(S, P) = waiting` and `pc(S, Q) = inside`: `not (P = Q)`, which still holds once both may be at one label.
+pub fn implied_distinction(literals: &[Literal]) -> Option<Literal> {
+    let placed = || literals.iter().filter_map(|literal| match literal {
+        Literal::Among { term, values, holds: true } => Some((term, values)),
+        _ => None,
+    });
+    let (first, labels) = placed().next()?;
+    let (second, _) = placed().find(|(term, others)| term.op() == first.op() && *others != labels)?;
+    let mut differences = first.args().iter().zip(second.args()).filter(|(one, other)| one != other);
+    let (Some((one, other)), None) = (differences.next(), differences.next()) else { return None };
+    let distinction = Literal::Plain(Fact::equal(one.clone(), other.clone()).negated());
+    (distinction.is_distinction() && !literals.iter().any(Literal::is_distinction)).then_some(distinction)
+}
+
 /// The predicates on two values of a sort that may order them.
 fn orders(task: &Task, sort: Sort) -> Vec<Op> {
     let symbols = task.symbols();
@@ -83,6 +97,15 @@ fn offsets<'t>(task: &Task, tree: &'t Tree, state: Variable, found: &mut Vec<(&'
     }
 }
 
+/// By how many operators a literal's terms go beyond the counters in them.
+pub fn offset(task: &Task, literal: &Literal, state: Variable) -> usize {
+    let atom = literal.fact().atom();
+    let mut terms = Vec::new();
+    atom.args().iter().for_each(|arg| offsets(task, arg, state, &mut terms));
+    terms.retain(|(_, counter)| !orders(task, task.symbols().sort_of(counter)).is_empty());
+    terms.iter().map(|(offset, counter)| nesting(offset) - nesting(counter)).max().unwrap_or(0)
+}
+
 /// Literals that put an order in place of a counter's next value, so that one lemma covers all later values:
 /// from `used(S, next(S) + 1)`, both `used(S, X)` and `next(S) < X`.
 pub fn comparisons(task: &Task, literals: &[Literal], state: Variable) -> Vec<Literal> {
@@ -91,7 +114,8 @@ pub fn comparisons(task: &Task, literals: &[Literal], state: Variable) -> Vec<Li
     let mut found = Vec::new();
     for (index, fact) in literals.iter().map(Literal::fact).enumerate() {
         let mut terms = Vec::new();
-        fact.sides().into_iter().for_each(|side| offsets(task, side, state, &mut terms));
+        let atom = fact.atom();
+        atom.args().iter().for_each(|arg| offsets(task, arg, state, &mut terms));
         for (offset, counter) in terms {
             let sort = symbols.sort_of(counter);
             let is_below = |order: &Op| {
@@ -120,13 +144,14 @@ pub fn comparisons(task: &Task, literals: &[Literal], state: Variable) -> Vec<Li
     found
 }
 
+fn nesting(tree: &Tree) -> usize {
+    tree.args().iter().map(|arg| 1 + nesting(arg)).max().unwrap_or(0)
+}
+
 /// How deeply the terms of a literal nest.
 pub fn depth(literal: &Literal) -> usize {
-    fn of(tree: &Tree) -> usize {
-        tree.args().iter().map(|arg| 1 + of(arg)).max().unwrap_or(0)
-    }
     match literal {
-        Literal::Plain(fact) => of(&formula::equals(fact.left.clone(), fact.right.clone())),
-        Literal::Among { term, .. } => 1 + of(term),
+        Literal::Plain(fact) => 1 + nesting(&fact.left).max(nesting(&fact.right)),
+        Literal::Among { term, .. } => 1 + nesting(term),
     }
 }

@@ -30,7 +30,7 @@ use oracle::Oracle;
 /// How far a case is searched before a lemma is guessed for it.
 const SHORT_REACH: Reach = Reach { rounds: 2, constructor_splits: 1 };
 /// A lemma is given up once this many of its own have been. A goal is not.
-const MOST_LOSSES: usize = 3;
+const MOST_LOSSES: usize = 2;
 const STEPS_PER_DATA_LEMMA: u64 = 1_000_000;
 
 /// One way to run the search.
@@ -78,7 +78,7 @@ fn discover(task: &Task, sort: Sort, goals: Vec<Claim>, manner: Manner, budget: 
     let labelled = task.axioms.iter().chain(&task.goals).chain(&task.theorems);
     let labels = labelled.flat_map(|axiom| axiom.labels.iter().copied()).collect();
     let family = Family { task, members, theorems };
-    let mut discovery = Discovery { task, budget, manner, oracle, family, labels, data_lemmas: Vec::new(), not_data: Vec::new() };
+    let mut discovery = Discovery { task, budget, manner, oracle, family, labels, data_lemmas: Vec::new(), settled: Vec::new(), rejected: Vec::new() };
     let outcome = discovery.run();
     let mut findings = Findings { proofs: std::mem::take(&mut discovery.data_lemmas), ..Findings::default() };
     if outcome.is_ok() {
@@ -99,7 +99,9 @@ struct Discovery<'d> {
     /// The guesses that hold of all data, whatever the state.
     data_lemmas: Vec<Proof>,
     /// The guesses that were proved as lemmas about data, and so must not be made again.
-    not_data: Vec<Cube>,
+    settled: Vec<Cube>,
+    /// The guesses that do not speak of the state, and could not be proved.
+    rejected: Vec<Cube>,
 }
 
 impl Discovery<'_> {
@@ -172,7 +174,8 @@ impl Discovery<'_> {
                 let Some(Guess { cube: known, .. }) = &member.guess else { return false };
                 if member.is_given_up { cube.subsumes(symbols, known) } else { known.subsumes(symbols, cube) }
             };
-            !self.family.members.iter().any(is_like) && !self.not_data.iter().any(|known| known.subsumes(symbols, cube))
+            let is_padding = |known: &Cube| known.subsumes(symbols, cube) && !cube.facts().iter().any(|fact| fact.holds && fact.atom().variables().contains(&state));
+            !self.family.members.iter().any(is_like) && !self.settled.iter().any(|known| known.subsumes(symbols, cube)) && !self.rejected.iter().any(|known| cube.subsumes(symbols, known) || is_padding(known))
         };
         let mut guesser = Guesser { task: self.task, oracle: &mut self.oracle, budget: self.budget, bounds: self.manner.bounds };
         let Some(narrow) = guesser.guess(facts, state, is_new)? else { return Ok(false) };
@@ -183,11 +186,15 @@ impl Discovery<'_> {
         let step_name = step.op().map_or("", |op| symbols.op(op).name.as_str());
         let comment = format!("Needed for {} at the step {step_name}.", title(self.task, purpose));
         if self.prove_about_data(&cube, &comment) {
-            self.not_data.push(cube);
+            self.settled.push(cube);
             return Ok(true);
         }
-        let statement = cube.statement(self.label(&cube), self.task.goals[0].origin);
-        let Some(claim) = cube.variables().contains(&cube.state).then(|| Claim::new(self.task, &statement, cube.state)).flatten() else {
+        if !cube.variables().contains(&cube.state) {
+            self.rejected.push(cube);
+            return self.guess_for(index, case, open);
+        }
+        let statement = cube.statement(self.label(&cube, "inv"), self.task.goals[0].origin);
+        let Some(claim) = Claim::new(self.task, &statement, cube.state) else {
             return Ok(false);
         };
         if std::env::var_os("DBG").is_some() { eprintln!("{} <- {index}.{step_name} [{}] {}", self.family.members.len(), self.budget.left()/1000000, symbols.show_axiom(&statement)); }
@@ -195,8 +202,8 @@ impl Discovery<'_> {
         Ok(true)
     }
 
-    fn label(&mut self, cube: &Cube) -> Name {
-        let stem = tactic_name(&format!("inv {}", cube.words(self.task.symbols())));
+    fn label(&mut self, cube: &Cube, kind: &str) -> Name {
+        let stem = tactic_name(&format!("{kind} {}", cube.words(self.task.symbols())));
         self.labels.take(|attempt| if attempt == 1 { stem.clone() } else { format!("{stem}-{attempt}") })
     }
 
@@ -217,7 +224,7 @@ impl Discovery<'_> {
         if facts.iter().flat_map(|fact| fact.sides()).all(|side| !side.any(&mut |part| self.is_recursive_call(part))) {
             return false;
         }
-        let statement = general.statement(self.label(&general), self.task.goals[0].origin);
+        let statement = general.statement(self.label(&general, "lemma"), self.task.goals[0].origin);
         let theorems = self.family.theorems.iter().map(|lemma| lemma.statement().clone()).collect();
         let task = Task { goals: vec![statement.clone()], theorems, ..self.task.clone() };
         let run = |strategy: Strategy| self.budget.within(STEPS_PER_DATA_LEMMA, |budget| strategy(&task, budget));

@@ -9,7 +9,7 @@ mod world;
 pub use explore::{Order, STEPS_PER_TRY, explore};
 pub use model::Model;
 pub use query::{Bindings, Query, necessary_facts};
-pub use world::{Pool, Size};
+pub use world::{Pool, Size, World};
 
 use std::ops::ControlFlow;
 
@@ -98,7 +98,8 @@ impl Test {
 
 /// The refutations that one search finds, and how many states it has tested.
 fn search(task: &Task, tests: &[&Test], size: Size, order: Order, budget: &Budget) -> (Vec<Refutation>, usize) {
-    let model = Model::new(task, tests[0].subject.sort, size, task.goals[tests[0].goal].origin);
+    let sort = tests[0].subject.sort;
+    let model = Model::new(task, sort, World::new(task, sort, size, task.goals[tests[0].goal].origin));
     let mut open = tests.to_vec();
     let mut found = Vec::new();
     let mut states = 0;

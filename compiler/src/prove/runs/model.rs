@@ -7,13 +7,13 @@ use std::sync::Arc;
 use cafe_runtime::heap::Term;
 use cafe_runtime::machine::Machine;
 use cafe_runtime::signature::{Op, Sort};
-use cafe_runtime::tree::{Axiom, Name, Origin, Tree, Variable};
+use cafe_runtime::tree::{Axiom, Name, Tree, Variable};
 use rustc_hash::FxHashMap;
 
 use crate::logic::enumerate::tuples;
 use crate::logic::{Fact, matching};
 use crate::prove::runs::query::{Query, necessary_facts};
-use crate::prove::runs::world::{Pool, Size, World};
+use crate::prove::runs::world::{Pool, World};
 use crate::prove::task::Task;
 use crate::prove::terms::{evaluate, instantiate};
 
@@ -62,9 +62,9 @@ fn guard(task: &Task, machine: &mut Machine, step: &Tree, state: Variable) -> Ve
 }
 
 impl Model {
-    pub fn new(task: &Task, sort: Sort, size: Size, origin: Origin) -> Model {
+    pub fn new(task: &Task, sort: Sort, world: World) -> Model {
         let symbols = task.symbols();
-        let world = Arc::new(World::new(task, sort, size, origin));
+        let world = Arc::new(world);
         let state = Variable { name: Name::fixed("#S"), sort };
         let terms = |op: Op, args: &[Sort], most: usize| {
             let choices = |&arg: &Sort| if arg == sort { vec![Tree::Var(state)] } else { world.probes(arg).to_vec() };

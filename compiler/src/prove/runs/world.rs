@@ -5,8 +5,8 @@ use std::sync::Arc;
 use cafe_runtime::context::Context;
 use cafe_runtime::heap::Term;
 use cafe_runtime::machine::Machine;
-use cafe_runtime::signature::{Op, OpInfo, Sort};
-use cafe_runtime::tree::{Axiom, Origin, Tree};
+use cafe_runtime::signature::{Builtin, Op, OpInfo, Sort};
+use cafe_runtime::tree::{Axiom, Name, Origin, Tree, Variable};
 use fastrand::Rng;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -16,6 +16,7 @@ use crate::prove::task::Task;
 
 const RICH_DEPTH: usize = 3;
 const MOST_RICH_VALUES: usize = 32;
+const MOST_COMPARED: usize = 8;
 /// How many values one use of a pool may try.
 const MOST_TRIES: u64 = 60_000;
 
@@ -140,6 +141,24 @@ impl World {
         }
     }
 
+    /// Lets `==` decide `_=_` on each sort whose equations leave it open for some small values. That is only a guess
+    /// at what the author means, so it serves for samples and not for counterexamples.
+    pub fn decide_equalities(&mut self, task: &Task, origin: Origin) {
+        let symbols = task.symbols();
+        let Some((same, _)) = symbols.all_ops().find(|(_, info)| info.builtin == Some(Builtin::Same)) else { return };
+        let mut context = self.context(task);
+        for sort in sorts::all(symbols) {
+            let values = &self.probes(sort)[..self.probes(sort).len().min(MOST_COMPARED)];
+            let pairs = values.iter().flat_map(|left| values.iter().map(|right| formula::equals(left.clone(), right.clone())));
+            if context.ask(|machine| pairs.into_iter().all(|pair| machine.reduce(&pair).is_decided())) == Ok(false) {
+                let sides = ["X", "Y"].map(|name| Tree::Var(Variable { name: Name::new(name), sort }));
+                let decision = Axiom::equation(Tree::app(Op::EQUALS, sides.clone()), Tree::app(same, sides), origin);
+                context.assume(decision.clone());
+                self.assumptions.push(decision);
+            }
+        }
+    }
+
     pub fn context<'a>(&self, task: &Task<'a>) -> Context<'a> {
         let mut context = task.limited_context();
         for info in &self.constants {
@@ -164,7 +183,7 @@ impl World {
 pub struct Pool {
     world: Arc<World>,
     held: Vec<Term>,
-    by_sort: FxHashMap<Sort, Arc<[Term]>>,
+    by_sort: FxHashMap<(Sort, bool), Arc<[Term]>>,
     /// If set, the values come in a random order.
     pub shuffler: Option<Rng>,
     pub is_rich: bool,
@@ -204,7 +223,7 @@ impl Pool {
     }
 
     pub fn values(&mut self, machine: &mut Machine, sort: Sort) -> Arc<[Term]> {
-        if let Some(known) = self.by_sort.get(&sort) {
+        if let Some(known) = self.by_sort.get(&(sort, self.is_rich)) {
             return known.clone();
         }
         let held: Vec<Term> = self.held.iter().copied().filter(|&term| machine.fits(term, sort)).collect();
@@ -219,6 +238,6 @@ impl Pool {
         let mut seen = FxHashSet::default();
         values.retain(|&value| seen.insert(value));
         self.shuffler.iter_mut().for_each(|rng| rng.shuffle(&mut values));
-        self.by_sort.entry(sort).or_insert(values.into()).clone()
+        self.by_sort.entry((sort, self.is_rich)).or_insert(values.into()).clone()
     }
 }
