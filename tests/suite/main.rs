@@ -4,10 +4,16 @@ mod support;
 
 mod audit;
 
+mod certify;
+
 mod cli;
 
 mod data;
 
 mod engine;
 
+mod layers;
+
 mod logic;
+
+mod session;

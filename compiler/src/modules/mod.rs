@@ -73,6 +73,18 @@ impl From<Id<Module>> for Import {
     }
 }
 
+/// What has made a module.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Provenance {
+    /// A declaration or a module expression.
+    #[default]
+    Written,
+    /// An `open` block that changes the signature.
+    Block,
+    /// `:embed`
+    Embedded,
+}
+
 /// What one module adds to its imports.
 #[derive(Default)]
 pub struct Module {
@@ -82,6 +94,9 @@ pub struct Module {
     /// It is the copy of a theory that stands for the parameter of this name.
     pub is_parameter: bool,
     pub is_builtin: bool,
+    pub provenance: Provenance,
+    /// If it is an instance: the axioms of its parameters' theories, said of the arguments. They never rewrite.
+    pub obligations: Vec<Axiom<Id<OpDeclaration>, SortRef>>,
     /// An error in it has been reported.
     pub is_broken: bool,
     pub imports: Vec<Import>,
@@ -138,6 +153,8 @@ impl Module {
 /// A walk through imports.
 #[derive(Default)]
 struct Closure<'m> {
+    /// Modules that are left out, with all their imports.
+    known: Option<&'m FxHashSet<Id<Module>>>,
     seen: FxHashSet<&'m Id<Module>>,
     order: Vec<&'m Id<Module>>,
 }
@@ -145,7 +162,7 @@ struct Closure<'m> {
 impl<'m> Closure<'m> {
     /// Adds a module after its imports, but before those that it copies.
     fn add(&mut self, module: &'m Id<Module>) {
-        if !self.seen.insert(module) {
+        if self.known.is_some_and(|known| known.contains(module)) || !self.seen.insert(module) {
             return;
         }
         let mut copied = Vec::new();
@@ -165,6 +182,13 @@ impl Id<Module> {
     /// Like [`Module::imported`], with the module itself.
     pub fn closure(&self) -> Vec<Id<Module>> {
         let mut closure = Closure::default();
+        closure.add(self);
+        closure.order.into_iter().cloned().collect()
+    }
+
+    /// What [`Id::closure`] adds to modules that hold all their own imports.
+    pub fn closure_beyond(&self, known: &FxHashSet<Id<Module>>) -> Vec<Id<Module>> {
+        let mut closure = Closure { known: Some(known), ..Closure::default() };
         closure.add(self);
         closure.order.into_iter().cloned().collect()
     }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use cafe_runtime::leaf::Outcome;
 use cafe_runtime::tree::Name;
 
-use crate::audit::Audit;
+use crate::audit::{Audit, Depth};
 use crate::parallel;
 use crate::plan::{Case, Plan};
 use crate::prove::command::Request;
@@ -104,7 +104,7 @@ impl<'t> Trial<'t> {
             return self.regions.iter().map(objection).collect();
         }
         let outcomes = self.run(self.plan.cases.iter().collect());
-        let audit = Audit::new(&self.plan, &outcomes, self.request.options.limits);
+        let audit = Audit::to_depth(&self.plan, &outcomes, self.request.options.limits, Depth::Kernel);
         let objection = |region: &Region| {
             let mut leaves =
                 self.plan.cases.iter().zip(&outcomes).filter(|(case, _)| region.has(&case.span)).peekable();
@@ -114,8 +114,19 @@ impl<'t> Trial<'t> {
             if let Some((case, outcome)) = leaves.find(|(_, outcome)| !outcome.status.holds()) {
                 return Some(format!("the leaf {} stops at {}", case.name, outcome.result));
             }
-            let finding = audit.findings.iter().find(|finding| finding.fails(true) && region.has(&finding.span))?;
-            Some(format!("the check `{}` is {}: {}", finding.check, finding.standing.name(), finding.message))
+            if let Some(finding) =
+                audit.findings.iter().find(|finding| finding.fails(true) && region.has(&finding.span))
+            {
+                return Some(format!(
+                    "the check `{}` is {}: {}",
+                    finding.check,
+                    finding.standing.name(),
+                    finding.message
+                ));
+            }
+            let rulings: Vec<_> = audit.theorems.iter().filter(|ruling| region.has(&ruling.span)).collect();
+            let is_certified = !rulings.is_empty() && rulings.iter().all(|ruling| ruling.is_certified());
+            (!is_certified).then(|| "the kernel has not certified it".into())
         };
         self.regions.iter().map(objection).collect()
     }
