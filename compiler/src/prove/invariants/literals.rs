@@ -1,6 +1,5 @@
 //! The literals that a guess may be made of: those of a stuck case, and some that follow from them.
 
-use cafe_runtime::heap::Term;
 use cafe_runtime::signature::{Builtin, Op, Sort};
 use cafe_runtime::tree::{Name, Tree, Variable};
 
@@ -122,7 +121,7 @@ pub fn comparisons(task: &Task, literals: &[Literal], state: Variable) -> Vec<Li
                 let comparison = Tree::app(*order, [counter.clone(), offset.clone()]);
                 let holds = context.ask(|machine| {
                     let value = machine.reduce(&comparison);
-                    value == Term::TRUE
+                    machine.follows_by_arithmetic(value)
                 });
                 holds == Ok(true)
             };

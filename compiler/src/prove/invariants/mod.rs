@@ -231,7 +231,7 @@ impl Discovery<'_> {
         if !run(data::refute).refutations.is_empty() {
             return false;
         }
-        let mut attempts = [induction::prove as Strategy].into_iter().map(run);
+        let mut attempts = [induction::prove, data::prove].into_iter().map(run);
         let Some(found) = attempts.find(|found| found.proof_of(&statement).is_some()) else { return false };
         self.family.theorems.extend(Lemma::new(self.task, &statement));
         self.data_lemmas.extend(found.proofs.into_iter().map(|proof| Proof { comment: proof.comment.or(Some(comment.into())), ..proof }));

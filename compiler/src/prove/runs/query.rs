@@ -6,6 +6,7 @@ use cafe_runtime::heap::Term;
 use cafe_runtime::machine::Machine;
 use cafe_runtime::signature::{Op, Sort, Symbols};
 use cafe_runtime::tree::{Tree, Variable};
+use smallvec::SmallVec;
 
 use crate::logic::{Constructors, Fact};
 use crate::prove::runs::world::Pool;
@@ -154,7 +155,7 @@ fn run<B>(
     let known = bindings.len();
     let (pattern, values) = match stage {
         Stage::Check(formula, value) | Stage::Exclude(formula, value) => {
-            let passes = (evaluate(machine, formula, bindings) == *value) == matches!(stage, Stage::Check(..));
+            let passes = (truth(machine, formula, bindings) == *value) == matches!(stage, Stage::Check(..));
             return if passes { run(rest, machine, pool, bindings, found) } else { None };
         }
         Stage::Solve { term, pattern } => (pattern, [evaluate(machine, term, bindings)].into()),
@@ -172,6 +173,32 @@ fn run<B>(
         }
     }
     None
+}
+
+/// The value of a formula. `t = a or t = b ...` is the commonest kind, and takes one evaluation of `t`.
+fn truth(machine: &mut Machine, formula: &Tree, bindings: &Bindings) -> Term {
+    let mut constants = SmallVec::<[Op; 8]>::new();
+    if let Some(term) = compared_with_constants(machine.symbols, formula, &mut constants) {
+        let value = evaluate(machine, term, bindings);
+        if machine.args(value).is_empty() && machine.symbols.op(machine.op(value)).is_constructor() {
+            return Term::boolean(constants.contains(&machine.op(value)));
+        }
+    }
+    evaluate(machine, formula, bindings)
+}
+
+fn compared_with_constants<'t>(symbols: Symbols, formula: &'t Tree, constants: &mut SmallVec<[Op; 8]>) -> Option<&'t Tree> {
+    match (formula.op()?, formula.args()) {
+        (Op::EQUALS, [term, constant]) => {
+            constants.push(constant.op().filter(|&op| constant.args().is_empty() && symbols.op(op).is_constructor())?);
+            Some(term)
+        }
+        (Op::OR, [left, right]) => {
+            let term = compared_with_constants(symbols, left, constants)?;
+            (compared_with_constants(symbols, right, constants)? == term).then_some(term)
+        }
+        _ => None,
+    }
 }
 
 fn matches(machine: &mut Machine, pattern: &Tree, value: Term, bindings: &mut Bindings) -> bool {
