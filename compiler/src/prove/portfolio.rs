@@ -5,7 +5,7 @@ use cafe_runtime::tree::Axiom;
 use crate::prove::budget::{Budget, Deadline};
 use crate::prove::script::says_the_same;
 use crate::prove::task::{Findings, Refutation, Strategy, Stuck, Task};
-use crate::prove::{data, induction, runs, smt};
+use crate::prove::{data, induction, invariants, runs, smt};
 
 /// A strategy, with its steps in the first round.
 struct Entry {
@@ -20,6 +20,7 @@ const ENTRIES: &[Entry] = &[
     Entry { strategy: data::assist, steps: 4_000_000 },
     Entry { strategy: smt::settle, steps: 4_000_000 },
     Entry { strategy: runs::refute, steps: 2_000_000 },
+    Entry { strategy: invariants::prove, steps: 200_000_000 },
 ];
 
 /// How many times larger the budgets of each round are.

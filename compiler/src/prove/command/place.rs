@@ -16,7 +16,7 @@ pub struct Insertion {
     pub text: String,
 }
 
-/// A `:goal` among the commands of its file.
+/// A `:goal` or a reduction among the commands of its file.
 #[derive(Clone)]
 pub struct Place {
     file: Arc<File>,
@@ -94,8 +94,9 @@ impl Place {
     /// The lines that begin a new block in which the goal means the same.
     pub fn opening(&self) -> Vec<String> {
         let Some(open) = self.open else { return vec![format!("open {} .", self.module)] };
-        let declares = |(_, command): &&(Span, Command)| matches!(command, Command::Open(_) | Command::Declare(_));
-        self.file.commands[open..self.goal].iter().filter(declares).map(|(span, _)| span.text().into()).collect()
+        let declared = self.file.commands[open..self.goal].iter().filter(|(_, command)| matches!(command, Command::Declare(_)));
+        let first = format!("{} .", self.span(open).text().trim_end_matches([' ', '.']));
+        std::iter::once(first).chain(declared.map(|(span, _)| span.text().into())).collect()
     }
 
     pub fn before_goal(&self, lines: &[String]) -> Insertion {
@@ -105,6 +106,13 @@ impl Place {
     /// At a place where no block is open.
     pub fn before_block(&self, lines: &[String]) -> Insertion {
         before(self.span(self.open.unwrap_or(self.goal)), lines)
+    }
+
+    /// After the `close` of its block.
+    pub fn after_block(&self, lines: &[String]) -> Insertion {
+        let later = &self.file.commands[self.goal..];
+        let close = self.open.and_then(|_| later.iter().position(|(_, command)| matches!(command, Command::Close)));
+        after(self.span(close.map_or(self.last, |close| self.goal + close)), lines)
     }
 
     pub fn after_script(&self, lines: &[String]) -> Insertion {
