@@ -11,16 +11,22 @@ use crate::prove::{data, induction, invariants, runs, smt};
 struct Entry {
     strategy: Strategy,
     steps: u64,
+    /// If all goals are about data. What is made for systems then only runs into ever larger terms.
+    steps_for_data: u64,
+}
+
+const fn entry(strategy: Strategy, steps: u64, steps_for_data: u64) -> Entry {
+    Entry { strategy, steps, steps_for_data }
 }
 
 const ENTRIES: &[Entry] = &[
-    Entry { strategy: induction::prove, steps: 100_000_000 },
-    Entry { strategy: data::refute, steps: 100_000 },
-    Entry { strategy: data::prove, steps: 400_000 },
-    Entry { strategy: data::assist, steps: 4_000_000 },
-    Entry { strategy: smt::settle, steps: 4_000_000 },
-    Entry { strategy: runs::refute, steps: 2_000_000 },
-    Entry { strategy: invariants::prove, steps: 200_000_000 },
+    entry(induction::prove, 100_000_000, 80_000),
+    entry(data::refute, 100_000, 60_000),
+    entry(data::prove, 400_000, 400_000),
+    entry(data::assist, 4_000_000, 100_000),
+    entry(smt::settle, 4_000_000, 2_000_000),
+    entry(runs::refute, 2_000_000, 50_000),
+    entry(invariants::prove, 200_000_000, 100_000),
 ];
 
 /// How many times larger the budgets of each round are.
@@ -58,8 +64,10 @@ impl<'a> Portfolio<'a> {
             if *exhausted == Some(open.len()) {
                 continue;
             }
-            let budget = Budget::new(entry.steps.saturating_mul(self.scale), deadline.clone());
-            let found = (entry.strategy)(&remainder(&self.task, &open, &self.findings), &budget);
+            let task = remainder(&self.task, &open, &self.findings);
+            let steps = if data::has_only_data(&task) { entry.steps_for_data } else { entry.steps };
+            let budget = Budget::new(steps.saturating_mul(self.scale), deadline.clone());
+            let found = (entry.strategy)(&task, &budget);
             add(&mut self.findings, found, &open);
             *exhausted = (!budget.has_run_short()).then(|| open_goals(&self.task, &self.findings).len());
             has_run = true;

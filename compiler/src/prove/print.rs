@@ -124,6 +124,12 @@ pub struct Part<'p> {
     pub script: &'p Script,
 }
 
+/// Whether the goals that each step leaves open all have the same script.
+fn goes_alike(script: &Script) -> bool {
+    let mut open = script.children().into_iter().filter(|child| **child != Script::Reduce);
+    open.next().is_none_or(|first| open.all(|other| other == first) && goes_alike(first))
+}
+
 /// Writes the commands of one proof.
 pub struct Printer<'p, 's> {
     constants: &'p mut Constants<'s>,
@@ -167,6 +173,8 @@ impl<'p, 's> Printer<'p, 's> {
     fn apply(&mut self, mut script: &Script, depth: usize) {
         let indent = "  ".repeat(depth.min(MOST_INDENT));
         let mut tactics: Vec<String> = Vec::new();
+        // Once the tactics act on several goals, no later `:apply` can go on for them all.
+        let mut has_several = false;
         let open = loop {
             tactics.push(self.tactic(script));
             let (closed, open): (Vec<&Script>, Vec<&Script>) =
@@ -177,7 +185,8 @@ impl<'p, 's> Printer<'p, 's> {
             let fits =
                 indent.len() + tactics.iter().map(|name| name.len() + 1).sum::<usize>() < WIDTH - 2 * MOST_NAME_LENGTH;
             match open[..] {
-                [first, ..] if fits && open.iter().all(|other| *other == first) => script = first,
+                [first, ..] if has_several || (fits && open.len() == 1) => script = first,
+                [first, ..] if fits && goes_alike(script) => (script, has_several) = (first, true),
                 _ => break open,
             }
         };

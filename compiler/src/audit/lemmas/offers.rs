@@ -104,7 +104,7 @@ impl Offers {
         let mut look_for = |wanted: &Tree| {
             for offer in self.0[&spec.flat.module].get(&wanted.op()).into_iter().flatten() {
                 if (!offer.is_private || offer.id.theorem == user) && found.iter().all(|known| known.id != offer.id) {
-                    found.extend(offer.cite(symbols, wanted, used.role));
+                    found.extend(offer.cite(symbols, wanted, used));
                 }
             }
             found.iter().any(|citation| citation.id.theorem != user)
@@ -124,14 +124,17 @@ impl Offers {
 
 impl Offer {
     /// The matches as written come first: they tell which way round the user means an equation.
-    fn cite(&self, symbols: Symbols, wanted: &Tree, role: Role) -> Option<Citation> {
+    fn cite(&self, symbols: Symbols, wanted: &Tree, used: &Use) -> Option<Citation> {
         let citation = |values: Substitution, is_reversed: bool| Citation {
             id: self.id,
             bridge: self.bridge.clone(),
             values,
             is_reversed,
         };
-        if let Some(values) = matching::as_written(symbols, &self.formula, wanted) {
+        // Both ways match a law such as commutativity, at other values. The names of its variables tell them apart.
+        let written = used.stated.as_ref().and_then(|(_, general, _)| sides(symbols, general));
+        let is_turned = written.is_some_and(|[left, right]| sides(symbols, &self.formula) == Some([right, left]));
+        if !is_turned && let Some(values) = matching::as_written(symbols, &self.formula, wanted) {
             return Some(citation(values, false));
         }
         if let Some(values) =
@@ -140,7 +143,7 @@ impl Offer {
             return Some(citation(values, true));
         }
         // An attribute must not help to prove itself.
-        let values = matching::first_match(symbols, &self.formula, wanted).filter(|_| role != Role::Attribute)?;
+        let values = matching::first_match(symbols, &self.formula, wanted).filter(|_| used.role != Role::Attribute)?;
         let keeps_left =
             |([own, _], [left, _]): ([&Tree; 2], [&Tree; 2])| matching::are_equal(symbols, &values.apply(own), left);
         let is_reversed = !sides(symbols, &self.formula).zip(sides(symbols, wanted)).is_none_or(keeps_left);

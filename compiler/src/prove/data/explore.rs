@@ -42,9 +42,7 @@ impl Explorer {
     /// For the functions that these terms call, and the constructors of the sorts of those.
     pub fn new(theory: &mut Theory, roots: &[Term]) -> Explorer {
         let symbols = theory.terms.symbols;
-        let mut parts = Vec::new();
-        roots.iter().for_each(|&root| theory.terms.add_subterms(root, &mut parts));
-        let mut ops = theory.reachable(parts.iter().filter_map(|&part| theory.terms.op(part)));
+        let mut ops = theory.reachable_from(roots.iter().copied());
         let is_used = |op: Op| match symbols.op(op).builtin {
             Some(builtin) => matches!(builtin, Builtin::Add | Builtin::LessOrEqual),
             None => op > Op::EQUALS && !theory.is_abbreviation(op),

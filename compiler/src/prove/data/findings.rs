@@ -31,7 +31,7 @@ pub fn prove_with(task: &Task, budget: &Budget, solver: Option<&dyn Solver>) -> 
     for (index, written) in goals {
         let theory = &mut campaign.simplifier.theory;
         let clause = Clause::of_axiom(theory, written);
-        if let Some(clause) = clause.filter(|clause| !clause.terms().any(|term| theory.may_search(term))) {
+        if let Some(clause) = clause.filter(|clause| !theory.may_search(clause.terms())) {
             campaign.add_goal(clause, Some(written.clone()));
             indices.push(index);
         }

@@ -44,7 +44,7 @@ pub use assist::{Assistant, assist, assist_with};
 pub use findings::{prove, prove_with};
 pub use refute::{refute, refute_with};
 
-use cafe_runtime::tree::Axiom;
+use cafe_runtime::tree::{Axiom, Relation};
 
 use crate::prove::system::state_variable;
 use crate::prove::task::Task;
@@ -58,7 +58,22 @@ fn is_about_data(task: &Task, goal: &Axiom) -> bool {
     constructors.is_none_or(|constructors| constructors.len() <= MOST_CONSTRUCTORS)
 }
 
-/// The goals about data, with their indices.
+/// Whether a task has no goal about a system, of either kind.
+pub fn has_only_data(task: &Task) -> bool {
+    let has_transitions = task.axioms.iter().any(|axiom| axiom.relation == Relation::Transition);
+    !has_transitions && task.goals.iter().all(|goal| is_about_data(task, goal))
+}
+
+/// Whether a goal is about a system whose steps have no equations. Its runs are then data like any other.
+fn has_free_steps(task: &Task, goal: &Axiom) -> bool {
+    state_variable(task, goal).is_some_and(|state| {
+        let steps = task.constructors.of_sort(task.symbols(), state.sort);
+        !steps.iter().any(|(step, _)| task.definitions.is_defined(*step))
+    })
+}
+
+/// The goals that these strategies take, with their indices.
 fn goals<'t>(task: &'t Task) -> Vec<(usize, &'t Axiom)> {
-    task.goals.iter().enumerate().filter(|(_, goal)| is_about_data(task, goal)).collect()
+    let is_taken = |goal: &Axiom| is_about_data(task, goal) || has_free_steps(task, goal);
+    task.goals.iter().enumerate().filter(|(_, goal)| is_taken(goal)).collect()
 }

@@ -1,6 +1,7 @@
 //! What the searches know of built-in numbers: by linear arithmetic, and from an outside solver.
 
 use cafe_runtime::arithmetic;
+use cafe_runtime::signature::Rank;
 use cafe_runtime::tree::{Class, Literal, Tree};
 
 use crate::prove::data::case::{Case, End, Fact};
@@ -74,6 +75,16 @@ impl Case {
 }
 
 impl Theory<'_> {
+    /// Whether some terms are numbers, or reducing them may meet any.
+    pub fn may_calculate(&self, terms: impl IntoIterator<Item = Term>) -> bool {
+        let symbols = self.terms.symbols;
+        let terms: Vec<Term> = terms.into_iter().collect();
+        let has_number = |&term: &Term| self.terms.any(term, &|part| self.terms.is_number(part));
+        let mut ranks = self.reachable_from(terms.iter().copied()).into_iter().flat_map(|op| &symbols.op(op).ranks);
+        let takes_number = |rank: &Rank| rank.args.iter().any(|&sort| arithmetic::is_number(symbols, sort));
+        terms.iter().any(has_number) || ranks.any(|rank| takes_number(rank) || arithmetic::is_number(symbols, rank.result))
+    }
+
     /// What the solver says of some literals. There is no answer without a solver or a number, or a second time.
     fn ask(&mut self, literals: &[(Term, bool)]) -> Option<(Query, Answer)> {
         let solver = self.solver?;

@@ -28,7 +28,9 @@ pub fn refute(task: &Task, budget: &Budget) -> Findings {
 
 pub fn refute_with(task: &Task, budget: &Budget, solver: Option<&dyn Solver>) -> Findings {
     let mut findings = Findings::default();
-    let goals = super::goals(task);
+    let mut goals = super::goals(task);
+    // The counterexample of a system is better shown as a run.
+    goals.retain(|(_, goal)| solver.is_some() || super::is_about_data(task, goal));
     if goals.is_empty() {
         return findings;
     }

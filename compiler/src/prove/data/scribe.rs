@@ -51,6 +51,8 @@ pub struct Scribe<'s, 'a> {
     /// Each variable on the path with its constant in the context.
     constants: Vec<(Tree, Tree)>,
     facts: Vec<Known>,
+    /// `arith` also takes `if`s apart, but CafeOBJ lacks it, so it is not written where there is no arithmetic.
+    has_numbers: bool,
     depth: usize,
     steps_left: usize,
 }
@@ -58,6 +60,7 @@ pub struct Scribe<'s, 'a> {
 /// The script of a plan for the [hypothesis](Source::Hypothesis) of `statements`, if the machine follows it.
 pub fn write(simplifier: &mut Simplifier, statements: &Statements, plan: &Plan) -> Option<Script> {
     let (clause, statement) = statements[&Source::Hypothesis].clone();
+    let has_numbers = simplifier.theory.may_calculate(clause.terms());
     simplifier.theory.context.push();
     let mut scribe = Scribe {
         simplifier,
@@ -66,6 +69,7 @@ pub fn write(simplifier: &mut Simplifier, statements: &Statements, plan: &Plan) 
         sentence: statement,
         constants: Vec::new(),
         facts: Vec::new(),
+        has_numbers,
         depth: 0,
         steps_left: MOST_STEPS,
     };
@@ -121,11 +125,12 @@ impl Scribe<'_, '_> {
         let theory = &mut self.simplifier.theory;
         theory.terms.work += STEPS_TO_ASK;
         let sentence = &self.sentence;
+        let has_numbers = self.has_numbers;
         let closer = theory.context.ask(|machine| {
             if machine.is_contradictory() || machine.residue(sentence) == heap::Term::TRUE {
                 return Some(Script::Reduce);
             }
-            machine.holds_by_arithmetic(sentence).then_some(Script::ARITHMETIC)
+            (has_numbers && machine.holds_by_arithmetic(sentence)).then_some(Script::ARITHMETIC)
         });
         closer.ok()
     }

@@ -184,12 +184,16 @@ impl<'a> Theory<'a> {
         takes_all && !self.reachable(operator.calls.iter().copied()).contains(&op)
     }
 
-    /// Whether reducing a term may search the transitions.
-    pub fn may_search(&self, term: Term) -> bool {
+    /// The operators that reducing some terms may meet.
+    pub fn reachable_from(&self, terms: impl IntoIterator<Item = Term>) -> Vec<Op> {
         let mut parts = Vec::new();
-        self.terms.add_subterms(term, &mut parts);
-        let called = self.reachable(parts.into_iter().filter_map(|part| self.terms.op(part)));
-        called.into_iter().any(|op| self.terms.symbols.op(op).search.is_some())
+        terms.into_iter().for_each(|term| self.terms.add_subterms(term, &mut parts));
+        self.reachable(parts.into_iter().filter_map(|part| self.terms.op(part)))
+    }
+
+    /// Whether reducing some terms may search the transitions.
+    pub fn may_search(&self, terms: impl IntoIterator<Item = Term>) -> bool {
+        self.reachable_from(terms).into_iter().any(|op| self.terms.symbols.op(op).search.is_some())
     }
 
     /// These operators and all that their equations call, directly or not.
