@@ -11,7 +11,7 @@ use cafe_kernel::terms::Term;
 use cafe_kernel::{Checked, show};
 
 use super::branches::Split;
-use super::lemmas::Cited;
+use super::lemmas::{Cited, Schema};
 use super::triggers::Reach;
 use super::{Failure, Prover, Refutation};
 
@@ -46,7 +46,7 @@ impl Prover<'_> {
         }
         for &law in &self.rules.laws {
             let schema = self.schema(Cited::Axiom(law), &[], None)?;
-            self.facts.schemas.push(schema);
+            self.facts.schemas.push(Schema { is_law: true, ..schema });
         }
         self.explore(Allowance { splits: 40, guesses: 2, far_rounds: 2 }, &mut { MOST_SPLITS })
     }

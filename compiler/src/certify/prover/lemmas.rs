@@ -31,6 +31,8 @@ pub struct Schema {
     pub formula: Term,
     /// If it concludes an equation: the side that is rewritten, and the other.
     pub sides: Option<(Term, Term)>,
+    /// An equation of the module that no step cites. It is used only where all atoms of its left side occur.
+    pub is_law: bool,
     /// The values of `open` at which it has been used.
     pub used: Vec<Vec<Term>>,
 }
@@ -120,7 +122,7 @@ impl<'s> Prover<'s> {
         let mut at_values = |term: Term| self.terms.substitute(term, variables, &values);
         let formula = at_values(formula)?;
         let sides = sides.map(|(left, right)| Checked::Ok((at_values(left)?, at_values(right)?))).transpose()?;
-        Ok(Schema { lemma, values, open, formula, sides, used: Vec::new() })
+        Ok(Schema { lemma, values, open, formula, sides, is_law: false, used: Vec::new() })
     }
 
     /// Learns a lemma at values for its open variables, unless the kernel would refuse that instance.

@@ -3,6 +3,7 @@
 use cafe_kernel::signature::Op;
 use cafe_kernel::terms::Term;
 use cafe_kernel::{Checked, boolean};
+use itertools::Itertools;
 
 use super::Prover;
 use super::lemmas::Schema;
@@ -11,6 +12,8 @@ use super::lemmas::Schema;
 const MOST_AT_ONCE: usize = 32;
 const MOST_INSTANCES: usize = 128;
 const MOST_PARTIAL: usize = 400;
+/// Truth tables grow too large beyond this many clauses.
+const MOST_CLAUSES: usize = 64;
 
 /// How much of a lemma must be found among the terms of the branch.
 #[derive(Clone, Copy, PartialEq)]
@@ -26,13 +29,19 @@ type Partial = Vec<Option<Term>>;
 impl Prover<'_> {
     /// Learns new instances of the lemmas that have open variables. Tells whether there was one.
     pub(super) fn instantiate(&mut self, reach: Reach) -> Checked<bool> {
-        let mut has_learnt = false;
+        if self.facts.schemas.is_empty() {
+            return Ok(false);
+        }
+        let (subjects, mut has_learnt) = (self.subjects(reach)?, false);
         for index in 0..self.facts.schemas.len() {
             let schema = self.facts.schemas[index].clone();
+            if (schema.is_law && reach == Reach::Far) || self.facts.clauses.len() >= MOST_CLAUSES {
+                continue;
+            }
             let room = MOST_INSTANCES.saturating_sub(schema.used.len()).min(MOST_AT_ONCE);
-            let mut choices = self.choices(&schema, reach)?;
+            let mut choices = self.choices(&schema, &subjects, reach)?;
             choices.retain(|values| !schema.used.contains(values));
-            for values in choices.into_iter().take(room) {
+            for values in choices.into_iter().unique().take(room) {
                 self.learn_instance(&schema, &values)?;
                 self.facts.schemas[index].used.push(values);
                 has_learnt = true;
@@ -44,13 +53,12 @@ impl Prover<'_> {
         Ok(has_learnt)
     }
 
-    fn choices(&mut self, schema: &Schema, reach: Reach) -> Checked<Vec<Vec<Term>>> {
-        let subjects = self.subjects(reach)?;
+    fn choices(&mut self, schema: &Schema, subjects: &[Term], reach: Reach) -> Checked<Vec<Vec<Term>>> {
         let normal = self.simplify(schema.formula)?.right;
         let mut partial: Vec<Partial> = vec![vec![None; schema.open.len()]];
         for trigger in self.triggers(schema, normal, reach)? {
             let earlier = partial.len();
-            for &subject in &subjects {
+            for &subject in subjects {
                 let is_name = self.terms.op(trigger).is_none() && self.terms.is_variable(subject);
                 if !is_name && (self.terms.op(trigger).is_none() || self.terms.op(trigger) != self.terms.op(subject)) {
                     continue;
@@ -59,9 +67,12 @@ impl Prover<'_> {
                     for index in 0..earlier {
                         let merged = merge(&partial[index], &found.values);
                         partial
-                            .extend(merged.filter(|merged| partial.len() < MOST_PARTIAL && !partial.contains(merged)));
+                            .extend(merged.filter(|merged| partial.len() < MOST_PARTIAL && !partial[earlier..].contains(merged)));
                     }
                 }
+            }
+            if schema.is_law {
+                partial.drain(..earlier);
             }
         }
         // A variable that the reduced lemma does not have may stay as it is.
