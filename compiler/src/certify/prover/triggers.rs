@@ -66,8 +66,10 @@ impl Prover<'_> {
                 for found in self.matches_within(trigger, &schema.open, subject) {
                     for index in 0..earlier {
                         let merged = merge(&partial[index], &found.values);
-                        partial
-                            .extend(merged.filter(|merged| partial.len() < MOST_PARTIAL && !partial[earlier..].contains(merged)));
+                        partial.extend(
+                            merged
+                                .filter(|merged| partial.len() < MOST_PARTIAL && !partial[earlier..].contains(merged)),
+                        );
                     }
                 }
             }
