@@ -138,7 +138,7 @@ mod terminal {
             (&*self.pty).write_all(keys.as_bytes()).unwrap();
             for text in awaited {
                 while !self.unread.contains(text) {
-                    let more = self.output.recv_timeout(Duration::from_secs(60));
+                    let more = self.output.recv_timeout(Duration::from_secs(30));
                     self.unread +=
                         &String::from_utf8_lossy(&more.unwrap_or_else(|_| panic!("no `{text}` in {:?}", self.unread)));
                 }

@@ -22,7 +22,7 @@ mod theorem;
 pub(crate) mod trust;
 
 pub use finding::{Check, Finding, Standing};
-pub use remedies::{Falsehood, Missing};
+pub use remedies::{Falsehood, Missing, longest_run};
 pub use report::{Ruling, Tests, tests};
 pub use scores::{Cases, Reading, readings};
 

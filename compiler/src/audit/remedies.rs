@@ -1,7 +1,7 @@
 //! What an editor or a report can make of a finding: the cases to add, and a counterexample as a run.
 
-use cafe_runtime::signature::{Sort, Symbols};
-use cafe_runtime::tree::Tree;
+use cafe_runtime::signature::{Op, OpInfo, Sort, Symbols};
+use cafe_runtime::tree::{Name, Tree};
 
 use crate::audit::ground::Witness;
 use crate::audit::locale::Locale;
@@ -19,7 +19,7 @@ pub enum Missing {
 /// An instance of a theorem that is false.
 #[derive(Clone, Debug)]
 pub struct Falsehood {
-    /// The longest run in it, from its first state on. Each later step has `_` for the state before it.
+    /// Its [`longest_run`].
     pub steps: Vec<String>,
     /// It reduces to `false`.
     pub block: String,
@@ -37,16 +37,25 @@ fn states<'t>(symbols: Symbols, term: &'t Tree) -> Vec<&'t Tree> {
     std::iter::successors(Some(term), |term| Some(&term.args()[earlier_state(symbols, term)?])).collect()
 }
 
+/// The longest run in a term, from its first state on. Each later step has `…` for the state before it.
+pub fn longest_run(symbols: Symbols, term: &Tree) -> Vec<String> {
+    let mut runs = Vec::new();
+    term.visit(&mut |part| runs.push(states(symbols, part)));
+    let longest = runs.into_iter().max_by_key(Vec::len).filter(|run| run.len() > 1).unwrap_or_default();
+    let step = |state: &&Tree| {
+        let (Some(op), Some(place)) = (state.op(), earlier_state(symbols, state)) else { return symbols.show(state) };
+        let mut args = state.args().to_vec();
+        let hole = OpInfo::plain(Name::fixed("…"), Vec::new(), symbols.sort_of(&args[place]));
+        args[place] = Tree::constant(Op(symbols.op_count() as u32));
+        Symbols { added: &[symbols.added, &[hole]].concat(), ..symbols }.show(&Tree::app(op, args))
+    };
+    longest.iter().rev().map(step).collect()
+}
+
 impl Falsehood {
     pub(super) fn new(locale: &Locale, witness: &Witness) -> Falsehood {
         let symbols = Symbols { added: &witness.leaf.added, ..locale.symbols() };
-        let mut runs = Vec::new();
-        witness.leaf.term.iter().for_each(|term| term.visit(&mut |part| runs.push(states(symbols, part))));
-        let longest = runs.into_iter().max_by_key(Vec::len).filter(|run| run.len() > 1).unwrap_or_default();
-        let step = |state: &&Tree| match earlier_state(symbols, state) {
-            Some(place) => symbols.show(state).replacen(&symbols.show(&state.args()[place]), "_", 1),
-            None => symbols.show(state),
-        };
-        Falsehood { steps: longest.iter().rev().map(step).collect(), block: witness.text.clone() }
+        let steps = witness.leaf.term.iter().flat_map(|term| longest_run(symbols, term)).collect();
+        Falsehood { steps, block: witness.text.clone() }
     }
 }

@@ -41,7 +41,16 @@ pub fn prove_one(plan: &Plan, paths: &[PathBuf], options: &Options, proof: &Proo
     }
     let deadline = Deadline { at: Some(Instant::now() + TIME), interrupted: interrupt.flag() };
 
-    let answers = answer(&Request { plan, paths, options, style: Style::Script, solver: None, deadline, rewrites_scores: false, focus: Some(proof.span.clone()) });
+    let answers = answer(&Request {
+        plan,
+        paths,
+        options,
+        style: Style::Script,
+        solver: None,
+        deadline,
+        rewrites_scores: false,
+        focus: Some(proof.span.clone()),
+    });
     let no_proof = |reason: String| Outcome::without_score("open", format!("no proof was found\n{reason}"));
     match answers.iter().find(|answer| answer.span == proof.span).map(|answer| &answer.verdict) {
         Some(Verdict::Proved(_)) => {}
@@ -61,8 +70,7 @@ pub fn prove_one(plan: &Plan, paths: &[PathBuf], options: &Options, proof: &Proo
     for answer in &answers {
         let Verdict::Proved(draft) = &answer.verdict else { continue };
         outcome.message += &score(&answer.span, draft);
-        let placed =
-            draft.insertions().map(|new| (answer.span.source.span(new.at, new.at), new.text.clone()));
+        let placed = draft.insertions().map(|new| (answer.span.source.span(new.at, new.at), new.text.clone()));
         outcome.insertions.extend(placed);
     }
     outcome

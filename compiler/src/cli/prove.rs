@@ -82,7 +82,16 @@ pub(super) fn prove(input: &Input, chosen: &ProveOptions) -> io::Result<Exit> {
     let style = if chosen.blocks { Style::Blocks } else { Style::Script };
     let process = chosen.smt.map(|kind| Process::start(kind, &deadline)).transpose().map_err(io::Error::other)?;
     let solver = process.as_ref().map(|process| process as &dyn Solver);
-    let request = Request { plan: &plan, paths: &input.files, options: &options, style, rewrites_scores: chosen.scripts, focus: None, solver, deadline };
+    let request = Request {
+        plan: &plan,
+        paths: &input.files,
+        options: &options,
+        style,
+        rewrites_scores: chosen.scripts,
+        focus: None,
+        solver,
+        deadline,
+    };
     let answers = stages.run("prove", 0, |_| answer(&request));
     if let Some(failure) = process.as_ref().and_then(Process::failure) {
         show(&[Diagnostic::plain(format!("{failure}; the search went on without it"))]);
@@ -156,7 +165,7 @@ fn event(answer: &Answer, solver: Option<&dyn Solver>) -> Value {
             event["objection"] = objection.as_str().into();
             event["score"] = score(&answer.span, draft).into();
         }
-        Verdict::Refuted(Counterexample { values, trace, block }) => {
+        Verdict::Refuted(Counterexample { values, trace, block, .. }) => {
             event["values"] = values.iter().cloned().collect();
             event["trace"] = trace.iter().map(|(step, changes)| json!({"step": step, "changes": changes})).collect();
             event["block"] = block.join("\n").into();
@@ -197,7 +206,7 @@ fn describe_score(goal: &Span, draft: &Draft, is_stored: bool) -> String {
 }
 
 pub(super) fn describe_counterexample(counterexample: &Counterexample) -> String {
-    let Counterexample { values, trace, block } = counterexample;
+    let Counterexample { values, trace, block, .. } = counterexample;
     let mut lines = Vec::new();
     let width = trace.iter().map(|(step, _)| step.chars().count()).max().unwrap_or(0).max("step".len());
     lines.extend((!trace.is_empty()).then(|| format!("  #  {:width$}  changes", "step")));

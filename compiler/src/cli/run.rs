@@ -8,6 +8,7 @@ use cafe_runtime::machine::{Cancel, Ending, Limits, Machine, SearchLog, Solution
 
 use crate::cli::text::{axiom_at, name_the_flag};
 use crate::hints::Briefly;
+use crate::modules::with_labels;
 use crate::plan::{Case, Item, Plan, Reduction};
 
 const MOST_TRACED: usize = 10_000;
@@ -46,7 +47,7 @@ fn sorted(term: &str, sort: &str) -> String {
 /// The axiom with this number.
 fn rule(case: &Case, machine: &Machine, number: u32) -> String {
     let in_module = || case.flat.axioms().iter().rev().nth(number as usize);
-    let shown = machine.overlay.assumption(number).or_else(in_module).map(|axiom| machine.symbols.show_axiom(axiom));
+    let shown = machine.overlay.assumption(number).or_else(in_module).map(|axiom| with_labels(machine.symbols, axiom));
     shown.unwrap_or_default().trim_end_matches(" .").into()
 }
 

@@ -2,6 +2,10 @@
 
 use std::fmt;
 
+use cafe_runtime::signature::Symbols;
+use cafe_runtime::tree::Axiom;
+use itertools::Itertools;
+
 use crate::modules::{OpDeclaration, SortRef};
 use crate::syntax::as_written;
 use crate::syntax::ast::{Attributes, Grouping};
@@ -26,7 +30,7 @@ fn attribute_words(attributes: &Attributes) -> Vec<String> {
     let keyword = if attributes.collapses { "id" } else { "idr" };
     words.extend(attributes.identity.as_ref().map(|identity| format!("{keyword}: {}", identity.text())));
     words.extend(attributes.precedence.map(|precedence| format!("prec: {precedence}")));
-    words.extend(attributes.strategy.as_ref().map(|order| format!("strat: ({})", itertools::join(order, " "))));
+    words.extend(attributes.strategy.as_ref().map(|order| format!("strat: ({})", order.iter().join(" "))));
     words
 }
 
@@ -40,5 +44,16 @@ impl fmt::Display for OpDeclaration {
             [] => Ok(()),
             words => write!(f, " {{{}}}", words.join(" ")),
         }
+    }
+}
+
+/// An axiom with its labels: `eq [zero]: ... .`
+pub fn with_labels(symbols: Symbols, axiom: &Axiom) -> String {
+    let text = symbols.show_axiom(axiom);
+    let mark = (!axiom.executable).then_some(":nonexec");
+    let labels = axiom.labels.iter().map(|label| label.as_str()).chain(mark);
+    match labels.unique().join(" ") {
+        none if none.is_empty() => text,
+        labels => text.replacen(' ', &format!(" [{labels}]: "), 1),
     }
 }

@@ -7,6 +7,7 @@ mod lookup;
 mod signature;
 mod written;
 
+pub use display::with_labels;
 pub use flat::{Flat, idempotence};
 pub use id::Id;
 pub use lookup::{is_universal, qualified, sorts_named, unknown_sort};

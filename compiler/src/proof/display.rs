@@ -1,5 +1,6 @@
 //! What `:show` prints, in the layout of the reference.
 
+use crate::modules::with_labels;
 use crate::proof::{NodeId, Proof, ROOT};
 use crate::syntax::ast::Shown;
 
@@ -35,14 +36,14 @@ impl Proof {
         lines.push(format!("  -- context module: {}", self.scope.flat.module.name));
         let constant =
             |op| format!("op {} : -> {}", symbols.op(op).name, symbols.sort(symbols.op(op).top().result).name);
-        let mut assumptions: Vec<String> = self.assumptions(id).map(|axiom| symbols.show_axiom(axiom)).collect();
+        let mut assumptions: Vec<String> = self.assumptions(id).map(|axiom| with_labels(symbols, axiom)).collect();
         assumptions.reverse();
         let sections = [
             ("introduced constants", self.path(id).flat_map(|node| &node.constants).copied().map(constant).collect()),
             ("assumptions", assumptions),
             (
                 if self.is_proved(id) { "discharged sentences" } else { "sentences to be proved" },
-                node.sentences.iter().map(|sentence| symbols.show_axiom(sentence)).collect(),
+                node.sentences.iter().map(|sentence| with_labels(symbols, sentence)).collect(),
             ),
         ];
         for (title, entries) in sections.into_iter().filter(|section| !section.1.is_empty()) {

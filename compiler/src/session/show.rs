@@ -5,7 +5,7 @@ use cafe_runtime::tree::{Axiom, Relation};
 use itertools::Itertools;
 
 use crate::elaborate::Block;
-use crate::modules::{Id, Module};
+use crate::modules::{Id, Import, Module, with_labels};
 use crate::session::Session;
 use crate::source::{Diagnostic, Fallible, Span, did_you_mean};
 use crate::syntax::ast::{Denotation, Expression, Form};
@@ -76,7 +76,7 @@ impl Subject {
         let all = stated
             .map(|axiom| axiom.map(|term| self.block.flat.local(term)))
             .chain(self.block.assumptions.iter().cloned());
-        all.filter(is_wanted).map(|axiom| self.block.scope.symbols().show_axiom(&axiom)).collect()
+        all.filter(is_wanted).map(|axiom| with_labels(self.block.scope.symbols(), &axiom)).collect()
     }
 
     fn whole(&self) -> Vec<String> {
@@ -86,7 +86,7 @@ impl Subject {
             Some(Denotation::Loose) => "module*",
             _ => "module",
         };
-        let import = |import: &crate::modules::Import| match import.module.is_parameter {
+        let import = |import: &Import| match import.module.is_parameter {
             true => format!("-- the parameter {}", import.module.name),
             false => format!("{} ({})", if import.copies { "using" } else { "including" }, import.module.name),
         };
@@ -117,7 +117,7 @@ impl Subject {
             lines
                 .extend((op.0 as usize).checked_sub(flat.symbols().op_count()).map(|index| self.added_operator(index)));
             let own = assumptions.iter().chain(flat.axioms()).filter(|axiom| axiom.lhs.op() == Some(op));
-            lines.extend(indented(own.map(|axiom| symbols.show_axiom(axiom)).collect()));
+            lines.extend(indented(own.map(|axiom| with_labels(symbols, axiom)).collect()));
         }
         Ok(lines)
     }

@@ -70,7 +70,9 @@ fn add_the_missing_case_to_a_split() {
 
 #[test]
 fn add_the_missing_case_to_a_score() {
-    let text = &format!("{PEANO}{SIGNS}open SIGNS .\n  op n : -> Nat .\n  eq n = 0 .\n  red signed(n) .\nclose\n");
+    let text = "mod* DOOR { [Key] preds fits opens : Key var K : Key
+  ceq opens(K) = true if fits(K) . ceq opens(K) = true if not fits(K) . }
+open DOOR .\n  op k : -> Key .\n  eq fits(k) = true .\n  red opens(k) .\nclose\n";
     assert_eq!(cafe(&["check", "--strict"], text).code, 1);
-    assert_certified(&applied(text, "red", "Add the missing case"));
+    assert_certified(&applied(text, "red opens", "Add the missing case"));
 }

@@ -157,7 +157,7 @@ impl<'p> Split<'p> {
         let facts: Vec<Fact> = cases.iter().map(|case| self.locale.fact(case)).collect::<Option<_>>()?;
         let is_name = |part: &Tree| self.named(&facts).contains(part) && self.is_fresh(part);
         let general = facts.iter().map(|fact| vec![fact.map(|tree| self.locale.abstracted(tree, is_name))]);
-        let cover = Cover::of(self.locale.clone(), general.collect(), None);
+        let cover = Cover::of(self.locale.clone(), general.collect(), facts.first().map(|fact| &fact.left));
         let symbols = cover.locale.symbols();
         let declared = symbols.all_ops().take(self.proof.flat.symbols().op_count() + self.proof.declared);
         let known = declared.filter(|(_, info)| info.arity() == 0).map(|(op, _)| Tree::constant(op));

@@ -33,7 +33,18 @@ pub struct Report {
     /// The files that the run has read.
     pub reads: BTreeSet<PathBuf>,
     pub diagnostics: BTreeMap<PathBuf, Vec<Value>>,
-    pub is_final: bool,
+    pub stage: Stage,
+}
+
+/// How far the run of a file has come.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub enum Stage {
+    Parsed,
+    Loaded,
+    /// Every leaf has its outcome.
+    Reduced,
+    /// The lints and the kernel have run too.
+    Final,
 }
 
 struct Checker {
@@ -85,25 +96,25 @@ impl Checker {
         let limits = options.limits;
         let inputs = snapshot.inputs(root);
         let mut reads: BTreeSet<PathBuf> = inputs.files.keys().cloned().collect();
-        let report = |reads: &BTreeSet<PathBuf>, notes: &[&[Note]], is_final: bool| {
+        let report = |reads: &BTreeSet<PathBuf>, notes: &[&[Note]], stage: Stage| {
             if !snapshot.is_outdated() {
                 let diagnostics = notes::by_file(snapshot, notes.iter().copied().flatten());
                 let report =
-                    Report { edit: snapshot.edit, root: root.into(), reads: reads.clone(), diagnostics, is_final };
+                    Report { edit: snapshot.edit, root: root.into(), reads: reads.clone(), diagnostics, stage };
                 let _ = self.events.send(Event::Report(report));
             }
         };
-        let Some(file) = inputs.files.get(root) else { return report(&BTreeSet::new(), &[], true) };
-        report(&reads, &[&file.errors.iter().filter_map(notes::of_diagnostic).collect_vec()], false);
+        let Some(file) = inputs.files.get(root) else { return report(&BTreeSet::new(), &[], Stage::Final) };
+        report(&reads, &[&file.errors.iter().filter_map(notes::of_diagnostic).collect_vec()], Stage::Parsed);
 
         let mut plan = snapshot.load(&inputs, &options);
         reads.extend(plan.files.iter().filter_map(|file| snapshot.path(&file.source)));
         let of_input = notes::of_input(snapshot, &plan, file);
-        report(&reads, &[&of_input], false);
+        report(&reads, &[&of_input], Stage::Loaded);
 
         let mut outcomes = parallel::map(plan.cases.iter().collect(), |case| quick_outcome(case, limits));
         if outcomes.iter().any(Option::is_none) {
-            report(&reads, &[&of_input, &notes::of_leaves(&plan, &outcomes, limits)], false);
+            report(&reads, &[&of_input, &notes::of_leaves(&plan, &outcomes, limits)], Stage::Loaded);
             outcomes = parallel::map(plan.cases.iter().zip(outcomes).collect(), |(case, known)| {
                 known.or_else(|| Some(case.run(limits)))
             });
@@ -112,19 +123,19 @@ impl Checker {
             return;
         }
         let of_leaves = notes::of_leaves(&plan, &outcomes, limits);
-        report(&reads, &[&of_input, &of_leaves], false);
+        report(&reads, &[&of_input, &of_leaves], Stage::Reduced);
 
         let of_lints = lint::check_source(&mut plan, &file.source, limits).iter().map(notes::of_lint).collect_vec();
         if snapshot.is_outdated() {
             return;
         }
-        report(&reads, &[&of_input, &of_leaves, &of_lints], false);
+        report(&reads, &[&of_input, &of_leaves, &of_lints], Stage::Reduced);
 
         // After an error, blocks and axioms are missing, and the audit would only say so again.
         let outcomes = outcomes.into_iter().flatten().collect_vec();
         let audit = (!plan.has_errors()).then(|| Audit::to_depth(&plan, &outcomes, limits, Depth::Kernel));
         let of_theorems = audit.map_or_else(Vec::new, |audit| notes::of_audit(&audit, &of_leaves));
-        report(&reads, &[&of_input, &of_leaves, &of_theorems, &of_lints], true);
+        report(&reads, &[&of_input, &of_leaves, &of_theorems, &of_lints], Stage::Final);
         self.reads.insert(root.into(), reads);
     }
 }

@@ -6,12 +6,12 @@ use std::time::{Duration, Instant};
 
 use serde_json::{Value, json};
 
-use crate::cli::lsp::checker::Report;
+use crate::cli::lsp::checker::{Report, Stage};
 use crate::cli::lsp::documents::Snapshot;
 use crate::cli::lsp::transport;
 
 /// An unfinished report waits until this long after its first stage, so that a quick check makes no flicker.
-const PATIENCE: Duration = Duration::from_millis(75);
+const PATIENCE: Duration = Duration::from_millis(60);
 
 #[derive(Default)]
 pub struct Publisher {
@@ -32,7 +32,7 @@ impl Publisher {
         if report.edit != snapshot.edit {
             return;
         }
-        let is_final = report.is_final;
+        let is_final = report.stage == Stage::Final;
         self.held = Some(report);
         self.started.get_or_insert_with(Instant::now);
         if is_final {
@@ -42,7 +42,7 @@ impl Publisher {
     }
 
     pub fn release(&mut self, snapshot: &Snapshot) {
-        let Some(report) = self.held.take().filter(|report| report.is_final || self.is_news(report)) else { return };
+        let Some(report) = self.held.take().filter(|report| self.is_news(report)) else { return };
         let root = report.root.clone();
         let mut touched: BTreeSet<PathBuf> = report.diagnostics.keys().cloned().collect();
         touched
@@ -52,11 +52,16 @@ impl Publisher {
         self.drop_unused(snapshot);
     }
 
-    /// An unfinished report that has found nothing would only say, too early, that all is well. It is still worth
-    /// sending if it clears what the edit has mended.
+    /// A report that has found nothing so far would say too early that all is well, unless it clears a mark that
+    /// its stages would have made again.
     fn is_news(&self, report: &Report) -> bool {
-        let has_errors = |report: &Report| report.diagnostics.values().flatten().any(|note| note["code"] == "input");
-        !report.diagnostics.is_empty() || self.reports.get(&report.root).is_some_and(has_errors)
+        let made_by = |diagnostic: &Value| match diagnostic["code"].as_str() {
+            Some("input") => Stage::Loaded,
+            Some("reduction" | "goal" | "leaf") => Stage::Reduced,
+            _ => Stage::Final,
+        };
+        let mut old = self.reports.get(&report.root).into_iter().flat_map(|old| old.diagnostics.values().flatten());
+        report.stage == Stage::Final || !report.diagnostics.is_empty() || old.any(|mark| made_by(mark) <= report.stage)
     }
 
     pub fn start_over(&mut self, snapshot: &Snapshot) {

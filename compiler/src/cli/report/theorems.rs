@@ -21,19 +21,33 @@ fn refuted_goals(plan: &Plan, input: &Input) -> Vec<(Span, Counterexample)> {
     }
     let deadline = Deadline { at: Some(Instant::now() + TIME), ..Deadline::default() };
     let options = &input.options();
-    let answers = answer(&Request { plan, paths: &input.files, options, style: Style::Script, solver: None, deadline, rewrites_scores: false, focus: None });
+    let answers = answer(&Request {
+        plan,
+        paths: &input.files,
+        options,
+        style: Style::Script,
+        solver: None,
+        deadline,
+        rewrites_scores: false,
+        focus: None,
+    });
     let refutation = |span, verdict| if let Verdict::Refuted(found) = verdict { Some((span, found)) } else { None };
     answers.into_iter().filter_map(|answer| refutation(answer.span, answer.verdict)).collect()
 }
 
+/// Steps of which we do not know what they change.
+fn bare(run: &[String]) -> Vec<(String, Vec<String>)> {
+    run.iter().map(|step| (step.clone(), Vec::new())).collect()
+}
+
 fn of_search(found: &Counterexample) -> Value {
-    json!({"steps": found.trace, "values": found.values, "block": found.block.join("\n")})
+    let steps = if found.trace.is_empty() { bare(&found.run) } else { found.trace.clone() };
+    json!({"steps": steps, "values": found.values, "block": found.block.join("\n")})
 }
 
 fn of_audit(ruling: &Ruling) -> Option<Value> {
     let found = ruling.counterexample.as_ref()?;
-    let steps: Vec<Value> = found.steps.iter().map(|step| json!([step, []])).collect();
-    Some(json!({"steps": steps, "values": [], "block": found.block}))
+    Some(json!({"steps": bare(&found.steps), "values": [], "block": found.block}))
 }
 
 pub(super) fn theorems(verdicts: &Verdicts, input: &Input) -> Vec<Value> {

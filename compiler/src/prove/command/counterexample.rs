@@ -3,6 +3,7 @@
 use cafe_runtime::signature::{Op, Symbols};
 use cafe_runtime::tree::Tree;
 
+use crate::audit::longest_run;
 use crate::logic::{Substitution, formula};
 use crate::prove::blocks::block;
 use crate::prove::command::goals::{Goal, Sentence};
@@ -15,6 +16,8 @@ pub struct Counterexample {
     pub values: Vec<(String, String)>,
     /// For a run of a system: each step, with the observations that it changes.
     pub trace: Vec<(String, Vec<String>)>,
+    /// The longest run among the values, also if it was not found step by step.
+    pub run: Vec<String>,
     /// The lines of a block whose reduction gives `false`.
     pub block: Vec<String>,
 }
@@ -42,6 +45,11 @@ impl Counterexample {
             (constant.unwrap_or_else(|| variable.name.to_string()), symbols.show(value))
         });
         let block = block(&goal.place.opening(), &lines, &symbols.show(&claim));
-        Some(Counterexample { values: shown.collect(), trace: refutation.trace.clone(), block })
+        Some(Counterexample {
+            values: shown.collect(),
+            trace: refutation.trace.clone(),
+            run: longest_run(symbols, &claim),
+            block,
+        })
     }
 }
