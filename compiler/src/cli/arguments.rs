@@ -198,8 +198,7 @@ pub struct Output {
 impl Output {
     /// The kernel runs only where its verdicts are asked for.
     pub fn depth(&self) -> Depth {
-        let is_written = self.certificates.is_some() || self.report.is_some();
-        if self.strict || self.assumptions || is_written { Depth::Kernel } else { Depth::Checks }
+        if self.strict || self.assumptions || self.certificates.is_some() { Depth::Kernel } else { Depth::Checks }
     }
 }
 

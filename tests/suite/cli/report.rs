@@ -92,7 +92,7 @@ select LAMP .
     let page = write_report(&folder, "a.cafe");
     let data = page.split(r#"type="application/json">"#).nth(1).unwrap().split("</script>").next().unwrap();
     let theorems = &serde_json::from_str::<Value>(data).unwrap()["theorems"];
-    assert_eq!([&theorems[0]["status"], &theorems[1]["status"]], ["certified", "refuted"]);
+    assert_eq!([&theorems[0]["standing"], &theorems[1]["standing"]], ["certified", "refuted"]);
     assert_has(&theorems[0]["restsOn"].to_string(), &["LAMP"]);
     assert_has(&theorems[1]["counterexample"]["steps"].to_string(), &["press"]);
     let Some(page) = drawn(&folder, "") else { return };

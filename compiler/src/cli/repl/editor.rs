@@ -14,7 +14,7 @@ use rustyline::history::FileHistory;
 use rustyline::validate::{ValidationContext, ValidationResult, Validator};
 use rustyline::{CompletionType, Config, Context, Editor, Helper};
 
-use crate::cli::repl::{Progress, Repl, TYPED, is_unfinished};
+use crate::cli::repl::{Progress, Repl, ReplOptions, TYPED, is_unfinished};
 use crate::proof::builtin_tactics;
 use crate::session::SHOWN;
 use crate::source::Source;
@@ -81,13 +81,15 @@ fn history_file() -> Option<PathBuf> {
     Some(folder.join("history"))
 }
 
-pub(super) fn converse(repl: &mut Repl) -> io::Result<()> {
+pub(super) fn converse(chosen: &ReplOptions) -> io::Result<()> {
     let config = Config::builder().auto_add_history(true).completion_type(CompletionType::List);
     let config = config.max_history_size(1000).map_err(io::Error::other)?.build();
     let mut editor: Editor<Assistant, FileHistory> = Editor::with_config(config).map_err(io::Error::other)?;
     let history = history_file();
     history.iter().for_each(|path| drop(editor.load_history(path)));
     writeln!(io::stdout(), "cafe {}; `?` lists the commands", env!("CARGO_PKG_VERSION"))?;
+    // The line editor has set a handler for Ctrl-C, which ours must come after.
+    let mut repl = Repl::start(chosen)?;
     let nowhere = Source::new(Path::new(TYPED), String::new()).span(0, 0);
     loop {
         editor.set_helper(Some(Assistant { words: repl.session.words(&nowhere), ..Assistant::default() }));

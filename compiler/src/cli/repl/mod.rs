@@ -98,27 +98,32 @@ fn is_unfinished(text: &str) -> bool {
 }
 
 pub(super) fn repl(chosen: &ReplOptions) -> io::Result<Exit> {
-    let options = Options { display: true, ..chosen.loading.options() };
-    signal_hook::flag::register(SIGINT, options.cancel.flag())?;
-    let mut repl = Repl {
-        session: Session::new(&options),
-        printer: Printer::new(options.limits, &options.cancel),
-        transcript: Transcript::default(),
-        options,
-    };
-    for path in &chosen.files {
-        let quoted = path.to_string_lossy().replace('\\', "\\\\").replace('"', "\\\"");
-        repl.run(format!("in \"{quoted}\""), true)?;
-    }
     if io::stdin().is_terminal() {
-        editor::converse(&mut repl)?
+        editor::converse(chosen)?
     } else {
-        pipe::follow(&mut repl)?
+        pipe::follow(&mut Repl::start(chosen)?)?
     };
     Ok(Exit::Holds)
 }
 
 impl Repl {
+    /// Takes over Ctrl-C, and reads the files of the command line.
+    fn start(chosen: &ReplOptions) -> io::Result<Repl> {
+        let options = Options { display: true, ..chosen.loading.options() };
+        signal_hook::flag::register(SIGINT, options.cancel.flag())?;
+        let mut repl = Repl {
+            session: Session::new(&options),
+            printer: Printer::new(options.limits, &options.cancel),
+            transcript: Transcript::default(),
+            options,
+        };
+        for path in &chosen.files {
+            let quoted = path.to_string_lossy().replace('\\', "\\\\").replace('"', "\\\"");
+            repl.run(format!("in \"{quoted}\""), true)?;
+        }
+        Ok(repl)
+    }
+
     /// Runs each command of a text. Unless that is all there is, it stops before one that is unfinished.
     fn run(&mut self, text: String, is_all: bool) -> io::Result<Progress> {
         let source = Source::new(Path::new(TYPED), text);

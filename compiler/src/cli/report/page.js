@@ -137,8 +137,8 @@ function counterexampleParts({ steps, values, block }) {
 }
 
 function theoremRow(theorem, index) {
-  const open = index < 3 && theorem.status === "refuted";
-  const head = { status: theorem.status, title: "", text: theorem.statement, note: place(theorem), open };
+  const open = index < 3 && theorem.standing === "refuted";
+  const head = { status: theorem.standing, title: "", text: theorem.statement, note: place(theorem), open };
   return fold(head, () => [
     ...(theorem.counterexample ? counterexampleParts(theorem.counterexample) : []),
     element("h3", "", "What it rests on"),
@@ -156,7 +156,7 @@ const findings = ["refuted", "assumed", "trusted", "verified"].flatMap((status) 
 function overview() {
   const groups = failedFirst(files());
   const theorems = ["refuted", "assumed", "certified"].flatMap((status) =>
-    data.theorems.filter((theorem) => theorem.status === status));
+    data.theorems.filter((theorem) => theorem.standing === status));
   return [
     section("Failed leaves", data.leaves.filter(fails), (leaf, index) => leafRow(leaf, index === 0)),
     section("Theorems", theorems, theoremRow),

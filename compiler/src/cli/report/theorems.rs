@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use serde_json::{Value, json};
 
-use crate::audit::Ruling;
+use crate::audit::{Audit, Depth, Ruling};
 use crate::cli::arguments::Input;
 use crate::cli::verdicts::Verdicts;
 use crate::plan::Plan;
@@ -59,8 +59,11 @@ pub(super) fn theorems(verdicts: &Verdicts, input: &Input) -> Vec<Value> {
         let origin = ruling.span.origin();
         json!({
             "name": ruling.name, "file": origin.file, "line": origin.line, "statement": ruling.statement,
-            "status": status, "restsOn": ruling.rests_on, "counterexample": counterexample,
+            "standing": status, "restsOn": ruling.rests_on, "counterexample": counterexample,
         })
     };
-    verdicts.audit.theorems.iter().map(theorem).collect()
+    // Asking for the page changes no verdict, so if the run has not needed the kernel, the page asks it alone.
+    let deeper = (verdicts.depth != Depth::Kernel)
+        .then(|| Audit::to_depth(&verdicts.plan, &verdicts.outcomes, verdicts.limits, Depth::Kernel));
+    deeper.as_ref().unwrap_or(&verdicts.audit).theorems.iter().map(theorem).collect()
 }
