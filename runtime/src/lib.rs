@@ -8,6 +8,8 @@ pub mod code;
 #[doc(hidden)]
 pub mod context;
 #[doc(hidden)]
+pub mod direct;
+#[doc(hidden)]
 pub mod heap;
 #[doc(hidden)]
 pub mod leaf;
@@ -40,6 +42,7 @@ pub mod prelude {
     pub use std::sync::LazyLock;
 
     pub use crate::code::{Part, Pattern, Step};
+    pub use crate::direct::{Arena, Operation, Word};
     pub use crate::heap::Term;
     pub use crate::leaf::Compiled;
     pub use crate::machine::Machine;

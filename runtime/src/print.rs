@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use crate::heap::Term;
 use crate::machine::Machine;
-use crate::signature::{Op, Symbols};
+use crate::signature::{Op, OpInfo, Symbols};
 use crate::tree::{Axiom, Class, Literal, Relation, Tree, Variable};
 
 /// An undecided Boolean result is cut after this many monomials.
@@ -16,14 +16,20 @@ const MOST_MONOMIALS: usize = 64;
 const MOST_BYTES: usize = 1 << 29;
 
 /// What the printer needs to know of one node.
-enum Shape<N> {
+pub(crate) enum Shape<N> {
     Leaf(Tree),
     App(Op, SmallVec<[N; 4]>),
+    /// A unary operator, applied so many times.
+    Tower(Op, u64, N),
 }
 
 enum Item<N> {
     Text(&'static str),
     Node(N),
+    /// A comma, and then a node.
+    Argument(N),
+    /// A text, so many times.
+    Repeated(&'static str, u32),
 }
 
 fn write_literal(literal: &Literal, out: &mut String) {
@@ -69,17 +75,68 @@ fn lay_out<N: Copy>(name: &'static str, args: &[N], arity: usize, bare: bool, it
     items.extend(closing.into_iter().rev().map(Item::Text));
 }
 
-fn render<N: Copy>(symbols: Symbols, root: N, bare: bool, mut shape: impl FnMut(N) -> Shape<N>) -> String {
+/// Whether an application is written `name(a,b)`, with nothing to nest.
+#[inline]
+fn is_prefix(info: &OpInfo, count: usize) -> bool {
+    count == info.arity() && !info.name.bytes().any(|byte| byte == b'_')
+}
+
+/// Writes the start of a prefix application, and leaves the rest to do. Closing brackets in a row share one item.
+#[inline]
+fn open_prefix<N: Copy>(name: &str, args: &[N], out: &mut String, pending: &mut Vec<Item<N>>) {
+    out.push_str(name);
+    out.push('(');
+    match pending.last_mut() {
+        Some(Item::Repeated(")", times)) => *times += 1,
+        _ => pending.push(Item::Repeated(")", 1)),
+    }
+    pending.extend(args[1..].iter().rev().map(|&arg| Item::Argument(arg)));
+    pending.push(Item::Node(args[0]));
+}
+
+/// Writes the start of a tower, and leaves the rest to do.
+fn open_tower<N>(name: &'static str, height: u64, is_bare: bool, out: &mut String, pending: &mut Vec<Item<N>>) {
+    let (before, after) = name.split_once('_').unwrap_or((name, ""));
+    let is_mixfix = name.contains('_');
+    let opening = if is_mixfix { format!("({before}") } else { format!("{name}(") };
+    // A higher one is cut before it ends.
+    let mut height = height.min((MOST_BYTES / opening.len() + 2) as u64) as u32;
+    if is_bare && is_mixfix {
+        out.push_str(before);
+        pending.push(Item::Text(after));
+        height -= 1;
+    }
+    out.push_str(&opening.repeat(height as usize));
+    if after.is_empty() {
+        pending.push(Item::Repeated(")", height));
+    } else {
+        (0..height).for_each(|_| pending.extend([Item::Text(")"), Item::Text(after)]));
+    }
+}
+
+pub(crate) fn render<N: Copy>(symbols: Symbols, root: N, bare: bool, mut shape: impl FnMut(N) -> Shape<N>) -> String {
     let (mut out, mut pending) = (String::new(), vec![Item::Node(root)]);
     let mut declared: Vec<Variable> = Vec::new();
     while let Some(item) = pending.pop() {
         if out.len() > MOST_BYTES {
             return out + " ...";
         }
+        if let Item::Argument(_) = item {
+            out.push(',');
+        }
         match item {
             Item::Text(text) => out.push_str(text),
-            Item::Node(node) => match shape(node) {
+            Item::Repeated(text, times) => (0..times).for_each(|_| out.push_str(text)),
+            Item::Node(node) | Item::Argument(node) => match shape(node) {
+                Shape::Tower(op, height, base) => {
+                    let is_bare = bare && out.is_empty() && pending.is_empty();
+                    open_tower(symbols.op(op).name.as_str(), height, is_bare, &mut out, &mut pending);
+                    pending.push(Item::Node(base));
+                }
                 Shape::App(op, args) if args.is_empty() => out.push_str(symbols.op(op).name.as_str()),
+                Shape::App(op, args) if is_prefix(symbols.op(op), args.len()) => {
+                    open_prefix(symbols.op(op).name.as_str(), &args, &mut out, &mut pending);
+                }
                 Shape::App(op, args) => {
                     let (info, first) = (symbols.op(op), pending.len());
                     lay_out(

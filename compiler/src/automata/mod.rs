@@ -5,6 +5,7 @@
 
 mod analysis;
 mod build;
+pub mod direct;
 mod executable;
 mod walk;
 
@@ -18,6 +19,8 @@ use cafe_runtime::machine::Limits;
 use cafe_runtime::signature::{Op, Sort, Symbols};
 use cafe_runtime::tree::{Axiom, Relation, Tree};
 use rustc_hash::FxHashMap;
+
+use crate::source::PRELUDE;
 
 /// One choice of a decision tree. If it comes to nothing, the next one in its list is tried.
 pub enum Node {
@@ -73,6 +76,7 @@ pub struct Automata {
     by_op: Vec<Vec<Pending>>,
     /// For each operator, those whose rules call it. Only a context asks.
     callers: OnceLock<Vec<Vec<Op>>>,
+    direct: OnceLock<direct::Direct>,
 }
 
 impl Automata {
@@ -82,6 +86,9 @@ impl Automata {
         let rules: Vec<Vec<Variant>> = axioms.iter().map(|axiom| variants(symbols, axiom)).collect();
         let mut usage = usages(symbols, axioms.iter().zip(rules.iter().map(Vec::as_slice)), lazy_connectives);
         analysis::refine(symbols, &mut usage, rules.iter().flatten());
+        for (_, rules) in axioms.iter().zip(&rules).filter(|(axiom, _)| axiom.origin.file != PRELUDE) {
+            rules.iter().for_each(|rule| usage[rule.op().0 as usize].has_user_rules = true);
+        }
         let mut groups: FxHashMap<(Op, Relation), Vec<(u32, Variant)>> = FxHashMap::default();
         for (number, rules) in (0..axioms.len() as u32).rev().zip(rules) {
             rules
@@ -107,6 +114,7 @@ impl Automata {
             program: Program { signature: symbols.signature.clone(), usage, origins, labels },
             by_op,
             callers: OnceLock::new(),
+            direct: OnceLock::new(),
         }
     }
 

@@ -1,6 +1,7 @@
 //! Runs the decision trees in process.
 
 use cafe_runtime::code::{Code, Step};
+use cafe_runtime::direct::Functions;
 use cafe_runtime::heap::Term;
 use cafe_runtime::machine::{Machine, Terms};
 use cafe_runtime::signature::Op;
@@ -23,6 +24,10 @@ impl Code for Automata {
     fn callers(&self, op: Op) -> Option<&[Op]> {
         let callers = self.callers.get_or_init(|| self.find_callers());
         Some(callers.get(op.0 as usize).map_or(&[], Vec::as_slice))
+    }
+
+    fn functions(&self) -> Option<&dyn Functions> {
+        Some(self)
     }
 }
 

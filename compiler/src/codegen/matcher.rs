@@ -8,7 +8,7 @@ use quote::{format_ident, quote};
 
 use crate::automata::{Automata, Check, Node, Rule};
 use crate::codegen::right_side::{RightSide, leaf};
-use crate::codegen::{COMMENT, number, one_line, op_tokens, plans};
+use crate::codegen::{COMMENT, axiom_comment, number, one_line, op_tokens, plans};
 use crate::modules::Flat;
 
 struct Printer<'a> {
@@ -72,10 +72,7 @@ impl Printer<'_> {
                 quote!(#term == #value)
             }
         });
-        let axioms = self.flat.axioms();
-        let axiom = &axioms[axioms.len() - 1 - rule.number as usize];
-        let comment =
-            format!("{COMMENT}{}", one_line(&format!("{}: {}", axiom.origin, self.flat.symbols().show_axiom(axiom))));
+        let comment = axiom_comment(self.flat, rule.number);
         let (checks, rest): (Vec<TokenStream>, _) = (checks.collect(), self.after_checks(rule));
         if checks.is_empty() {
             quote!({ #[doc = #comment] #rest })

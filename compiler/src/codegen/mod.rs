@@ -1,5 +1,6 @@
 //! Prints a plan as Rust: modules become code, and leaves become one-line tests over data.
 
+mod direct;
 mod lock;
 mod matcher;
 mod package;
@@ -10,13 +11,14 @@ mod writer;
 pub use package::{Package, Runtime, package, runtime_files};
 pub use writer::write_files;
 
+use cafe_runtime::direct::{Functions, Role, term_of};
 use cafe_runtime::machine::Limits;
 use cafe_runtime::signature::Op;
 use cafe_runtime::tree::Relation;
 use cafe_runtime::wire::Wire;
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::automata::Automata;
 use crate::modules::Flat;
@@ -37,6 +39,13 @@ pub fn one_line(text: &str) -> String {
     let line: String =
         text.chars().take(160).map(|character| if is_safe(character) { character } else { ' ' }).collect();
     if text.chars().nth(160).is_some() { line + " ..." } else { line }
+}
+
+/// The comment that quotes the axiom with this number.
+fn axiom_comment(flat: &Flat, number: u32) -> String {
+    let axioms = flat.axioms();
+    let axiom = &axioms[axioms.len() - 1 - number as usize];
+    format!("{COMMENT}{}", one_line(&format!("{}: {}", axiom.origin, flat.symbols().show_axiom(axiom))))
 }
 
 /// Tokens as a formatted file.
@@ -63,6 +72,20 @@ pub struct Unit {
     pub encoded: String,
     /// The function that picks its matchers.
     pub rules: Ident,
+    /// The module of its functions for direct evaluation, if a leaf can use them.
+    direct: Option<Ident>,
+}
+
+impl Unit {
+    /// Its `Compiled` static, given an expression for the encoded program.
+    pub fn declaration(&self, encoded: TokenStream) -> TokenStream {
+        let Unit { name, rules, .. } = self;
+        let value = match &self.direct {
+            Some(direct) => quote!(Compiled::with_functions(#rules, #encoded, #direct::run, #direct::OPS)),
+            None => quote!(Compiled::new(#rules, #encoded)),
+        };
+        quote!(pub static #name: Compiled = #value;)
+    }
 }
 
 /// Collects the code of the modules that leaves run in. Modules share the matchers that come out alike.
@@ -73,6 +96,8 @@ pub struct Matchers {
     pub functions: Vec<TokenStream>,
     /// The length of their text, as a measure of rustc's work.
     pub size: usize,
+    /// Whether some leaf is evaluated directly, and so may be a long computation.
+    pub has_functions: bool,
     by_automata: FxHashMap<usize, usize>,
     by_body: FxHashMap<String, Ident>,
     uses_of_name: FxHashMap<String, usize>,
@@ -126,8 +151,30 @@ impl Matchers {
         automata.program.write(&mut encoded);
         limits.write(&mut encoded);
         self.by_automata.insert(key, self.units.len());
-        self.units.push(Unit { name: format_ident!("{}", rules.to_string().to_uppercase()), encoded, rules });
+        let name = format_ident!("{}", rules.to_string().to_uppercase());
+        self.units.push(Unit { name, encoded, rules, direct: None });
         &self.units[self.units.len() - 1]
+    }
+
+    /// Adds the functions that these cases can evaluate directly to the units of their modules.
+    pub fn add_functions(&mut self, cases: &[&Case]) {
+        let mut roots: std::collections::BTreeMap<usize, (&Case, FxHashSet<Op>)> = Default::default();
+        for &case in cases {
+            let automata = case.automata();
+            let Some((term, _)) = term_of(&case.leaf, case.symbols(), automata) else { continue };
+            let index = self.by_automata[&std::ptr::from_ref(automata).addr()];
+            let (_, ops) = roots.entry(index).or_insert_with(|| (case, FxHashSet::default()));
+            term.visit(&mut |part| ops.extend(part.op().filter(|&op| *automata.roles().of(op) == Role::Function)));
+        }
+        for (index, (case, ops)) in roots.into_iter().filter(|(_, (_, ops))| !ops.is_empty()) {
+            let ops = case.automata().reached_functions(ops).expect("the terms suit direct evaluation");
+            let items = direct::items(&case.flat, case.automata(), &ops);
+            let name = self.unique(format!("direct_{}", self.units[index].rules));
+            self.size += items.to_string().len();
+            self.has_functions = true;
+            self.functions.push(quote!(mod #name { #items }));
+            self.units[index].direct = Some(name);
+        }
     }
 
     fn function(&mut self, title: String, body: TokenStream) -> Ident {

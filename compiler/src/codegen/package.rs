@@ -27,6 +27,8 @@ pub struct Package {
 
 /// Matchers longer than this, in bytes of tokens, cost more to optimise than their leaves take to run.
 const MOST_TO_OPTIMISE: usize = 150_000;
+/// The same where leaves are evaluated directly: those are computations more often than proofs.
+const MOST_WITH_FUNCTIONS: usize = 1_000_000;
 
 const RUST_VERSION: &str = env!("CARGO_PKG_RUST_VERSION");
 
@@ -99,8 +101,8 @@ doctest = false
     )
 }
 
-fn manifests(package: &Package, size: usize) -> [(String, String); 2] {
-    let (name, level) = (&package.name, if size > MOST_TO_OPTIMISE { 0 } else { 3 });
+fn manifests(package: &Package, level: u8) -> [(String, String); 2] {
+    let name = &package.name;
     let runtime = match &package.runtime {
         Runtime::Copied(_) => PathBuf::from("../runtime"),
         Runtime::At(path) => PathBuf::from("..").join(path),
@@ -138,7 +140,8 @@ opt-level = {level}
 pub fn package<'c>(cases: impl IntoIterator<Item = &'c Case>, package: Package) -> Vec<(String, String)> {
     let (mut matchers, header) = (Matchers::default(), format!(" {HEADER}"));
     let mut files = vec![("lib.rs".into(), format!("//!{header}\n//!\n//! The proofs are under `tests/`.\n"))];
-    for tests in tests(cases, &mut matchers, package.limits) {
+    let cases: Vec<&Case> = cases.into_iter().collect();
+    for tests in tests(cases.iter().copied(), &mut matchers, package.limits) {
         let (data, items) = (format!("{}.leaves", tests.file), tests.items);
         files.push((
             format!("tests/{}.rs", tests.file),
@@ -146,16 +149,19 @@ pub fn package<'c>(cases: impl IntoIterator<Item = &'c Case>, package: Package) 
         ));
         files.push((format!("tests/{data}"), tests.leaves));
     }
+    matchers.add_functions(&cases);
+    let most_to_optimise = if matchers.has_functions { MOST_WITH_FUNCTIONS } else { MOST_TO_OPTIMISE };
+    let level = if matchers.size > most_to_optimise { 0 } else { 3 };
     let mut statics = Vec::new();
     for unit in matchers.units {
-        let (name, rules, data) = (unit.name, &unit.rules, format!("{}.signature", unit.rules));
-        statics.push(quote!(pub static #name: Compiled = Compiled::new(#rules, include_str!(#data));));
+        let data = format!("{}.signature", unit.rules);
+        statics.push(unit.declaration(quote!(include_str!(#data))));
         files.push((format!("matchers/{data}"), unit.encoded));
     }
     let (lints, functions) = (allowed_lints(), matchers.functions);
     let code = quote!(#![doc = #header] #![allow(#lints)] use cafe_runtime::prelude::*; #(#statics)* #(#functions)*);
     files.push(("matchers/lib.rs".into(), format(code)));
-    files.extend(manifests(&package, matchers.size));
+    files.extend(manifests(&package, level));
     files.push((lock::FILE.into(), lock::text(&package.name)));
     // The data is addressed by byte, so Git must not change its line ends.
     files.push((".gitattributes".into(), "* -text\n".into()));

@@ -123,8 +123,8 @@ fn find_module(plan: &mut Plan, name: &str) -> Result<Arc<Executable>, WrongName
 /// The statics and functions that `matchers` has gained since it had this many of each.
 fn matcher_items(matchers: &Matchers, (units, functions): (usize, usize)) -> impl Iterator<Item = TokenStream> {
     let statics = matchers.units[units..].iter().map(|unit| {
-        let (name, rules, encoded) = (&unit.name, &unit.rules, &unit.encoded);
-        quote!(pub static #name: Compiled = Compiled::new(#rules, #encoded);)
+        let encoded = &unit.encoded;
+        unit.declaration(quote!(#encoded))
     });
     statics.chain(matchers.functions[functions..].iter().cloned())
 }

@@ -15,6 +15,7 @@ pub use overlay::Overlay;
 pub use usage::{Route, Usage, usages};
 pub use variants::{Variant, variants};
 
+use crate::direct::Functions;
 use crate::heap::Term;
 use crate::machine::Machine;
 use crate::signature::{Op, Signature, Sort};
@@ -169,6 +170,11 @@ pub trait Code: Sync {
 
     /// The operators that have `op` in a condition or a right side of their rules, if those are known.
     fn callers(&self, _op: Op) -> Option<&[Op]> {
+        None
+    }
+
+    /// The same rules for direct evaluation.
+    fn functions(&self) -> Option<&dyn Functions> {
         None
     }
 }

@@ -31,13 +31,26 @@ pub struct Usage {
     pub equations: bool,
     pub behavioural: bool,
     pub transitions: bool,
+    /// Some of the module's rules for it are not those of the built-in modules.
+    pub has_user_rules: bool,
     /// Its equations reach no recursion, so calling it last needs no tail call.
     pub is_bounded: bool,
     /// It is bounded, and quicker to evaluate again than to remember.
     pub is_cheap: bool,
     pub route: Route,
 }
-wire_struct!(Usage { lazy, inspected, heads_axiom, equations, behavioural, transitions, is_bounded, is_cheap, route });
+wire_struct!(Usage {
+    lazy,
+    inspected,
+    heads_axiom,
+    equations,
+    behavioural,
+    transitions,
+    has_user_rules,
+    is_bounded,
+    is_cheap,
+    route
+});
 
 impl Usage {
     pub const UNUSED: Usage = Usage {
@@ -47,6 +60,7 @@ impl Usage {
         equations: false,
         behavioural: false,
         transitions: false,
+        has_user_rules: false,
         is_bounded: false,
         is_cheap: false,
         route: Route::Inert,

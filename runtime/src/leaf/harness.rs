@@ -4,6 +4,7 @@ use std::io::Write;
 use std::sync::OnceLock;
 
 use crate::code::{Code, Program, Step};
+use crate::direct::{Arena, Functions, Roles, Word};
 use crate::heap::Term;
 use crate::leaf::{Engine, Leaf, Outcome};
 use crate::machine::{Limits, Machine};
@@ -16,6 +17,9 @@ pub const RESULTS_VARIABLE: &str = "CAFE_RESULTS";
 
 /// The generated function that picks an operator's matcher.
 pub type Rules = fn(&mut Machine, Relation, Op, &mut [Term]) -> Step;
+
+/// The generated function that picks the code for direct evaluation; see [`Functions::run`].
+pub type Direct = fn(&mut Arena, Op, u32, &[Word]) -> Word;
 
 /// What a test reports to `cafe test`.
 pub struct Record {
@@ -30,11 +34,35 @@ pub struct Compiled {
     rules: Rules,
     encoded: &'static str,
     decoded: OnceLock<(Program, Limits)>,
+    /// With the operators that it has code for, in order.
+    direct: Option<(Direct, &'static [Op])>,
+    roles: OnceLock<Roles>,
 }
 
 impl Code for Compiled {
     fn apply(&self, machine: &mut Machine, relation: Relation, op: Op, args: &mut [Term]) -> Step {
         (self.rules)(machine, relation, op, args)
+    }
+
+    fn functions(&self) -> Option<&dyn Functions> {
+        self.direct.map(|_| self as &dyn Functions)
+    }
+}
+
+impl Functions for Compiled {
+    fn roles(&self) -> &Roles {
+        self.roles.get_or_init(|| Roles::new(self.engine().program))
+    }
+
+    fn has(&self, op: Op) -> bool {
+        self.direct.is_some_and(|(_, ops)| ops.binary_search(&op).is_ok())
+    }
+
+    fn run(&self, arena: &mut Arena, op: Op, site: u32, args: &[Word]) -> Word {
+        match self.direct {
+            Some((direct, _)) => direct(arena, op, site, args),
+            None => arena.give_up(),
+        }
     }
 }
 
@@ -43,7 +71,12 @@ const DAMAGED: &str = "the generated data is damaged; generate the crate again";
 impl Compiled {
     /// `encoded` holds a [`Program`] and then its [`Limits`].
     pub const fn new(rules: Rules, encoded: &'static str) -> Compiled {
-        Compiled { rules, encoded, decoded: OnceLock::new() }
+        Compiled { rules, encoded, decoded: OnceLock::new(), direct: None, roles: OnceLock::new() }
+    }
+
+    /// A module that can also evaluate `ops` directly.
+    pub const fn with_functions(rules: Rules, encoded: &'static str, direct: Direct, ops: &'static [Op]) -> Compiled {
+        Compiled { rules, encoded, decoded: OnceLock::new(), direct: Some((direct, ops)), roles: OnceLock::new() }
     }
 
     pub fn engine(&self) -> Engine<'_> {

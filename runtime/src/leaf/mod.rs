@@ -215,7 +215,15 @@ impl Leaf {
         }
     }
 
+    /// Runs the leaf: by direct evaluation if that can do it, and else on a machine.
     pub fn run(&self, engine: Engine) -> Outcome {
-        self.with_machine(engine, |machine| self.judge(machine))
+        let started = Instant::now();
+        let on_machine = |machine: &mut Machine| {
+            machine.deduct(started.elapsed());
+            self.judge(machine)
+        };
+        crate::stack::with_room(|| {
+            crate::direct::judge(self, engine, started).unwrap_or_else(|| self.with_machine(engine, on_machine))
+        })
     }
 }

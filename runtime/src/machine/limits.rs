@@ -60,6 +60,14 @@ impl<'a> Machine<'a> {
         })
     }
 
+    /// Takes time that was spent on the same leaf off the limit. One stride runs all the same, to show what repeats.
+    pub(crate) fn deduct(&mut self, spent: Duration) {
+        if let Some(deadline) = self.meter.deadline {
+            self.meter.deadline = deadline.checked_sub(spent);
+            self.meter.next_check = STRIDE.min(self.meter.limits.rewrites);
+        }
+    }
+
     /// How many rules have fired.
     pub fn rewrites(&self) -> u64 {
         self.meter.steps - self.meter.ticks
@@ -115,9 +123,7 @@ impl<'a> Machine<'a> {
 
     /// Stops unless there is room for `wanted` more bytes.
     pub(super) fn check_memory(&mut self, wanted: usize) {
-        // Terms are 32-bit offsets of words, which ends the heap at 16 GB whatever the limit.
-        let allowed = self.meter.limits.megabytes.min(15 << 10) << 20;
-        if (self.heap.bytes() + self.meter.extra_bytes).saturating_add(wanted) as u64 > allowed {
+        if (self.heap.bytes() + self.meter.extra_bytes).saturating_add(wanted) as u64 > self.meter.limits.bytes() {
             self.stop(Limit::Memory);
         }
     }

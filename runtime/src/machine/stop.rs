@@ -39,6 +39,11 @@ impl Limits {
         ]
     }
 
+    /// The limit on memory. Terms are 32-bit offsets of words, which ends a heap at 16 GB whatever is set.
+    pub(crate) fn bytes(&self) -> u64 {
+        self.megabytes.min(15 << 10) << 20
+    }
+
     /// These limits, overridden by those that the environment sets.
     pub fn with_environment(mut self) -> Limits {
         for (name, limit) in self.variables() {
