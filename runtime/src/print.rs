@@ -16,11 +16,11 @@ const MOST_MONOMIALS: usize = 64;
 const MOST_BYTES: usize = 1 << 29;
 
 /// What the printer needs to know of one node.
-pub(crate) enum Shape<N> {
+pub(crate) enum Shape {
     Leaf(Tree),
-    App(Op, SmallVec<[N; 4]>),
-    /// A unary operator, applied so many times.
-    Tower(Op, u64, N),
+    App(Op),
+    /// A unary operator, applied so many times to the one argument.
+    Tower(Op, u64),
 }
 
 enum Item<N> {
@@ -28,8 +28,8 @@ enum Item<N> {
     Node(N),
     /// A comma, and then a node.
     Argument(N),
-    /// A text, so many times.
-    Repeated(&'static str, u32),
+    /// So many closing brackets.
+    Closing(usize),
 }
 
 fn write_literal(literal: &Literal, out: &mut String) {
@@ -81,84 +81,111 @@ fn is_prefix(info: &OpInfo, count: usize) -> bool {
     count == info.arity() && !info.name.bytes().any(|byte| byte == b'_')
 }
 
-/// Writes the start of a prefix application, and leaves the rest to do. Closing brackets in a row share one item.
+/// Closing brackets in a row share one item, so that a long list needs few.
 #[inline]
-fn open_prefix<N: Copy>(name: &str, args: &[N], out: &mut String, pending: &mut Vec<Item<N>>) {
-    out.push_str(name);
-    out.push('(');
+fn close_later<N>(count: usize, pending: &mut Vec<Item<N>>) {
     match pending.last_mut() {
-        Some(Item::Repeated(")", times)) => *times += 1,
-        _ => pending.push(Item::Repeated(")", 1)),
+        Some(Item::Closing(more)) => *more += count,
+        _ => pending.push(Item::Closing(count)),
     }
-    pending.extend(args[1..].iter().rev().map(|&arg| Item::Argument(arg)));
-    pending.push(Item::Node(args[0]));
 }
 
 /// Writes the start of a tower, and leaves the rest to do.
 fn open_tower<N>(name: &'static str, height: u64, is_bare: bool, out: &mut String, pending: &mut Vec<Item<N>>) {
-    let (before, after) = name.split_once('_').unwrap_or((name, ""));
-    let is_mixfix = name.contains('_');
-    let opening = if is_mixfix { format!("({before}") } else { format!("{name}(") };
     // A higher one is cut before it ends.
-    let mut height = height.min((MOST_BYTES / opening.len() + 2) as u64) as u32;
-    if is_bare && is_mixfix {
+    let height = height.min((MOST_BYTES / name.len() + 1) as u64) as usize;
+    let Some((before, after)) = name.split_once('_') else {
+        for _ in 0..height {
+            write_name(name, out);
+            out.push('(');
+        }
+        return close_later(height, pending);
+    };
+    for level in 0..height {
+        if level > 0 || !is_bare {
+            out.push('(');
+            close_later(1, pending);
+        }
         out.push_str(before);
-        pending.push(Item::Text(after));
-        height -= 1;
-    }
-    out.push_str(&opening.repeat(height as usize));
-    if after.is_empty() {
-        pending.push(Item::Repeated(")", height));
-    } else {
-        (0..height).for_each(|_| pending.extend([Item::Text(")"), Item::Text(after)]));
+        pending.extend((!after.is_empty()).then_some(Item::Text(after)));
     }
 }
 
-pub(crate) fn render<N: Copy>(symbols: Symbols, root: N, bare: bool, mut shape: impl FnMut(N) -> Shape<N>) -> String {
-    let (mut out, mut pending) = (String::new(), vec![Item::Node(root)]);
+fn write_leaf(symbols: Symbols, leaf: &Tree, declared: &mut Vec<Variable>, out: &mut String) {
+    match leaf {
+        Tree::Var(variable) => {
+            out.push_str(variable.name.as_str());
+            if !declared.contains(variable) {
+                declared.push(*variable);
+                let _ = write!(out, ":{}", symbols.sort(variable.sort).name);
+            }
+        }
+        Tree::Literal(literal) => write_literal(literal, out),
+        Tree::SortName(sort) => out.push_str(symbols.sort(*sort).name.as_str()),
+        Tree::App(..) => {}
+    }
+}
+
+/// A name of one letter, as most successors have, needs no call of `memcpy`.
+#[inline(always)]
+fn write_name(name: &str, out: &mut String) {
+    match name.as_bytes() {
+        &[only] if only.is_ascii() => out.push(only.into()),
+        _ => out.push_str(name),
+    }
+}
+
+/// Prints a term whose nodes are `N`. `shape` adds the arguments of a node to the list that it is given.
+pub(crate) fn render<N: Copy>(
+    symbols: Symbols,
+    root: N,
+    bare: bool,
+    mut shape: impl FnMut(N, &mut Vec<N>) -> Shape,
+) -> String {
+    let (mut out, mut pending, mut args) = (String::new(), vec![Item::Node(root)], Vec::new());
     let mut declared: Vec<Variable> = Vec::new();
     while let Some(item) = pending.pop() {
-        if out.len() > MOST_BYTES {
-            return out + " ...";
-        }
-        if let Item::Argument(_) = item {
-            out.push(',');
-        }
-        match item {
-            Item::Text(text) => out.push_str(text),
-            Item::Repeated(text, times) => (0..times).for_each(|_| out.push_str(text)),
-            Item::Node(node) | Item::Argument(node) => match shape(node) {
-                Shape::Tower(op, height, base) => {
-                    let is_bare = bare && out.is_empty() && pending.is_empty();
-                    open_tower(symbols.op(op).name.as_str(), height, is_bare, &mut out, &mut pending);
-                    pending.push(Item::Node(base));
+        let mut next = match item {
+            Item::Text(text) => {
+                out.push_str(text);
+                None
+            }
+            Item::Closing(count) => {
+                (0..count).for_each(|_| out.push(')'));
+                None
+            }
+            Item::Argument(node) => {
+                out.push(',');
+                Some(node)
+            }
+            Item::Node(node) => Some(node),
+        };
+        while let Some(node) = next.take() {
+            if out.len() > MOST_BYTES {
+                return out + " ...";
+            }
+            let is_bare = bare && out.is_empty() && pending.is_empty();
+            args.clear();
+            match shape(node, &mut args) {
+                Shape::App(op) if args.is_empty() => write_name(&symbols.op(op).name, &mut out),
+                Shape::App(op) if is_prefix(symbols.op(op), args.len()) => {
+                    write_name(&symbols.op(op).name, &mut out);
+                    out.push('(');
+                    close_later(1, &mut pending);
+                    args[1..].iter().rev().for_each(|&arg| pending.push(Item::Argument(arg)));
+                    next = Some(args[0]);
                 }
-                Shape::App(op, args) if args.is_empty() => out.push_str(symbols.op(op).name.as_str()),
-                Shape::App(op, args) if is_prefix(symbols.op(op), args.len()) => {
-                    open_prefix(symbols.op(op).name.as_str(), &args, &mut out, &mut pending);
-                }
-                Shape::App(op, args) => {
+                Shape::App(op) => {
                     let (info, first) = (symbols.op(op), pending.len());
-                    lay_out(
-                        info.name.as_str(),
-                        &args,
-                        info.arity(),
-                        bare && out.is_empty() && first == 0,
-                        &mut pending,
-                    );
+                    lay_out(info.name.as_str(), &args, info.arity(), is_bare, &mut pending);
                     pending[first..].reverse();
                 }
-                Shape::Leaf(Tree::Var(variable)) => {
-                    out.push_str(variable.name.as_str());
-                    if !declared.contains(&variable) {
-                        declared.push(variable);
-                        let _ = write!(out, ":{}", symbols.sort(variable.sort).name);
-                    }
+                Shape::Tower(op, height) => {
+                    open_tower(symbols.op(op).name.as_str(), height, is_bare, &mut out, &mut pending);
+                    next = Some(args[0]);
                 }
-                Shape::Leaf(Tree::Literal(literal)) => write_literal(&literal, &mut out),
-                Shape::Leaf(Tree::SortName(sort)) => out.push_str(symbols.sort(sort).name.as_str()),
-                Shape::Leaf(Tree::App(..)) => {}
-            },
+                Shape::Leaf(leaf) => write_leaf(symbols, &leaf, &mut declared, &mut out),
+            }
         }
     }
     out
@@ -166,9 +193,9 @@ pub(crate) fn render<N: Copy>(symbols: Symbols, root: N, bare: bool, mut shape: 
 
 impl Symbols<'_> {
     fn render_tree(&self, tree: &Tree, bare: bool) -> String {
-        render(*self, tree, bare, |tree: &Tree| match tree {
-            Tree::App(op, args) => Shape::App(*op, args.iter().collect()),
-            _ => Shape::Leaf(tree.clone()),
+        render(*self, tree, bare, |tree: &Tree, args| {
+            args.extend(tree.args());
+            tree.op().map_or_else(|| Shape::Leaf(tree.clone()), Shape::App)
         })
     }
 
@@ -199,11 +226,12 @@ impl Symbols<'_> {
 
 impl Machine<'_> {
     fn render_term(&mut self, term: Term, bare: bool) -> String {
-        render(self.symbols, term, bare, |term: Term| match self.leaf_tree(term) {
+        render(self.symbols, term, bare, |term: Term, args| match self.leaf_tree(term) {
             Some(leaf) => Shape::Leaf(leaf),
             None => {
                 let term = self.expand(term);
-                Shape::App(self.op(term), SmallVec::from_slice(self.args(term)))
+                args.extend_from_slice(self.args(term));
+                Shape::App(self.op(term))
             }
         })
     }

@@ -222,11 +222,24 @@ impl Wire for Tree {
     }
 
     fn read(input: &mut Reader) -> Option<Self> {
+        if let Some(op) = input.digits() {
+            let (op, mut is_whole) = (Op(op.try_into().ok()?), true);
+            let count = usize::read(input).filter(|&count| count <= input.rest.len())?;
+            // A list of known length is built in place.
+            let read = |_| {
+                Tree::read(input).unwrap_or_else(|| {
+                    is_whole = false;
+                    Tree::constant(op)
+                })
+            };
+            let tree = Tree::app(op, (0..count).map(read));
+            return is_whole.then_some(tree);
+        }
         Some(match input.word()? {
             "v" => Tree::Var(Wire::read(input)?),
             "l" => Tree::Literal(Wire::read(input)?),
             "s" => Tree::SortName(Wire::read(input)?),
-            op => Tree::app(Op(op.parse().ok()?), Vec::read(input)?),
+            _ => return None,
         })
     }
 }

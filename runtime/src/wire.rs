@@ -52,6 +52,25 @@ pub trait Wire: Sized {
     fn read(input: &mut Reader) -> Option<Self>;
 }
 
+impl Reader<'_> {
+    /// A word of digits, if that is what comes next. Most words of a leaf are.
+    #[inline]
+    pub(crate) fn digits(&mut self) -> Option<u64> {
+        let mut value = 0u64;
+        for (index, byte) in self.rest.bytes().enumerate() {
+            match byte {
+                b'0'..=b'9' => value = value.checked_mul(10)?.checked_add((byte - b'0').into())?,
+                b' ' if index > 0 => {
+                    self.rest = &self.rest[index + 1..];
+                    return Some(value);
+                }
+                _ => break,
+            }
+        }
+        None
+    }
+}
+
 macro_rules! wire_number {
     ($($type:ty),*) => {$(
         impl Wire for $type {
@@ -59,7 +78,10 @@ macro_rules! wire_number {
                 let _ = write!(out, "{self} ");
             }
             fn read(input: &mut Reader) -> Option<Self> {
-                input.word()?.parse().ok()
+                match input.digits() {
+                    Some(value) => value.try_into().ok(),
+                    None => input.word()?.parse().ok(),
+                }
             }
         }
     )*};

@@ -116,7 +116,10 @@ fn execute(command: &Command) -> io::Result<Exit> {
             let runtime =
                 runtime.clone().map_or_else(|| Runtime::Copied(runtime_files(cafe_runtime::SOURCES)), Runtime::At);
             let audits = crate::audit::tests(plan, limits, *strict);
-            write_files(directory, &package(plan.cases.iter().chain(&audits), Package { name, runtime, limits }))?;
+            write_files(
+                directory,
+                &package(plan.cases.iter().chain(&audits), Package { name, runtime, limits, has_runner: false }),
+            )?;
             writeln!(
                 io::stdout(),
                 "wrote {} tests to {}; run `cargo test --no-fail-fast` there",

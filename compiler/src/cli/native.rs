@@ -1,14 +1,14 @@
-//! `cafe test`: builds the generated crate in the user's cache and runs its tests.
+//! `cafe test`: builds the generated crate in the user's cache and runs its leaves.
 //!
 //! All libraries share one target folder and one copy of the runtime, which is so compiled once.
 
 use std::ffi::OsString;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
-use std::process::{Command, Output, Stdio};
+use std::process::{Command, Output};
 use std::{env, fs, io};
 
-use cafe_runtime::leaf::{Outcome, RESULTS_VARIABLE, Record};
+use cafe_runtime::leaf::{Outcome, Record};
 use cafe_runtime::machine::Limits;
 use cafe_runtime::wire::{Reader, Wire};
 use rustc_hash::FxHashMap;
@@ -16,7 +16,7 @@ use rustc_hash::FxHashMap;
 use crate::cli::arguments::Input;
 use crate::cli::children::Warden;
 use crate::cli::stages::Stages;
-use crate::codegen::{Package, Runtime, package, runtime_files, write_files};
+use crate::codegen::{LEAF_INDEX, Package, Runtime, package, runtime_files, write_files};
 use crate::plan::Plan;
 
 fn cache_folder() -> io::Result<PathBuf> {
@@ -48,7 +48,7 @@ fn lock(path: &Path) -> io::Result<fs::File> {
 
 fn cargo(folder: &Path, target: &Path, offline: bool, warden: &Warden) -> io::Result<Output> {
     let mut command = Command::new(env::var_os("CARGO").unwrap_or_else(|| OsString::from("cargo")));
-    command.args(["test", "--no-run", "--message-format=json-render-diagnostics", "--target-dir"]).arg(target);
+    command.args(["build", "--message-format=json-render-diagnostics", "--target-dir"]).arg(target);
     warden.guard(command.args(offline.then_some("--offline")).current_dir(folder)).output().map_err(|error| match error
         .kind()
     {
@@ -59,8 +59,8 @@ fn cargo(folder: &Path, target: &Path, offline: bool, warden: &Warden) -> io::Re
     })
 }
 
-/// Builds the crate in `folder` and gives its test programs.
-fn compile(folder: &Path, target: &Path, warden: &Warden) -> io::Result<Vec<String>> {
+/// Builds the crate in `folder` and gives the path of its runner.
+fn compile(folder: &Path, target: &Path, warden: &Warden) -> io::Result<String> {
     // Only the first build on a machine needs the network.
     let mut output = cargo(folder, target, true, warden)?;
     let has_compiled = String::from_utf8_lossy(&output.stdout).contains(r#""reason":"build-finished""#);
@@ -76,36 +76,68 @@ fn compile(folder: &Path, target: &Path, warden: &Warden) -> io::Result<Vec<Stri
     }
     let program =
         |line: &str| Some(serde_json::from_str::<serde_json::Value>(line).ok()?["executable"].as_str()?.to_owned());
-    Ok(String::from_utf8_lossy(&output.stdout).lines().filter_map(program).collect())
+    let runner = String::from_utf8_lossy(&output.stdout).lines().find_map(program);
+    runner.ok_or_else(|| io::Error::other(format!("cargo built no program in {}", folder.display())))
 }
 
-/// The test programs for a plan, built only if the sources or `cafe` itself have changed.
-fn programs(plan: &Plan, cache: &Path, name: &str, warden: &Warden) -> io::Result<Vec<String>> {
+/// What is kept beside a crate once it has been built.
+#[derive(Default)]
+struct Built {
+    /// A digest of `cafe` itself and of the input.
+    input: String,
+    /// A digest of what the runner is compiled from, which most edits of a proof leave alone.
+    code: String,
+    runner: String,
+    /// The files that the runner is given.
+    data: Vec<String>,
+}
+
+impl Built {
+    const FILE: &str = "built";
+
+    fn read(folder: &Path) -> Option<Built> {
+        let text = fs::read_to_string(folder.join(Built::FILE)).ok()?;
+        let (input, code, runner, data): (String, String, String, Vec<String>) = serde_json::from_str(&text).ok()?;
+        let is_whole = data.iter().chain([&runner]).all(|path| folder.join(path).is_file());
+        is_whole.then_some(Built { input, code, runner, data })
+    }
+
+    fn write(&self, folder: &Path) -> io::Result<()> {
+        fs::write(
+            folder.join(Built::FILE),
+            serde_json::to_string(&(&self.input, &self.code, &self.runner, &self.data))?,
+        )
+    }
+}
+
+/// Brings the crate of a plan up to date. It is written if the input has changed, and compiled if its code has.
+fn build(plan: &Plan, cache: &Path, name: &str, warden: &Warden) -> io::Result<Built> {
     let this = env::current_exe().and_then(fs::metadata).map(|file| (file.len(), file.modified().ok()))?;
     let sources: Vec<(&str, &str)> =
         plan.files.iter().map(|file| (file.source.name.as_str(), file.source.text.as_str())).collect();
     // A limit can stop a tactic, so the same sources may have other leaves.
     let leaves: Vec<(&str, u8)> = plan.cases.iter().map(|case| (case.name.as_str(), case.leaf.method as u8)).collect();
-    let (stamp, folder) = (digest((this, sources, leaves)), cache.join(name));
-    let recorded = fs::read_to_string(folder.join("built")).unwrap_or_default();
-    let mut lines = recorded.lines();
-    if lines.next() == Some(&stamp)
-        && lines.next_back() == Some(&stamp)
-        && lines.clone().all(|program| Path::new(program).is_file())
-    {
-        return Ok(lines.map(String::from).collect());
+    let (input, folder) = (digest((this, sources, leaves)), cache.join(name));
+    let before = Built::read(&folder).unwrap_or_default();
+    if before.input == input {
+        return Ok(before);
     }
-    let _ = fs::remove_file(folder.join("built"));
+    let _ = fs::remove_file(folder.join(Built::FILE));
     let runtime = cache.join(format!("runtime-{}", digest(cafe_runtime::SOURCES)));
     lock(&runtime.with_extension("lock"))
         .and_then(|_turn| write_files(&runtime, &runtime_files(cafe_runtime::SOURCES)))?;
-    write_files(
-        &folder,
-        &package(&plan.cases, Package { name: name.into(), runtime: Runtime::At(runtime), limits: Limits::default() }),
-    )?;
-    let programs = compile(&folder, &cache.join("target"), warden)?;
-    fs::write(folder.join("built"), format!("{stamp}\n{}\n{stamp}", programs.join("\n")))?;
-    Ok(programs)
+    let layout =
+        Package { name: name.into(), runtime: Runtime::At(runtime), limits: Limits::default(), has_runner: true };
+    let files = package(&plan.cases, layout);
+    write_files(&folder, &files)?;
+
+    let (tests, compiled): (Vec<_>, Vec<_>) = files.iter().partition(|(path, _)| path.starts_with("tests/"));
+    let code = digest(compiled);
+    let runner = if before.code == code { before.runner } else { compile(&folder, &cache.join("target"), warden)? };
+    let leaf_files = tests.into_iter().map(|(path, _)| path.clone()).filter(|path| path.ends_with(".leaves"));
+    let built = Built { input, code, runner, data: [LEAF_INDEX.into()].into_iter().chain(leaf_files).collect() };
+    built.write(&folder)?;
+    Ok(built)
 }
 
 /// The outcome of each of the plan's cases.
@@ -117,25 +149,20 @@ pub fn test(plan: &Plan, input: &Input, stages: &mut Stages) -> io::Result<Vec<O
     fs::create_dir_all(&cache)?;
     let name = format!("proofs-{}", digest((real_paths(&input.files)?, real_paths(&input.include)?)));
     let _turn = lock(&cache.join(&name).with_extension("lock"))?;
-    let (warden, results) = (Warden::start()?, cache.join(&name).with_extension("results"));
-    let programs = stages.run("build", 0, |_| programs(plan, &cache, &name, &warden))?;
-    fs::write(&results, "")?;
-    let mut run = |program: &String| {
-        let mut command = Command::new(program);
-        command.args(["--quiet", "--test-threads", &rayon::current_num_threads().to_string()]);
-        command.envs(limits.variables().map(|(name, limit)| (name, limit.to_string())));
-        command.env(RESULTS_VARIABLE, &results).env("RUST_BACKTRACE", "0").stdout(Stdio::null());
-        Ok(String::from_utf8_lossy(&warden.guard(&mut command).output()?.stderr).into_owned())
-    };
-    let crashes: String = stages.run("test", 0, |_| programs.iter().map(&mut run).collect::<io::Result<_>>())?;
-    let recorded = fs::read_to_string(&results)?;
-    let records = &mut Reader::interning(&recorded);
+    let warden = Warden::start()?;
+    let built = stages.run("build", 0, |_| build(plan, &cache, &name, &warden))?;
+
+    let mut runner = Command::new(&built.runner);
+    runner.current_dir(cache.join(&name)).arg(rayon::current_num_threads().to_string()).args(&built.data);
+    runner.envs(limits.variables().map(|(name, limit)| (name, limit.to_string())));
+    let output = stages.run("test", 0, |_| warden.guard(&mut runner).output())?;
+    let recorded = str::from_utf8(&output.stdout).unwrap_or_default();
+    let records = &mut Reader::interning(recorded);
     let mut outcomes: FxHashMap<&str, Outcome> =
         std::iter::from_fn(|| Record::read(records)).map(|record| (record.name.as_str(), record.outcome)).collect();
-    let outcome = |name: &str| {
-        outcomes
-            .remove(name)
-            .ok_or_else(|| io::Error::other(format!("the test `{name}` ended without a result\n{crashes}")))
+    let missing = |name: &str| {
+        let (status, log) = (output.status, String::from_utf8_lossy(&output.stderr));
+        io::Error::other(format!("the test `{name}` ended without a result ({status})\n{log}"))
     };
-    plan.cases.iter().map(|case| case.name.as_str()).map(outcome).collect()
+    plan.cases.iter().map(|case| outcomes.remove(case.name.as_str()).ok_or_else(|| missing(&case.name))).collect()
 }

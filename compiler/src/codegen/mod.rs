@@ -8,7 +8,7 @@ mod plans;
 mod right_side;
 mod writer;
 
-pub use package::{Package, Runtime, package, runtime_files};
+pub use package::{LEAF_INDEX, Package, Runtime, package, runtime_files};
 pub use writer::write_files;
 
 use cafe_runtime::direct::{Functions, Role, term_of};
@@ -156,13 +156,18 @@ impl Matchers {
         &self.units[self.units.len() - 1]
     }
 
+    /// The place in `units` of a unit that has been generated.
+    fn index(&self, automata: &Automata) -> usize {
+        self.by_automata[&std::ptr::from_ref(automata).addr()]
+    }
+
     /// Adds the functions that these cases can evaluate directly to the units of their modules.
     pub fn add_functions(&mut self, cases: &[&Case]) {
         let mut roots: std::collections::BTreeMap<usize, (&Case, FxHashSet<Op>)> = Default::default();
         for &case in cases {
             let automata = case.automata();
             let Some((term, _)) = term_of(&case.leaf, case.symbols(), automata) else { continue };
-            let index = self.by_automata[&std::ptr::from_ref(automata).addr()];
+            let index = self.index(automata);
             let (_, ops) = roots.entry(index).or_insert_with(|| (case, FxHashSet::default()));
             term.visit(&mut |part| ops.extend(part.op().filter(|&op| *automata.roles().of(op) == Role::Function)));
         }
@@ -207,19 +212,22 @@ pub struct Tests {
     /// That module. It needs a constant `LEAVES` with the text of `leaves`, and the units in `matchers`.
     pub items: TokenStream,
     pub leaves: String,
+    /// The offset of each leaf in `leaves`, and the index of its unit.
+    pub starts: Vec<(usize, usize)>,
 }
 
 /// Groups cases by source file and makes a test of each.
 pub fn tests<'c>(cases: impl IntoIterator<Item = &'c Case>, matchers: &mut Matchers, limits: Limits) -> Vec<Tests> {
     /// By the name of their proof, or by the empty string.
     type Groups<'c> = std::collections::BTreeMap<&'c str, Vec<TokenStream>>;
-    let mut files: std::collections::BTreeMap<&str, (Groups, String)> = Default::default();
+    let mut files: std::collections::BTreeMap<&str, (Groups, String, Vec<(usize, usize)>)> = Default::default();
     for case in cases {
         let (file, rest) = case.name.split_once("::").unwrap_or(("file", &case.name));
         let (proof, test) = rest.split_once("::").unwrap_or(("", rest));
-        let (groups, leaves) = files.entry(file).or_default();
-        let (test, offset, unit) =
-            (format_ident!("{test}"), number(leaves.len()), &matchers.unit(&case.flat, case.automata(), limits).name);
+        let (groups, leaves, starts) = files.entry(file).or_default();
+        let unit = matchers.unit(&case.flat, case.automata(), limits).name.clone();
+        let (test, offset) = (format_ident!("{test}"), number(leaves.len()));
+        starts.push((leaves.len(), matchers.index(case.automata())));
         case.name.write(leaves);
         case.leaf.write(leaves);
         leaves.push('\n');
@@ -235,9 +243,9 @@ pub fn tests<'c>(cases: impl IntoIterator<Item = &'c Case>, matchers: &mut Match
             quote!(mod #proof { use super::*; #(#tests)* })
         }
     };
-    let file = |(file, (groups, leaves)): (&str, (Groups, String))| {
+    let file = |(file, (groups, leaves, starts)): (&str, (Groups, String, _))| {
         let (name, groups) = (format_ident!("{file}"), groups.into_iter().map(group));
-        Tests { file: file.into(), items: quote!(mod #name { use super::*; #(#groups)* }), leaves }
+        Tests { file: file.into(), items: quote!(mod #name { use super::*; #(#groups)* }), leaves, starts }
     };
     files.into_iter().map(file).collect()
 }

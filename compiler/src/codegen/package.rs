@@ -5,7 +5,9 @@
 
 use std::path::PathBuf;
 
+use cafe_runtime::leaf::Entry;
 use cafe_runtime::machine::Limits;
+use cafe_runtime::wire::Wire;
 use quote::quote;
 
 use crate::codegen::{Matchers, allowed_lints, format, lock, tests};
@@ -23,12 +25,17 @@ pub struct Package {
     pub name: String,
     pub runtime: Runtime,
     pub limits: Limits,
+    /// Whether it also has a program that runs all leaves; see [`cafe_runtime::leaf::run_leaves`].
+    pub has_runner: bool,
 }
 
 /// Matchers longer than this, in bytes of tokens, cost more to optimise than their leaves take to run.
 const MOST_TO_OPTIMISE: usize = 150_000;
 /// The same where leaves are evaluated directly: those are computations more often than proofs.
 const MOST_WITH_FUNCTIONS: usize = 1_000_000;
+
+/// The file that tells the runner where the leaves are, in the `.leaves` files as they are listed.
+pub const LEAF_INDEX: &str = "tests/index";
 
 const RUST_VERSION: &str = env!("CARGO_PKG_RUST_VERSION");
 
@@ -109,10 +116,15 @@ fn manifests(package: &Package, level: u8) -> [(String, String); 2] {
     };
     let runtime = toml_string(&runtime.to_string_lossy());
     let start = manifest_start(name);
+    let runner = if package.has_runner {
+        format!("[[bin]]\nname = \"{name}-runner\"\npath = \"main.rs\"\ntest = false\n\n")
+    } else {
+        String::new()
+    };
     let root = format!(
         r#"{start}matchers = {{ package = "{name}-matchers", path = "matchers" }}
 
-[workspace]
+{runner}[workspace]
 
 [profile.dev]
 debug = false
@@ -136,18 +148,35 @@ opt-level = {level}
     [("Cargo.toml".into(), root), ("matchers/Cargo.toml".into(), matchers)]
 }
 
+/// The source of the runner, and its index.
+fn runner(entries: &Vec<Entry>, matchers: &Matchers) -> [(String, String); 2] {
+    let (header, modules) = (format!(" {HEADER}"), matchers.units.iter().map(|unit| &unit.name));
+    let code = quote! {
+        #![doc = #header]
+        fn main() -> std::io::Result<()> { matchers::run_leaves(&[#(&matchers::#modules),*]) }
+    };
+    let mut index = String::new();
+    entries.write(&mut index);
+    [("main.rs".into(), format(code)), (LEAF_INDEX.into(), index)]
+}
+
 /// All files of the crate that checks `cases`, as pairs of path and text.
 pub fn package<'c>(cases: impl IntoIterator<Item = &'c Case>, package: Package) -> Vec<(String, String)> {
     let (mut matchers, header) = (Matchers::default(), format!(" {HEADER}"));
     let mut files = vec![("lib.rs".into(), format!("//!{header}\n//!\n//! The proofs are under `tests/`.\n"))];
     let cases: Vec<&Case> = cases.into_iter().collect();
-    for tests in tests(cases.iter().copied(), &mut matchers, package.limits) {
+    let mut entries = Vec::new();
+    for (file, tests) in tests(cases.iter().copied(), &mut matchers, package.limits).into_iter().enumerate() {
+        entries.extend(tests.starts.iter().map(|&(offset, module)| Entry { file, offset, module }));
         let (data, items) = (format!("{}.leaves", tests.file), tests.items);
         files.push((
             format!("tests/{}.rs", tests.file),
             format(quote!(#![doc = #header] static LEAVES: &str = include_str!(#data); #items)),
         ));
         files.push((format!("tests/{data}"), tests.leaves));
+    }
+    if package.has_runner {
+        files.extend(runner(&entries, &matchers));
     }
     matchers.add_functions(&cases);
     let most_to_optimise = if matchers.has_functions { MOST_WITH_FUNCTIONS } else { MOST_TO_OPTIMISE };
@@ -159,7 +188,13 @@ pub fn package<'c>(cases: impl IntoIterator<Item = &'c Case>, package: Package) 
         files.push((format!("matchers/{data}"), unit.encoded));
     }
     let (lints, functions) = (allowed_lints(), matchers.functions);
-    let code = quote!(#![doc = #header] #![allow(#lints)] use cafe_runtime::prelude::*; #(#statics)* #(#functions)*);
+    let runner = package.has_runner.then(|| {
+        quote!(
+            pub use cafe_runtime::leaf::run_leaves;
+        )
+    });
+    let code =
+        quote!(#![doc = #header] #![allow(#lints)] use cafe_runtime::prelude::*; #runner #(#statics)* #(#functions)*);
     files.push(("matchers/lib.rs".into(), format(code)));
     files.extend(manifests(&package, level));
     files.push((lock::FILE.into(), lock::text(&package.name)));

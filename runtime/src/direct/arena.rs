@@ -60,7 +60,7 @@ impl<'a> Arena<'a> {
             quota: NURSERY,
             floor: stack::floor(),
             stack_bytes: 0,
-            memo: Memo::new(signature.ops.len()),
+            memo: Memo::new(&engine.program.usage),
             updates: Vec::new(),
             delayed: Vec::new(),
             functions,

@@ -7,17 +7,22 @@
 
 use smallvec::SmallVec;
 
+use crate::code::Usage;
 use crate::direct::word::{self, RECORD, UNSET};
 use crate::direct::{Arena, Word};
 use crate::signature::Op;
 
 /// What it costs to look for a call in vain and then store it.
 const MISS: i64 = 24;
+/// Recursive functions start with credit: a term that was built unshared stays so, and hides what repeats.
+const FIRST_CREDIT: i64 = MISS << 10;
 const MOST_CREDIT: i64 = MISS << 17;
 /// A function's trial gets one part in this many of the rewrites so far.
 const TRIAL_SHARE: u64 = 16;
+const FIRST_TRIAL: u64 = 1 << 16;
 /// What it costs to look for a node in vain.
 const NODE_MISS: i64 = 8;
+const FIRST_NODE_CREDIT: i64 = NODE_MISS << 12;
 const MOST_NODE_CREDIT: i64 = NODE_MISS << 15;
 const EMPTY: Word = 0;
 
@@ -50,9 +55,18 @@ fn key(entry: Word, words: &[Word]) -> &[Word] {
 }
 
 impl Memo {
-    pub fn new(ops: usize) -> Memo {
-        let (credit, has_paid) = (vec![0; ops], vec![false; ops]);
-        Memo { credit, has_paid, node_credit: 0, saved: 0, next_trial: 0, table: Vec::new(), entries: 0, end: 0 }
+    pub fn new(usage: &[Usage]) -> Memo {
+        let credit: Vec<i64> = usage.iter().map(|usage| if usage.may_recur() { FIRST_CREDIT } else { 0 }).collect();
+        Memo {
+            node_credit: if credit.contains(&FIRST_CREDIT) { FIRST_NODE_CREDIT } else { 0 },
+            credit,
+            has_paid: vec![false; usage.len()],
+            saved: 0,
+            next_trial: FIRST_TRIAL,
+            table: Vec::new(),
+            entries: 0,
+            end: 0,
+        }
     }
 
     #[inline(always)]
@@ -147,7 +161,6 @@ impl Arena<'_> {
     #[inline(never)]
     pub(super) fn shared(&mut self, head: Word, key: &[Word]) -> Word {
         if let Some(found) = self.memo.find(head, key, &self.words) {
-            self.memo.node_credit -= 1;
             return self.known(found);
         }
         self.memo.node_credit -= NODE_MISS;

@@ -1,7 +1,5 @@
 //! What each operator is to direct evaluation, and how the values of each kind are laid out.
 
-use smallvec::SmallVec;
-
 use crate::code::{Program, Route, Usage};
 use crate::direct::word::{self, MOST_ARGUMENTS, UNBOXED_BITS};
 use crate::direct::{Operation, Word};
@@ -264,17 +262,6 @@ impl Form {
                 Some(fields.iter().zip(args).fold(*tag, |packed, (field, arg)| packed | arg << field.shift))
             }
             Form::Boxed { head } => args.is_empty().then_some(*head),
-        }
-    }
-
-    /// The arguments of a value that this constructor made. Those of a node are in `words`.
-    #[inline]
-    pub(super) fn arguments(&self, value: Word, words: &[Word]) -> SmallVec<[Word; 4]> {
-        match self {
-            Form::Zero => SmallVec::new(),
-            Form::Successor => SmallVec::from_elem(value - 1, 1),
-            Form::Packed { fields, .. } => fields.iter().map(|field| value >> field.shift & field.mask).collect(),
-            Form::Boxed { .. } => SmallVec::from_slice(&words[word::place(value)..][..word::size(value)]),
         }
     }
 }

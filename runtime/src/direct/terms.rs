@@ -67,7 +67,7 @@ pub(crate) fn judge(leaf: &Leaf, engine: Engine, started: Instant) -> Option<Out
     };
     Some(Outcome {
         status,
-        result: render(symbols, (value, kind), true, |(value, kind)| arena.shape(value, kind)),
+        result: render(symbols, (value, kind), true, |(value, kind), args| arena.shape(value, kind, args)),
         sort: symbols.sort(arena.sort(value, kind)).name.into(),
         rewrites: arena.rewrites,
         microseconds: started.elapsed().as_micros() as u64,
@@ -156,13 +156,22 @@ impl<'a> Arena<'a> {
     }
 
     #[inline]
-    fn shape(&self, value: Word, kind: Sort) -> Shape<(Word, Sort)> {
+    fn shape(&self, value: Word, kind: Sort, args: &mut Vec<(Word, Sort)>) -> Shape {
         let constructor = self.roles.constructor(value, kind);
         match constructor.map(|op| (op, self.roles.of(op))) {
-            Some((op, Role::Constructor(Form::Successor))) => Shape::Tower(op, value, (0, kind)),
+            Some((op, Role::Constructor(Form::Successor))) => {
+                args.push((0, kind));
+                Shape::Tower(op, value)
+            }
             Some((op, Role::Constructor(form))) => {
-                let kinds = self.signature.ops[op.0 as usize].top().args.iter().map(|&sort| self.signature.kind(sort));
-                Shape::App(op, form.arguments(value, &self.words).into_iter().zip(kinds).collect())
+                for (position, &sort) in self.signature.ops[op.0 as usize].top().args.iter().enumerate() {
+                    let arg = match form {
+                        Form::Packed { fields, .. } => value >> fields[position].shift & fields[position].mask,
+                        _ => self.field(value, position),
+                    };
+                    args.push((arg, self.signature.kind(sort)));
+                }
+                Shape::App(op)
             }
             _ => {
                 let text = word::to_integer(value).unwrap_or_default().to_string().into();

@@ -1,6 +1,5 @@
 //! What a generated `#[test]` calls.
 
-use std::io::Write;
 use std::sync::OnceLock;
 
 use crate::code::{Code, Program, Step};
@@ -12,16 +11,13 @@ use crate::signature::{Op, Symbols};
 use crate::tree::{Name, Relation};
 use crate::wire::{Reader, Wire, wire_struct};
 
-/// Names a file to which each test appends its [`Record`]. `cafe test` sets it.
-pub const RESULTS_VARIABLE: &str = "CAFE_RESULTS";
-
 /// The generated function that picks an operator's matcher.
 pub type Rules = fn(&mut Machine, Relation, Op, &mut [Term]) -> Step;
 
 /// The generated function that picks the code for direct evaluation; see [`Functions::run`].
 pub type Direct = fn(&mut Arena, Op, u32, &[Word]) -> Word;
 
-/// What a test reports to `cafe test`.
+/// What the runner reports to `cafe test`.
 pub struct Record {
     /// The name of the test.
     pub name: Name,
@@ -89,38 +85,26 @@ impl Compiled {
     }
 
     /// Runs the leaf that is encoded, after its name, at `offset` in `leaves`.
+    pub(super) fn run(&self, leaves: &'static str, offset: usize) -> (Leaf, Record) {
+        let input = &mut Reader::embedded(&leaves[offset..]);
+        let (name, leaf) = Name::read(input).zip(Leaf::read(input)).expect(DAMAGED);
+        let outcome = leaf.run(self.engine());
+        (leaf, Record { name, outcome })
+    }
+
+    /// Runs a leaf as a test.
     ///
     /// # Panics
     /// If the leaf does not hold, with the explanation.
     #[track_caller]
     pub fn check(&self, leaves: &'static str, offset: usize) {
-        let results = std::env::var_os(RESULTS_VARIABLE);
         let failure = crate::stack::with_room(|| {
-            let (engine, input) = (self.engine(), &mut Reader::embedded(&leaves[offset..]));
-            let (name, leaf) = Name::read(input).zip(Leaf::read(input)).expect(DAMAGED);
-            let record = Record { name, outcome: leaf.run(engine) };
-            results
-                .iter()
-                .for_each(|path| record.append_to(path.as_ref()).expect("the results file cannot be written"));
-            // `cafe test` explains the failures that it shows itself.
-            let symbols = Symbols { signature: &engine.program.signature, added: &leaf.added };
-            (!record.outcome.status.holds()).then(|| match results {
-                Some(_) => String::new(),
-                None => leaf.describe_failure(symbols, &record.name, &record.outcome),
-            })
+            let (leaf, Record { name, outcome }) = self.run(leaves, offset);
+            let symbols = Symbols { signature: &self.engine().program.signature, added: &leaf.added };
+            (!outcome.status.holds()).then(|| leaf.describe_failure(symbols, &name, &outcome))
         });
         if let Some(explanation) = failure {
             panic!("{explanation}");
         }
-    }
-}
-
-impl Record {
-    fn append_to(&self, path: &std::path::Path) -> std::io::Result<()> {
-        static ONE_AT_A_TIME: std::sync::Mutex<()> = std::sync::Mutex::new(());
-        let mut text = String::new();
-        self.write(&mut text);
-        let _turn = ONE_AT_A_TIME.lock();
-        std::fs::OpenOptions::new().create(true).append(true).open(path)?.write_all(text.as_bytes())
     }
 }

@@ -3,8 +3,10 @@
 mod failure;
 mod goal;
 mod harness;
+mod runner;
 
-pub use harness::{Compiled, RESULTS_VARIABLE, Record, Rules};
+pub use harness::{Compiled, Record, Rules};
+pub use runner::{Entry, run_leaves};
 
 use std::time::Instant;
 

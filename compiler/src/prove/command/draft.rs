@@ -107,7 +107,8 @@ impl<'w> Writer<'w> {
             stated.push(format!(":goal {{ {} }}", show_lemma(symbols, &lemma.statement)));
             let part =
                 Part { variables: lemma.statement.variables(), constants: &Substitution::new(), script: &lemma.script };
-            stated.extend(Printer::new(&mut constants, &labelled, &[]).commands(&[part], names_in_use(goal.proof, None)));
+            stated
+                .extend(Printer::new(&mut constants, &labelled, &[]).commands(&[part], names_in_use(goal.proof, None)));
         }
         stated.extend((!lemmas.is_empty()).then(String::new));
         let mut after =
