@@ -8,6 +8,7 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 use crate::cli::lint::LintOptions;
 use crate::cli::prove::ProveOptions;
 use crate::cli::setup::Setup;
+use crate::plan::Options;
 
 /// Checks CafeOBJ proof scores.
 ///
@@ -122,6 +123,10 @@ pub fn seconds(text: &str) -> Result<f64, &'static str> {
 }
 
 impl Input {
+    pub fn options(&self) -> Options {
+        Options { include: self.include.clone(), limits: self.limits(), ..Options::default() }
+    }
+
     pub fn limits(&self) -> Limits {
         let milliseconds = self.timeout.map_or(0, |seconds| (seconds * 1000.0).ceil() as u64);
         Limits {

@@ -65,7 +65,7 @@ pub(super) fn prove(input: &Input, chosen: &ProveOptions) -> io::Result<Exit> {
     let allowed = Duration::try_from_secs_f64(chosen.time * SEARCH_SHARE).ok();
     let at = allowed.and_then(|allowed| Instant::now().checked_add(allowed));
     let stages = &mut Stages::default();
-    let options = Options { include: input.include.clone(), limits: input.limits(), display: false };
+    let options = input.options();
     let plan = stages.run("load", 0, |_| Plan::of_files(&input.files, &options));
     show(&plan.diagnostics);
     if plan.has_errors() {

@@ -4,9 +4,13 @@ mod axioms;
 mod chart;
 mod errors;
 mod grammar;
+mod index;
+mod plain;
+mod readings;
 mod tokens;
 
 pub use grammar::Grammar;
+pub use index::{Head, Index, Phrase};
 pub use tokens::literals;
 
 use std::sync::Arc;
@@ -17,7 +21,8 @@ use cafe_runtime::tree::{Name, Tree, Variable};
 use crate::modules::{Flat, matches_as_written};
 use crate::source::{Diagnostic, Fallible, Span};
 use crate::syntax::ast::Attributes;
-use chart::{Chart, Reading};
+use chart::Chart;
+use readings::Reading;
 
 /// The names that a term can use: a module's, and what a block or a proof has added to them.
 #[derive(Clone)]
@@ -34,6 +39,7 @@ pub struct Scope {
     macros: Vec<(Tree, Tree)>,
     /// The words of declarations that had errors. A term that has one fails in silence.
     pub lost_words: Vec<Name>,
+    index: Option<Index>,
 }
 
 /// The variables that the words `X:Sort` of one axiom or command have declared so far.
@@ -52,9 +58,20 @@ impl Scope {
             variables: Vec::new(),
             lets: Vec::new(),
             macros,
+            index: None,
             lost_words: flat.modules.iter().flat_map(|module| &module.lost_words).copied().collect(),
             flat,
         }
+    }
+
+    /// The same scope, which adds each term that it parses to an index.
+    pub fn recording_in(self, index: Option<Index>) -> Scope {
+        Scope { index, ..self }
+    }
+
+    /// Where an operator was declared, if a block or a proof has added it.
+    pub fn added_at(&self, op: Op) -> Option<&Span> {
+        self.added_at.get((op.0 as usize).checked_sub(self.flat.numbering.signature.ops.len())?)
     }
 
     pub fn symbols(&self) -> Symbols<'_> {
@@ -142,8 +159,17 @@ impl Scope {
 
     /// A chart with at least one reading.
     fn chart<'s>(&'s self, span: &'s Span, variables: &mut OnTheFly) -> Fallible<Chart<'s>> {
-        let chart = Chart::new(self, self.tokens(span, variables)?, span, false)?;
-        if chart.readings().is_empty() { Err(self.no_parse(chart)) } else { Ok(chart) }
+        // An index and an error message need each word as a token of its own.
+        if self.index.is_none() {
+            let declared = variables.len();
+            let joined = self.tokens(span, variables, true).and_then(|tokens| Chart::new(self, tokens, span, false));
+            match joined {
+                Ok(chart) if chart.has_reading() => return Ok(chart),
+                _ => variables.truncate(declared),
+            }
+        }
+        let chart = Chart::new(self, self.tokens(span, variables, false)?, span, false)?;
+        if chart.has_reading() { Ok(chart) } else { Err(self.no_parse(chart)) }
     }
 
     fn are_related(&self, left: Sort, right: Sort) -> bool {
@@ -174,6 +200,9 @@ impl Scope {
 
     fn finish(&self, chart: &Chart, reading: Reading) -> Fallible<Tree> {
         let tree = chart.tree(reading, false)?;
+        if let Some(index) = &self.index {
+            index.extend(chart.phrases(reading));
+        }
         Ok(if self.macros.is_empty() { tree } else { self.expand(&tree) })
     }
 
