@@ -14,7 +14,7 @@ use crate::cli::edit::{Edit, Stored};
 use crate::cli::stages::Stages;
 use crate::cli::text::{BAD, DOUBTFUL, GOOD, clip, count, indent, paint};
 use crate::cli::{Exit, show};
-use crate::plan::{Options, Plan};
+use crate::plan::Plan;
 use crate::prove::budget::Deadline;
 use crate::prove::command::{Answer, Counterexample, Draft, Request, Style, Verdict, answer};
 use crate::prove::task::Stuck;
