@@ -47,7 +47,7 @@ fn suited_sort(tree: &Tree, symbols: Symbols, functions: &dyn Functions) -> Opti
 }
 
 /// The outcome of a leaf, unless that takes the machine.
-pub(crate) fn judge(leaf: &Leaf, engine: Engine, started: Instant) -> Option<Outcome> {
+pub(crate) fn judge(leaf: &Leaf, engine: Engine) -> Option<Outcome> {
     if !is_plain(leaf) || !are_wide(engine.limits) || engine.cancel.is_some_and(|flag| flag.is_cancelled()) {
         return None;
     }
@@ -55,6 +55,7 @@ pub(crate) fn judge(leaf: &Leaf, engine: Engine, started: Instant) -> Option<Out
     let symbols = Symbols { signature: &engine.program.signature, added: &leaf.added };
     let (term, sort) = term_of(leaf, symbols, functions)?;
     let kind = symbols.kind(sort);
+    let started = Instant::now();
     let mut arena = Arena::new(engine, functions, started);
     let evaluate = || {
         let value = arena.evaluate(term);

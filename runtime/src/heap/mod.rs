@@ -44,6 +44,8 @@ const NORMAL_FORM: usize = 3;
 pub(crate) const HEADER: usize = 4;
 const OP_BITS: u32 = Op::LIMIT.trailing_zeros();
 const LENGTH: u32 = (1 << 28) - 1;
+/// More arguments than this are worked on in bulk.
+pub(crate) const LONG: usize = 16;
 
 /// No equation applies any more.
 pub(crate) const NORMAL: u32 = 1 << 31;
@@ -55,6 +57,11 @@ pub(crate) const MOVABLE: u32 = 1 << 29;
 pub(crate) const LOOSE: u32 = 1 << 28;
 /// The flags that a term takes over from its arguments.
 pub(crate) const INHERITED: u32 = OPEN | MOVABLE | LOOSE;
+
+/// Where a node that is not in the heap belongs.
+pub(crate) struct Absent {
+    hash: usize,
+}
 
 pub(crate) struct Heap {
     words: Vec<Term>,
@@ -73,10 +80,36 @@ pub(crate) struct Heap {
 fn hash(op: Op, args: &[Term]) -> usize {
     const MIX: u64 = 0x9e37_79b9_7f4a_7c15;
     let mut hash = u64::from(op.0);
+    if args.len() > LONG {
+        return ((hash ^ sum_of_products(args)).wrapping_mul(MIX) >> 32) as usize;
+    }
     for arg in args {
         hash = hash.wrapping_mul(MIX).rotate_left(32).wrapping_add(u64::from(arg.0));
     }
     hash as usize
+}
+
+/// A digest of a long list whose terms do not wait for each other, so that the processor takes several at once.
+#[inline(never)]
+fn sum_of_products(args: &[Term]) -> u64 {
+    let mut sum = 0u64;
+    for (position, arg) in args.iter().enumerate() {
+        let salted = arg.0 ^ (position as u32).wrapping_mul(0x9e37_79b9);
+        sum = sum.wrapping_add(u64::from(salted) * u64::from(salted.rotate_left(13) ^ 0x85eb_ca6b));
+    }
+    sum ^ sum >> 32
+}
+
+#[inline]
+fn are_same(left: &[Term], right: &[Term]) -> bool {
+    if left.len() != right.len() {
+        return false;
+    }
+    if left.len() <= LONG {
+        return left.iter().zip(right).all(|(left, right)| left == right);
+    }
+    let differing = |bits: u32, (left, right): (&Term, &Term)| bits | left.0 ^ right.0;
+    left.chunks(LONG * 4).zip(right.chunks(LONG * 4)).all(|(left, right)| left.iter().zip(right).fold(0, differing) == 0)
 }
 
 impl Heap {
@@ -85,8 +118,9 @@ impl Heap {
         words.resize(HEADER, Term::NONE);
         let buckets = vec![Term::NONE; 1 << 11];
         let mut heap = Heap { words, buckets, nodes: 0, protected: 0, trail: Vec::new() };
-        heap.insert(Op::TRUE, &[], Sort::BOOL, NORMAL);
-        heap.insert(Op::FALSE, &[], Sort::BOOL, NORMAL);
+        for op in [Op::TRUE, Op::FALSE] {
+            heap.insert(Absent { hash: hash(op, &[]) }, op, &[], Sort::BOOL, NORMAL);
+        }
         heap
     }
 
@@ -155,26 +189,23 @@ impl Heap {
     }
 
     #[inline]
-    pub fn find(&self, op: Op, args: &[Term]) -> Option<Term> {
-        let mut node = self.buckets[hash(op, args) & (self.buckets.len() - 1)];
+    pub fn find(&self, op: Op, args: &[Term]) -> Result<Term, Absent> {
+        let hash = hash(op, args);
+        let mut node = self.buckets[hash & (self.buckets.len() - 1)];
         while node != Term::NONE {
-            if self.op(node) == op {
-                let stored = self.args(node);
-                // Not `==` on the slices: that calls `memcmp`, which costs more than these few words.
-                if stored.len() == args.len() && stored.iter().zip(args).all(|(a, b)| a == b) {
-                    return Some(node);
-                }
+            if self.op(node) == op && are_same(self.args(node), args) {
+                return Ok(node);
             }
             node = self.words[node.at() + NEXT];
         }
-        None
+        Err(Absent { hash })
     }
 
-    /// Adds a node that [`Heap::find`] did not find.
+    /// Adds the node that [`Heap::find`] did not find.
     #[inline]
-    pub fn insert(&mut self, op: Op, args: &[Term], sort: Sort, flags: u32) -> Term {
+    pub fn insert(&mut self, absent: Absent, op: Op, args: &[Term], sort: Sort, flags: u32) -> Term {
         let node = Term(self.words.len() as u32);
-        let bucket = hash(op, args) & (self.buckets.len() - 1);
+        let bucket = absent.hash & (self.buckets.len() - 1);
         let next = std::mem::replace(&mut self.buckets[bucket], node);
         let header = [Term(op.0 | sort.0 << OP_BITS), Term(args.len() as u32 | flags), next, Term::NONE];
         self.words.extend_from_slice(&header);

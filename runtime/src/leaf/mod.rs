@@ -217,6 +217,11 @@ impl Leaf {
         }
     }
 
+    /// The outcome by direct evaluation, unless the leaf takes the machine.
+    pub fn run_directly(&self, engine: Engine) -> Option<Outcome> {
+        crate::direct::judge(self, engine)
+    }
+
     /// Runs the leaf: by direct evaluation if that can do it, and else on a machine.
     pub fn run(&self, engine: Engine) -> Outcome {
         let started = Instant::now();
@@ -225,7 +230,7 @@ impl Leaf {
             self.judge(machine)
         };
         crate::stack::with_room(|| {
-            crate::direct::judge(self, engine, started).unwrap_or_else(|| self.with_machine(engine, on_machine))
+            self.run_directly(engine).unwrap_or_else(|| self.with_machine(engine, on_machine))
         })
     }
 }

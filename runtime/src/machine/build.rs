@@ -4,7 +4,8 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::code::Route;
-use crate::heap::{INHERITED, NORMAL, OPEN, Term};
+use crate::heap::{Absent, INHERITED, NORMAL, OPEN, Term};
+use crate::machine::bags::{append, merge};
 use crate::machine::{Machine, Terms};
 use crate::signature::{Op, Sort};
 use crate::tree::Tree;
@@ -14,26 +15,31 @@ impl Machine<'_> {
     #[inline]
     pub(super) fn intern(&mut self, op: Op, args: &[Term]) -> Term {
         match self.heap.find(op, args) {
-            Some(node) => node,
-            None => self.add_node(op, args),
+            Ok(node) => node,
+            Err(absent) => self.add_node(absent, op, args),
         }
     }
 
     #[inline]
-    fn add_node(&mut self, op: Op, args: &[Term]) -> Term {
+    fn add_node(&mut self, absent: Absent, op: Op, args: &[Term]) -> Term {
         let state = &self.ops[op.0 as usize];
         let (mut some, mut all) = (state.flags, if state.route == Route::Inert { NORMAL } else { 0 });
         let declared = &self.symbols.op(op).ranks[0].args;
-        let mut lowest = args.len() == declared.len() && op != Op::IF;
-        for (&arg, &wanted) in args.iter().zip(declared) {
-            lowest &= self.fits(arg, wanted);
-        }
-        for &arg in args {
+        // More arguments than were declared are those of an associative operator, which nest to the right.
+        let is_flat = args.len() > declared.len();
+        let mut lowest = op != Op::IF && (!is_flat || self.symbols.fits(state.result, declared[1]));
+        let mut previous = Term::NONE;
+        for (position, &arg) in args.iter().enumerate() {
+            let is_last = position + 1 == args.len();
+            if is_flat && !is_last && std::mem::replace(&mut previous, arg) == arg {
+                continue;
+            }
+            lowest &= self.fits(arg, declared[if is_flat { usize::from(is_last) } else { position }]);
             let flags = self.heap.flags(arg);
             (some, all) = (some | flags, all & flags);
         }
         let sort = if lowest { state.result } else { self.least_sort(op, args) };
-        let node = self.heap.insert(op, args, sort, some & INHERITED | all);
+        let node = self.heap.insert(absent, op, args, sort, some & INHERITED | all);
         if args.is_empty() {
             self.ops[op.0 as usize].constant = node;
         }
@@ -66,9 +72,13 @@ impl Machine<'_> {
             return self.intern(op, args);
         }
         let mut flat = Terms::new();
+        if theory.assoc && theory.comm && theory.domain.is_none() && let [left, right] = args {
+            merge(self.operands_of(op, left), self.operands_of(op, right), &mut flat);
+            return self.gather(op, &flat);
+        }
         for &arg in args {
             if theory.assoc && self.op(arg) == op {
-                flat.extend_from_slice(self.heap.args(arg));
+                append(&mut flat, self.heap.args(arg));
             } else if arg != identity {
                 flat.push(arg);
             }
@@ -78,6 +88,16 @@ impl Machine<'_> {
             flat.sort();
         }
         self.gather(op, &flat)
+    }
+
+    /// What a term adds to an application of an associative operator.
+    #[inline]
+    fn operands_of<'t>(&'t self, op: Op, term: &'t Term) -> &'t [Term] {
+        match *term {
+            _ if self.op(*term) == op => self.heap.args(*term),
+            _ if *term == self.identity(op) => &[],
+            _ => std::slice::from_ref(term),
+        }
     }
 
     /// The term for flat, ordered arguments of an operator with attributes.

@@ -15,7 +15,7 @@ fn halves(bits: u64) -> [Term; 2] {
 
 impl Machine<'_> {
     pub(super) fn datum(&mut self, op: Op, words: &[Term], sort: Sort, flags: u32) -> Term {
-        self.heap.find(op, words).unwrap_or_else(|| self.heap.insert(op, words, sort, NORMAL | flags))
+        self.heap.find(op, words).unwrap_or_else(|absent| self.heap.insert(absent, op, words, sort, NORMAL | flags))
     }
 
     fn value(&mut self, op: Op, words: &[Term], sort: LiteralSort) -> Term {

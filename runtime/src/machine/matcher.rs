@@ -6,6 +6,7 @@ use smallvec::SmallVec;
 
 use crate::code::{Part, Pattern, Slot};
 use crate::heap::{NORMAL, Term};
+use crate::machine::bags::without;
 use crate::machine::{Machine, Terms};
 use crate::signature::{Op, Sort};
 
@@ -309,11 +310,4 @@ impl<'a> Machine<'a> {
                 })
         })
     }
-}
-
-/// The sorted bag `all` less `times` copies of the sorted bag `taken`, if it contains them.
-fn without(all: &[Term], taken: &[Term], times: usize) -> Option<Terms> {
-    let mut wanted = taken.iter().flat_map(|element| std::iter::repeat_n(element, times)).peekable();
-    let left = all.iter().filter(|element| wanted.next_if_eq(element).is_none()).copied().collect();
-    wanted.peek().is_none().then_some(left)
 }

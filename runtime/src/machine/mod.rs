@@ -1,6 +1,7 @@
 //! The rewriting machine. One is made for each leaf, and for each question of a context.
 
 mod arithmetic;
+mod bags;
 mod behaviour;
 mod boolean;
 mod build;
@@ -146,6 +147,8 @@ impl<'a> Machine<'a> {
     }
 
     fn copy_args(&self, term: Term) -> Terms {
-        Terms::from_slice(self.heap.subterms(term))
+        let mut args = Terms::new();
+        bags::append(&mut args, self.heap.subterms(term));
+        args
     }
 }

@@ -197,7 +197,7 @@ impl Machine<'_> {
 
     #[inline(never)]
     fn recall(&mut self, op: Op, args: &[Term], key: &mut Term) -> Option<Term> {
-        let node = if *key == Term::NONE { self.intern(op, args) } else { self.heap.find(op, args)? };
+        let node = if *key == Term::NONE { self.intern(op, args) } else { self.heap.find(op, args).ok()? };
         let result = self.remembered(node);
         if result.is_some() {
             let credit = &mut self.ops[op.0 as usize].credit;

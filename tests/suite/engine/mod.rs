@@ -3,6 +3,7 @@
 mod algebra;
 mod context;
 mod crates;
+mod direct;
 mod errors;
 mod language;
 mod matching;
