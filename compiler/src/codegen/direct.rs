@@ -53,7 +53,7 @@ fn typed_operand(value: &Operand) -> TokenStream {
     if matches!(value, Operand::Constant(_)) { quote!((#text as Word)) } else { text }
 }
 
-/// The name of the function for an operator, or for the lazy argument at a site in its rules.
+/// The name of the function at a site of an operator.
 fn name(automata: &Automata, op: Op, site: usize) -> Ident {
     let stem = identifier(&format!("f{} {}", op.0, automata.symbols().op(op).name));
     if site == 0 { format_ident!("{stem}") } else { format_ident!("{stem}__lazy{site}") }
@@ -65,7 +65,7 @@ pub(super) fn items(flat: &Flat, automata: &Automata, ops: &[Op]) -> TokenStream
     for &op in ops {
         let definition = automata.definition(op).expect("only closed functions are printed");
         for (site, routine) in definition.routines.iter().enumerate() {
-            let collects = site == 0 && !automata.program.usage[op.0 as usize].is_cheap;
+            let collects = site < definition.versions && !automata.program.usage[op.0 as usize].is_cheap;
             let mut printer = Printer { flat, automata, op, collects, arity: routine.arity, has_looped: false };
             let (name, args) = (name(automata, op, site), registers(routine.arity));
             functions.push(printer.function(&name, routine));
@@ -180,7 +180,7 @@ impl Printer<'_> {
                 let (head, args) = (bits(word::head(*op, args.len())), args.iter().map(operand));
                 quote!(a.node_of(#head, [#(#args),*]))
             }
-            Value::Call(op, args) => self.call(*op, args),
+            Value::Call(op, version, args) => self.call(*op, *version, args),
             Value::Delay(site, args) => {
                 let (op, site, args) = (op_tokens(self.op), number(*site), args.iter().map(operand));
                 quote!(a.delay(#op, #site, &[#(#args),*]))
@@ -202,8 +202,9 @@ impl Printer<'_> {
         }
     }
 
-    fn call(&self, op: Op, args: &[Operand]) -> TokenStream {
-        let (name, args) = (name(self.automata, op, 0), args.iter().map(operand).collect::<Vec<TokenStream>>());
+    fn call(&self, op: Op, version: u32, args: &[Operand]) -> TokenStream {
+        let (name, args) =
+            (name(self.automata, op, version as usize), args.iter().map(operand).collect::<Vec<TokenStream>>());
         let plain = quote!(#name(a, #(#args),*));
         if self.automata.program.usage[op.0 as usize].is_cheap {
             return plain;

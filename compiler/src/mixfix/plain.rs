@@ -15,10 +15,21 @@ use crate::syntax::Words;
 /// What is nested deeper than this goes to the chart, which has the limit on nesting.
 const MOST_DEPTH: usize = 200;
 
+fn initial(word: &str) -> u128 {
+    1 << (word.bytes().next().unwrap_or(0) % 128)
+}
+
+/// The first bytes of the variables' names, as a set. Few operators start with one of them.
+pub(super) fn initials(variables: &[Variable]) -> u128 {
+    variables.iter().fold(0, |set, variable| set | initial(&variable.name))
+}
+
 pub(super) struct PlainReader<'s, 'v> {
     scope: &'s Scope,
     /// Those that the term or its axiom has declared.
     variables: &'v [Variable],
+    /// See [`initials`].
+    initials: u128,
     /// The words after the last one that was taken.
     pub words: Words<'s>,
     /// The arguments of the applications that are being read.
@@ -27,16 +38,16 @@ pub(super) struct PlainReader<'s, 'v> {
 }
 
 impl<'s, 'v> PlainReader<'s, 'v> {
-    pub fn new(scope: &'s Scope, variables: &'v [Variable], words: Words<'s>) -> PlainReader<'s, 'v> {
-        PlainReader { scope, variables, words, trees: SmallVec::new(), sorts: SmallVec::new() }
+    pub fn new(scope: &'s Scope, variables: &'v [Variable], initials: u128, words: Words<'s>) -> PlainReader<'s, 'v> {
+        PlainReader { scope, variables, initials, words, trees: SmallVec::new(), sorts: SmallVec::new() }
     }
 
     /// The term that starts with `word`, which has just been taken, and its sort.
     pub fn term(&mut self, word: &str, depth: usize) -> Option<(Tree, Sort)> {
         let scope = self.scope;
         let infos = [scope.module_grammar.word(word), scope.grammar.word(word)];
-        let variable =
-            self.variables.iter().chain(&scope.variables).find(|variable| is_same_word(&variable.name, word));
+        let declared = if self.initials & initial(word) == 0 { &[][..] } else { &scope.variables };
+        let variable = self.variables.iter().chain(declared).find(|variable| is_same_word(&variable.name, word));
         if scope.lets.iter().any(|(name, _)| *name == word) {
             return None;
         }

@@ -6,7 +6,7 @@ use num_rational::BigRational;
 use smallvec::SmallVec;
 
 use crate::mixfix::grammar::WordInfo;
-use crate::mixfix::plain::PlainReader;
+use crate::mixfix::plain::{PlainReader, initials};
 use crate::mixfix::{OnTheFly, Scope};
 use crate::modules::{Id, Module, qualified};
 use crate::source::{Diagnostic, Fallible, Span};
@@ -118,6 +118,8 @@ impl Scope {
         // An attempt has failed before this offset, so that another would be quadratic.
         let mut next_attempt = if joins_plain { 0 } else { usize::MAX };
         let infos = |word: &str| [self.module_grammar.word(word), self.grammar.word(word)];
+        // Making the set costs as much as one search of the variables.
+        let initials = if span.text().len() > 12 { initials(&self.variables) } else { u128::MAX };
         while let Some(word) = words.next() {
             if matches!(word, "(" | ")" | ",") {
                 tokens.push(Token::new(word, infos(word)));
@@ -125,7 +127,7 @@ impl Scope {
             }
             let may_name_sort = tokens.last().is_some_and(|last| matches!(last.word, ":" | ":is"));
             if words.offset() > next_attempt && !may_name_sort {
-                let mut reader = PlainReader::new(self, variables, words.clone());
+                let mut reader = PlainReader::new(self, variables, initials, words.clone());
                 if let Some((tree, sort)) = reader.term(word, 0) {
                     words = reader.words.clone();
                     let atoms = SmallVec::from_buf([tree]);

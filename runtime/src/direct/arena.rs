@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use crate::direct::collect::NURSERY;
 use crate::direct::memo::Memo;
 use crate::direct::word::{self, RECORD, UNSET};
-use crate::direct::{Functions, Roles, Word};
+use crate::direct::{Functions, LAZY, Roles, STRICT, Word};
 use crate::leaf::Engine;
 use crate::signature::{LiteralSort, Op, Signature, Sort};
 use crate::stack;
@@ -19,7 +19,7 @@ const STRIDE: u64 = 1 << 12;
 /// Calls are not counted. Each that the limit on depth allows may take this much of the stack.
 const FRAME_BYTES: u64 = 128;
 /// Heads the record of a lazy argument. It is no function, so no remembered call has it.
-pub(super) const LAZY: Op = Op::TRUE;
+pub(super) const DELAYED: Op = Op::TRUE;
 /// Stands for the function of a lazy argument that is a part of the leaf's own term.
 const LEAF: Op = Op::FALSE;
 
@@ -145,7 +145,7 @@ impl<'a> Arena<'a> {
         let mut key = SmallVec::<[Word; 8]>::new();
         key.push(Word::from(op.0) << 32 | Word::from(site));
         key.extend(variables.iter().map(|&variable| self.known(variable)));
-        let head = word::record_head(LAZY, key.len());
+        let head = word::record_head(DELAYED, key.len());
         if self.memo.is_sharing() { self.shared(head, &key) } else { self.push_record(head, &key, UNSET, 0) }
     }
 
@@ -198,7 +198,11 @@ impl<'a> Arena<'a> {
     #[inline(never)]
     pub fn call_with_care(&mut self, op: Op, args: &[Word]) -> Word {
         self.check_limits();
-        if self.memo.is_remembering(op) { self.call_remembering(op, args) } else { self.run(op, 0, args) }
+        if self.memo.is_remembering(op) { self.call_remembering(op, args) } else { self.run_rules(op, args) }
+    }
+
+    pub(super) fn run_rules(&mut self, op: Op, args: &[Word]) -> Word {
+        self.run(op, if args.iter().any(|&arg| arg >= RECORD) { LAZY } else { STRICT }, args)
     }
 
     /// Runs some code, on a new stack if this one is full.

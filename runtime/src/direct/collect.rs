@@ -3,7 +3,7 @@
 //! The callers' values are all older than the call, so its result or its next arguments are the only
 //! roots, beside the lazy arguments that it has evaluated.
 
-use crate::direct::arena::LAZY;
+use crate::direct::arena::DELAYED;
 use crate::direct::word::{self, NODE, RECORD, UNSET};
 use crate::direct::{Arena, Word};
 
@@ -85,7 +85,7 @@ impl Arena<'_> {
         collection.scan();
 
         // Results are kept for the functions that have been asked twice.
-        for &entry in entries.iter().filter(|&&entry| has_room && entry >= RECORD && word::op(entry) != LAZY) {
+        for &entry in entries.iter().filter(|&&entry| has_room && entry >= RECORD && word::op(entry) != DELAYED) {
             let is_new = word::place(entry) >= mark;
             if is_new && self.memo.has_paid(word::op(entry)) && collection.keeps_key(entry) {
                 collection.copy(entry);

@@ -189,7 +189,7 @@ impl Arena<'_> {
         }
         self.memo.note_miss(op);
         let before = self.full_cost();
-        let result = self.run(op, 0, &key);
+        let result = self.run_rules(op, &key);
         let cost = self.full_cost().wrapping_sub(before).min(MOST_CREDIT as u64);
         let record = self.push_record(head, &key, result, cost);
         self.memo.insert(record, &self.words);

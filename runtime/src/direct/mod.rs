@@ -24,6 +24,11 @@ pub use word::Word;
 
 use crate::signature::Op;
 
+/// The site of an operator's rules, for arguments that are all evaluated.
+pub const STRICT: u32 = 0;
+/// The site of the same rules, for arguments of which some are not. An operator has it if it has lazy arguments.
+pub const LAZY: u32 = 1;
+
 /// A module's operators as functions: generated Rust, or the compiler's bytecode.
 pub trait Functions: Sync {
     fn roles(&self) -> &Roles;
@@ -31,6 +36,6 @@ pub trait Functions: Sync {
     /// Whether there is code for this operator, and for all that it calls.
     fn has(&self, op: Op) -> bool;
 
-    /// Runs the rules of `op` or, with a `site` above zero, one of the lazy arguments in them.
+    /// Runs the code of `op` at a site: [`STRICT`], [`LAZY`], or a later one for a lazy argument in its rules.
     fn run(&self, arena: &mut Arena, op: Op, site: u32, args: &[Word]) -> Word;
 }

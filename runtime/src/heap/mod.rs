@@ -109,7 +109,9 @@ fn are_same(left: &[Term], right: &[Term]) -> bool {
         return left.iter().zip(right).all(|(left, right)| left == right);
     }
     let differing = |bits: u32, (left, right): (&Term, &Term)| bits | left.0 ^ right.0;
-    left.chunks(LONG * 4).zip(right.chunks(LONG * 4)).all(|(left, right)| left.iter().zip(right).fold(0, differing) == 0)
+    left.chunks(LONG * 4)
+        .zip(right.chunks(LONG * 4))
+        .all(|(left, right)| left.iter().zip(right).fold(0, differing) == 0)
 }
 
 impl Heap {

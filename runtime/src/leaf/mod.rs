@@ -229,8 +229,6 @@ impl Leaf {
             machine.deduct(started.elapsed());
             self.judge(machine)
         };
-        crate::stack::with_room(|| {
-            self.run_directly(engine).unwrap_or_else(|| self.with_machine(engine, on_machine))
-        })
+        crate::stack::with_room(|| self.run_directly(engine).unwrap_or_else(|| self.with_machine(engine, on_machine)))
     }
 }

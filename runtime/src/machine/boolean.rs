@@ -63,7 +63,13 @@ impl Machine<'_> {
                 let args = [atom, high, low];
                 let [first, second, third] = args.map(|arg| self.heap.flags(arg));
                 let node = self.heap.find(Op::DECISION, &args).unwrap_or_else(|absent| {
-                    self.heap.insert(absent, Op::DECISION, &args, Sort::BOOL, LOOSE | (first | second | third) & INHERITED)
+                    self.heap.insert(
+                        absent,
+                        Op::DECISION,
+                        &args,
+                        Sort::BOOL,
+                        LOOSE | (first | second | third) & INHERITED,
+                    )
                 });
                 // A part is not normal if an assumption has been added since it was reduced.
                 if first & second & third & NORMAL != 0 {

@@ -72,7 +72,11 @@ impl Machine<'_> {
             return self.intern(op, args);
         }
         let mut flat = Terms::new();
-        if theory.assoc && theory.comm && theory.domain.is_none() && let [left, right] = args {
+        if theory.assoc
+            && theory.comm
+            && theory.domain.is_none()
+            && let [left, right] = args
+        {
             merge(self.operands_of(op, left), self.operands_of(op, right), &mut flat);
             return self.gather(op, &flat);
         }

@@ -153,7 +153,9 @@ fn program(seed: u64) -> String {
     for sort in [N, B, P, T] {
         writeln!(text, "  vars {} : {sort:?}", VARIABLES[sort as usize].join(" ")).unwrap();
     }
-    for Operator { name, args, result } in [N, B, P, T].into_iter().flat_map(constructors).chain(writer.functions.clone()) {
+    for Operator { name, args, result } in
+        [N, B, P, T].into_iter().flat_map(constructors).chain(writer.functions.clone())
+    {
         let args: String = args.iter().map(|arg| format!("{arg:?} ")).collect();
         writeln!(text, "  op {name} : {args}-> {result:?}").unwrap();
     }

@@ -1,7 +1,7 @@
 //! Collects the statements of a routine, and computes no value twice.
 
 use cafe_runtime::code::Usage;
-use cafe_runtime::direct::{Functions, Operation, Roles, word};
+use cafe_runtime::direct::{Functions, Operation, Roles, STRICT, word};
 use cafe_runtime::signature::{Op, Sort, Symbols};
 
 use crate::automata::Automata;
@@ -44,7 +44,9 @@ pub(super) struct Builder<'a> {
     pub symbols: Symbols<'a>,
     pub roles: &'a Roles,
     pub op: Op,
-    /// The routines of its lazy arguments; the first has site 1.
+    /// The site of the version of its rules that is being written.
+    pub version: u32,
+    /// The routines of its lazy arguments, whose sites come after those of the versions.
     pub sites: Vec<Routine>,
     pub callees: Vec<Op>,
     /// Something so far may give up, or may not end.
@@ -56,11 +58,31 @@ impl<'a> Builder<'a> {
     pub fn new(automata: &'a Automata, op: Op) -> Builder<'a> {
         let (symbols, roles) = (automata.symbols(), automata.roles());
         let (sites, callees) = (Vec::new(), Vec::new());
-        Builder { automata, symbols, roles, op, sites, callees, may_fail: false, draft: Draft::default() }
+        Builder {
+            automata,
+            symbols,
+            roles,
+            op,
+            version: STRICT,
+            sites,
+            callees,
+            may_fail: false,
+            draft: Draft::default(),
+        }
     }
 
     pub fn usage(&self, op: Op) -> &'a Usage {
         &self.automata.program.usage[op.0 as usize]
+    }
+
+    /// How many versions its rules have.
+    pub fn versions(&self) -> u32 {
+        1 + u32::from(self.usage(self.op).lazy != 0)
+    }
+
+    /// Whether an argument may come unevaluated to the version that is being written.
+    pub fn may_be_delayed(&self, position: usize) -> bool {
+        self.version != STRICT && self.usage(self.op).is_lazy(position)
     }
 
     /// Writes a whole routine.

@@ -40,6 +40,7 @@ pub(super) enum Instruction {
         to: Register,
         op: Op,
         is_cheap: bool,
+        version: u32,
         args: Box<[Register]>,
     },
     Delay {
@@ -192,9 +193,13 @@ impl Assembler<'_> {
             Value::Node(op, ref args) => {
                 Instruction::Node { to, head: word::head(op, args.len()), args: self.arguments(args) }
             }
-            Value::Call(op, ref args) => {
-                Instruction::Call { to, op, is_cheap: self.usage[op.0 as usize].is_cheap, args: self.arguments(args) }
-            }
+            Value::Call(op, version, ref args) => Instruction::Call {
+                to,
+                op,
+                version,
+                is_cheap: self.usage[op.0 as usize].is_cheap,
+                args: self.arguments(args),
+            },
             Value::Delay(site, ref args) => Instruction::Delay { to, op: self.op, site, args: self.arguments(args) },
             Value::Force(from) => Instruction::Force(to, self.register(from)),
             Value::Operate(operation, left, right) => {

@@ -22,7 +22,8 @@ pub enum Value {
     /// An argument of a node.
     Field(Operand, usize),
     Node(Op, Vec<Operand>),
-    Call(Op, Vec<Operand>),
+    /// The rules of an operator, at this site.
+    Call(Op, u32, Vec<Operand>),
     /// A lazy argument: the routine at this site, with its variables.
     Delay(u32, Vec<Operand>),
     Force(Operand),

@@ -2,7 +2,7 @@
 
 use cafe_runtime::code::{Expr, Slot};
 use cafe_runtime::direct::word::{self, MOST_ARGUMENTS};
-use cafe_runtime::direct::{Form, Layout, Operation, Role};
+use cafe_runtime::direct::{Form, LAZY, Layout, Operation, Role, STRICT};
 use cafe_runtime::signature::{Op, Sort};
 use cafe_runtime::tree::{Relation, Tree};
 
@@ -48,8 +48,12 @@ impl<'a> Builder<'a> {
         if let Written::Application(op, args) = written(expr) {
             match (self.roles.of(op), args) {
                 (Role::Function, _) if may_repeat && op == self.op => {
-                    let args = self.arguments(op, args, slots)?;
-                    self.push(Statement::Repeat(args));
+                    let (version, args) = self.arguments(op, args, slots)?;
+                    let last = match version <= self.version {
+                        true => Statement::Repeat(args),
+                        false => Statement::Return(self.plain_call(op, version, args)),
+                    };
+                    self.push(last);
                     return Some(());
                 }
                 (Role::If, [condition, then, otherwise]) => {
@@ -86,12 +90,12 @@ impl<'a> Builder<'a> {
         };
         match (self.roles.of(op), args) {
             (Role::Constructor(form), _) => {
-                let args = self.arguments(op, args, slots)?;
+                let (_, args) = self.arguments(op, args, slots)?;
                 Some(Typed { operand: self.construct(op, form, args), sort: self.symbols.op(op).top().result })
             }
             (Role::Function, _) => {
-                let args = self.arguments(op, args, slots)?;
-                self.call(op, args)
+                let (version, args) = self.arguments(op, args, slots)?;
+                self.call(op, version, args)
             }
             (&Role::Operation(operation), _) => self.operation(op, operation, args, slots),
             (&Role::Same { negated }, [left, right]) => {
@@ -175,26 +179,26 @@ impl<'a> Builder<'a> {
         }
     }
 
-    fn call(&mut self, op: Op, args: Vec<Operand>) -> Option<Typed> {
+    fn call(&mut self, op: Op, version: u32, args: Vec<Operand>) -> Option<Typed> {
         let rank = self.symbols.op(op).top();
         let binding = |(&arg, &sort): (&Operand, &Sort)| Binding { source: Value::Copy(arg), sort, is_lazy: false };
         let slots: Vec<Binding> = args.iter().zip(&rank.args).map(binding).collect();
-        let operand = match self.abbreviation(op, &slots) {
+        let operand = match self.abbreviation(op, &slots).filter(|_| version == STRICT) {
             Some((number, right_side)) => {
                 self.push(Statement::Count(number));
                 self.value_as(right_side, &slots, rank.result)?
             }
-            None => self.plain_call(op, args),
+            None => self.plain_call(op, version, args),
         };
         Some(Typed { operand, sort: rank.result })
     }
 
-    pub fn plain_call(&mut self, op: Op, args: Vec<Operand>) -> Operand {
+    pub fn plain_call(&mut self, op: Op, version: u32, args: Vec<Operand>) -> Operand {
         self.may_fail |= !self.is_total(op);
         if !self.callees.contains(&op) {
             self.callees.push(op);
         }
-        self.compute(Value::Call(op, args))
+        self.compute(Value::Call(op, version, args))
     }
 
     /// The number and the right side of an operator's only equation, if that is short and always
@@ -211,7 +215,7 @@ impl<'a> Builder<'a> {
         let is_bare = rule.plans.is_empty() && body.guards.is_empty() && body.condition.is_none();
         let always_applies = is_bare && rule.checks.iter().all(|check| self.always_holds(check, slots));
         let is_simple = size <= MOST_INLINED && !has_abbreviation && body.gathers.is_none();
-        (always_applies && is_simple && self.usage(op).lazy == 0).then_some((rule.number, &body.result))
+        (always_applies && is_simple).then_some((rule.number, &body.result))
     }
 
     fn is_total(&self, op: Op) -> bool {
@@ -219,18 +223,23 @@ impl<'a> Builder<'a> {
         self.usage(op).is_cheap && self.automata.definition(op).is_some_and(|definition| definition.is_total)
     }
 
-    fn arguments(&mut self, op: Op, args: &[Expr], slots: &[Binding]) -> Option<Vec<Operand>> {
-        let mut operands = Vec::new();
+    /// The arguments of an application, and the version of its operator's rules that they need.
+    fn arguments(&mut self, op: Op, args: &[Expr], slots: &[Binding]) -> Option<(u32, Vec<Operand>)> {
+        let (mut version, mut operands) = (STRICT, Vec::new());
         for (position, (arg, &sort)) in args.iter().zip(&self.symbols.op(op).top().args).enumerate() {
             // The machine reduces an argument that is ill-sorted as written before any rule can apply.
             let may_wait = self.usage(op).is_lazy(position) && self.symbols.fits(self.written_sort(arg, slots), sort);
+            let waits = may_wait && !self.is_harmless(arg, slots);
+            if waits {
+                version = LAZY;
+            }
             operands.push(match written(arg) {
-                Written::Variable(slot) if may_wait => self.as_bound(&slots[slot]),
-                _ if may_wait && !self.is_harmless(arg, slots) => self.delay(arg, slots, sort)?,
-                _ => self.value_as(arg, slots, sort)?,
+                _ if !waits => self.value_as(arg, slots, sort)?,
+                Written::Variable(slot) => self.as_bound(&slots[slot]),
+                _ => self.delay(arg, slots, sort)?,
             });
         }
-        Some(operands)
+        Some((version, operands))
     }
 
     fn written_sort(&self, expr: &Expr, slots: &[Binding]) -> Sort {
@@ -282,6 +291,6 @@ impl<'a> Builder<'a> {
             self.sites.len() - 1
         });
         let variables = used.iter().map(|&slot| self.as_bound(&slots[slot])).collect();
-        Some(self.compute(Value::Delay(index as u32 + 1, variables)))
+        Some(self.compute(Value::Delay(index as u32 + self.versions(), variables)))
     }
 }

@@ -21,7 +21,7 @@ pub(super) fn enter(automata: &Automata, code: &Bytecode, arena: &mut Arena, arg
         large.resize(code.frame + ROOM, 0);
         &mut large[..]
     };
-    room[..args.len()].copy_from_slice(args);
+    room.iter_mut().zip(args).for_each(|(place, arg)| *place = *arg);
     run(automata, code, arena, room)
 }
 
@@ -58,8 +58,8 @@ fn run(automata: &Automata, code: &Bytecode, arena: &mut Arena, room: &mut [Word
             Instruction::Node { to, head, ref args } => {
                 room[to as usize] = arena.node(head, &gather(code, room, args)[..args.len()]);
             }
-            Instruction::Call { to, op, is_cheap, ref args } => {
-                let (callee, rest) = (&automata.bytecode(op)[0], gather(code, room, args));
+            Instruction::Call { to, op, is_cheap, version, ref args } => {
+                let (callee, rest) = (&automata.bytecode(op)[version as usize], gather(code, room, args));
                 room[to as usize] = if !is_cheap && arena.needs_care(op) {
                     arena.call_with_care(op, &rest[..args.len()])
                 } else if callee.frame <= rest.len() {

@@ -23,8 +23,9 @@ use bytecode::Bytecode;
 
 /// The code of one operator.
 pub struct Definition {
-    /// Its rules, and then its lazy arguments, by their sites.
+    /// By their sites: its rules in one or two versions, and then the lazy arguments in them.
     pub routines: Vec<Routine>,
+    pub versions: usize,
     callees: Vec<Op>,
     /// It is cheap, and has a value on all arguments.
     is_total: bool,

@@ -67,7 +67,7 @@ impl Descent {
         let change = |(position, arg): (usize, &Expr)| {
             let (added, base) = builder.under_successors(arg);
             let Written::Variable(slot) = written(base) else { return None };
-            let may_grow = !builder.usage(op).is_lazy(position) && builder.has_all_numerals(rank.args[position]);
+            let may_grow = !builder.may_be_delayed(position) && builder.has_all_numerals(rank.args[position]);
             match predecessor(position) {
                 Some(&(_, predecessor)) => (slot == predecessor && added == 0).then_some(Change::Down),
                 None => (slot == position && (added == 0 || may_grow)).then_some(Change::Up(added)),
@@ -119,7 +119,7 @@ impl Builder<'_> {
         if leap.around == 0 {
             return self.push(Statement::Repeat(args));
         }
-        let inner = self.plain_call(self.op, args);
+        let inner = self.plain_call(self.op, self.version, args);
         let result = self.add_times(inner, length, leap.around);
         self.push(Statement::Return(result));
     }

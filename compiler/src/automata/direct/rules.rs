@@ -14,21 +14,24 @@ use crate::automata::{self, Automata, Check, Node, Rule};
 pub(super) fn define(automata: &Automata, op: Op) -> Option<Definition> {
     let mut builder = Builder::new(automata, op);
     let matcher = automata.matcher(Relation::Equation, op).filter(|_| *builder.roles.of(op) == Role::Function)?;
-    let usage = builder.usage(op);
-    let parameter = |(position, &sort): (usize, &Sort)| Binding {
-        source: Value::Copy(Operand::Register(position as u32)),
-        sort,
-        is_lazy: usage.is_lazy(position),
-    };
-    let slots: Vec<Binding> = builder.symbols.op(op).top().args.iter().enumerate().map(parameter).collect();
-    let rules = builder.routine(slots.len(), |builder| {
-        let is_exhaustive = builder.choices(&matcher.nodes, &slots, Some(Descent::default()))?;
-        builder.may_fail |= !is_exhaustive;
-        Some(())
-    })?;
-    let Builder { sites, callees, may_fail, .. } = builder;
-    let routines = [rules].into_iter().chain(sites).collect();
-    Some(Definition { routines, callees, is_total: usage.is_cheap && !may_fail })
+    let mut routines = Vec::new();
+    for version in 0..builder.versions() {
+        builder.version = version;
+        let parameter = |(position, &sort): (usize, &Sort)| Binding {
+            source: Value::Copy(Operand::Register(position as u32)),
+            sort,
+            is_lazy: builder.may_be_delayed(position),
+        };
+        let slots: Vec<Binding> = builder.symbols.op(op).top().args.iter().enumerate().map(parameter).collect();
+        routines.push(builder.routine(slots.len(), |builder| {
+            let is_exhaustive = builder.choices(&matcher.nodes, &slots, Some(Descent::default()))?;
+            builder.may_fail |= !is_exhaustive;
+            Some(())
+        })?);
+    }
+    let (versions, is_total) = (routines.len(), builder.usage(op).is_cheap && !builder.may_fail);
+    routines.append(&mut builder.sites);
+    Some(Definition { routines, versions, callees: builder.callees, is_total })
 }
 
 impl Builder<'_> {
