@@ -163,7 +163,7 @@ impl Printer<'_> {
         match value {
             Value::Copy(from) => operand(from),
             Value::Unpack(from, field) => {
-                let (from, shift, mask) = (operand(from), number(field.shift), bits(field.mask));
+                let (from, shift, mask) = (typed_operand(from), number(field.shift), bits(field.mask));
                 quote!(#from >> #shift & #mask)
             }
             Value::Pack(tag, parts) => {

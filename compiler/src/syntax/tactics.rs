@@ -13,10 +13,11 @@ use crate::syntax::comments::{comment, inner_comment};
 use crate::syntax::displays::display;
 use crate::syntax::input::{Input, Parsed, fault};
 use crate::syntax::keywords::{unknown, unsupported};
-use crate::syntax::lexer::Word;
+use crate::syntax::lexer::{Word, Words};
 use crate::syntax::operator_name;
 use crate::syntax::rules::{
-    expect, flag, is_name, list_until, must, name, opening_bracket, padded_list_until, span_of, word, word_if,
+    expect, flag, is_name, list_until, must, name, one_of, opening_bracket, padded_list_until, parenthesised, span_of,
+    word, word_if,
 };
 use crate::syntax::terms::{line_arguments, sentence, words_before, words_until};
 
@@ -30,25 +31,33 @@ pub fn proof_command<'s>(input: &mut Input<'s>, keyword: Word<'s>) -> Parsed<Opt
         ":goal" => ProofCommand::Goal(axioms(input)?),
         ":def" | ":define" => definition(input)?,
         ":apply" => {
-            let (goal, tactics) = (opt(preceded("to", name("a goal"))), names).parse_next(input)?;
-            ProofCommand::Apply { goal, tactics }
+            let goal = || opt(preceded("to", name("a goal")));
+            let (before, tactics, after) = (goal(), names, goal()).parse_next(input)?;
+            ProofCommand::Apply { goal: before.or(after), tactics }
         }
         ":auto" => ProofCommand::Auto,
         ":csp" | ":csp-" | ":ctf" | ":ctf-" | ":init" | ":init!" | ":imp" | ":imply" => {
             ProofCommand::Direct(tactic(input, keyword)?)
         }
-        ":ind" | ":ind+" => induction(input)?,
+        ":ind" | ":ind+" | ":induction" => induction(input)?,
         ":select" | ":sel" => {
-            ProofCommand::Select(alt((".".map(|_| None), name("a goal").map(Some))).parse_next(input)?)
+            let in_parentheses = preceded(peek("("), parenthesised(name("a goal")));
+            let goal = alt((in_parentheses, name("a goal")));
+            ProofCommand::Select(alt((".".map(|_| None), goal.map(Some))).parse_next(input)?)
         }
-        ":roll" => must("back").map(|_| ProofCommand::RollBack).parse_next(input)?,
+        ":reset" => ProofCommand::Leave,
+        ":postpone" => ProofCommand::Postpone,
+        ":proven" => ProofCommand::Proven(parenthesised(words_before("a term", &[")"])).parse_next(input)?),
+        ":roll" => alt((":back", must("back"))).map(|_| ProofCommand::RollBack).parse_next(input)?,
         ":red" | ":lred" => reduction(input, keyword, Method::Reduce)?,
         ":exec" => reduction(input, keyword, Method::Execute)?,
         ":bred" => reduction(input, keyword, Method::Behave)?,
-        ":spoiler" => ProofCommand::Spoiler(word("`on` or `off`").parse_next(input)?.text == "on"),
+        ":spoiler" => {
+            ProofCommand::Spoiler(expect("`on` or `off`", one_of(&["on", "off", "."])).parse_next(input)?.text == "on")
+        }
         ":set" => match &names(input)?[..] {
-            [flag, value] if matches!(flag.text(), "spoiler" | "all") && value.text() != "show" => {
-                ProofCommand::Spoiler(value.text() == "on")
+            [flag, value] if matches!(flag.text(), "spoiler" | "all") && !matches!(value.text(), "show" | "?") => {
+                ProofCommand::Spoiler(matches!(value.text(), "on" | "set"))
             }
             _ => return Ok(None),
         },
@@ -63,7 +72,7 @@ pub fn proof_command<'s>(input: &mut Input<'s>, keyword: Word<'s>) -> Parsed<Opt
         // CafeInMaude's marks for its proof generator.
         ":id" | ":proof" => return names.map(|_| None).parse_next(input),
         _ if display(input, keyword)? => return Ok(None),
-        ":cp" | ":equation" | ":rule" | ":backward" | ":theory" | ":pctf" | ":pcsp" | ":reset" | ":infer" | ":save" => {
+        ":cp" | ":equation" | ":rule" | ":backward" | ":theory" | ":pctf" | ":pcsp" | ":infer" | ":save" => {
             return fault(unsupported(input, keyword, keyword.text));
         }
         _ => return fault(unknown(input, keyword, "command", &COMMANDS.split(' ').collect::<Vec<&str>>())),
@@ -140,21 +149,22 @@ fn true_or_false<'s>(input: &mut Input<'s>, keyword: Word<'s>, keeps: bool) -> P
 fn instance<'s>(input: &mut Input<'s>, keyword: Word<'s>) -> Parsed<InstanceText> {
     let labelled = delimited("[", name("a label or an axiom"), must("]")).map(AxiomReference::Label);
     let inline = delimited("(", keyword_and_axiom, must(")")).map(AxiomReference::Inline);
-    let reference = expect("`[label]` or `(axiom .)`", alt((labelled, inline)));
+    let braced = delimited("{", keyword_and_axiom, must("}")).map(AxiomReference::Inline);
+    let reference = expect("`[label]` or `(axiom .)`", alt((labelled, inline, braced)));
     let bindings = preceded(("by", must("{")), list_until(binding, "}"));
     let (name, axiom, bindings) = (opt(preceded("as", name("a label"))), reference, opt(bindings)).parse_next(input)?;
     Ok(InstanceText { span: input.span(input.since(keyword)), name, axiom, bindings: bindings.unwrap_or_default() })
 }
 
-/// `VARIABLE <- TERM ;`
+/// `VARIABLE <- TERM ;`, or with a comma.
 fn binding(input: &mut Input) -> Parsed<(Span, Span)> {
     // The term may hold `;` as an operator; the one that ends it comes before a binding or the brace.
     let ends = |input: &Input| match input.next().text {
-        ";" => input.after(1) == "}" || input.after(2) == "<-",
+        ";" | "," => input.after(1) == "}" || input.after(2) == "<-",
         next => next == "}",
     };
     let variable = terminated(name("a variable"), must("<-"));
-    (variable, terminated(words_until("a term", ends), opt(";"))).parse_next(input)
+    (variable, terminated(words_until("a term", ends), opt(one_of(&[";", ","])))).parse_next(input)
 }
 
 /// `on (VARIABLES)` or `{ on (VARIABLES) base (TERMS) step (TERMS) }`
@@ -169,10 +179,13 @@ fn induction(input: &mut Input) -> Parsed<ProofCommand> {
 
 fn scheme_part(input: &mut Input) -> Parsed<Vec<Span>> {
     let keyword = word("`base`, `step` or `}`").parse_next(input)?;
-    if !matches!(keyword.text, "base" | "step") {
-        return fault(unsupported(input, keyword, &format!(":ind {{ {} }}", keyword.text)));
+    let terms: Vec<Span> = preceded(must("("), list_until(sentence(keyword), ")")).parse_next(input)?;
+    match keyword.text {
+        "base" | "step" => Ok(terms),
+        // Hypotheses about the variables of a step are those that we make anyway.
+        "hypo" if terms.iter().all(|term| Words::new(term.text()).count() == 1) => Ok(Vec::new()),
+        other => fault(unsupported(input, keyword, &format!(":ind {{ {other} }}"))),
     }
-    preceded(must("("), list_until(sentence(keyword), ")")).parse_next(input)
 }
 
 /// `[in GOAL :] TERM .`

@@ -15,6 +15,8 @@ pub enum Operation {
     Xor,
     /// Equality of unboxed values.
     Identical,
+    /// The bits of the first operand, from the place that the second gives.
+    Shift,
     /// Equality of values that may be nodes.
     Equal,
     // On numerals.
@@ -64,6 +66,18 @@ impl Operation {
         matches!(self, Predecessor | Quotient | Remainder | Divides)
     }
 
+    /// The value of an operation that is the same on all unboxed values.
+    #[inline(always)]
+    pub fn on_bits(self, left: Word, right: Word) -> Option<Word> {
+        match self {
+            Operation::Not => Some(left ^ word::TRUE),
+            Operation::Xor => Some(left ^ right),
+            Operation::Identical => Some(Word::from(left == right)),
+            Operation::Shift => Some(left.wrapping_shr(right as u32)),
+            _ => None,
+        }
+    }
+
     #[inline(always)]
     fn apply_to_integers(self, left: Word, right: Word) -> Option<Word> {
         let (left, right) = (word::to_integer(left)?, word::to_integer(right)?);
@@ -91,9 +105,7 @@ impl Arena<'_> {
     #[inline(always)]
     pub fn operate(&mut self, operation: Operation, left: Word, right: Word) -> Word {
         let value = match operation {
-            Operation::Not => return left ^ word::TRUE,
-            Operation::Xor => return left ^ right,
-            Operation::Identical => return Word::from(left == right),
+            Operation::Not | Operation::Xor | Operation::Identical | Operation::Shift => operation.on_bits(left, right),
             Operation::Equal => {
                 return Word::from(left == right || (left.min(right) >= word::NODE && self.are_equal(left, right)));
             }

@@ -5,6 +5,7 @@ mod compatible;
 mod displays;
 mod encodings;
 mod explain;
+mod inputs;
 mod limits;
 mod manual;
 mod nothing_lost;

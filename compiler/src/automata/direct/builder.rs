@@ -1,7 +1,7 @@
 //! Collects the statements of a routine, and computes no value twice.
 
 use cafe_runtime::code::Usage;
-use cafe_runtime::direct::{Functions, Operation, Roles, STRICT, word};
+use cafe_runtime::direct::{Functions, Operation, Roles, STRICT, Word, word};
 use cafe_runtime::signature::{Op, Sort, Symbols};
 
 use crate::automata::Automata;
@@ -134,6 +134,22 @@ impl<'a> Builder<'a> {
     pub fn operate(&mut self, operation: Operation, left: Operand, right: Operand) -> Operand {
         self.may_fail |= operation.is_partial();
         self.compute(Value::Operate(operation, left, right))
+    }
+
+    /// Some constant bits, with operands shifted to their places among them.
+    pub fn pack(&mut self, mut bits: Word, parts: impl Iterator<Item = (Operand, u32)>) -> Operand {
+        let mut unknown = Vec::new();
+        for (part, shift) in parts {
+            match part {
+                Operand::Constant(value) => bits |= value << shift,
+                Operand::Register(_) => unknown.push((part, shift)),
+            }
+        }
+        match (bits, &unknown[..]) {
+            (_, []) => Operand::Constant(bits),
+            (0, &[(only, 0)]) => only,
+            _ => self.compute(Value::Pack(bits, unknown)),
+        }
     }
 
     /// The value of a slot if it is at hand, and else the lazy argument that it holds.

@@ -7,6 +7,7 @@ use cafe_runtime::signature::{Op, Sort};
 use cafe_runtime::tree::{Relation, Tree};
 
 use crate::automata::Node;
+use crate::automata::direct::Definition;
 use crate::automata::direct::builder::{Binding, Builder, TRUE, Typed, UNUSED};
 use crate::automata::direct::code::{Branch, Operand, Statement, Value};
 
@@ -165,22 +166,16 @@ impl<'a> Builder<'a> {
         }
         match form {
             Form::Zero | Form::Successor => self.operate(Operation::Plus, args[0], Operand::Constant(1)),
-            Form::Packed { tag, fields } => {
-                let (mut bits, mut parts) = (*tag, Vec::new());
-                for (arg, field) in args.into_iter().zip(fields) {
-                    match constant(&arg) {
-                        Some(value) => bits |= value << field.shift,
-                        None => parts.push((arg, field.shift)),
-                    }
-                }
-                self.compute(Value::Pack(bits, parts))
-            }
+            Form::Packed { tag, fields } => self.pack(*tag, args.into_iter().zip(fields.iter().map(|field| field.shift))),
             Form::Boxed { .. } => self.compute(Value::Node(op, args)),
         }
     }
 
     fn call(&mut self, op: Op, version: u32, args: Vec<Operand>) -> Option<Typed> {
         let rank = self.symbols.op(op).top();
+        if let Some(table) = self.total(op).and_then(|total| total.table.as_ref()).filter(|_| version == STRICT) {
+            return Some(Typed { operand: self.look_up(table, &args), sort: rank.result });
+        }
         let binding = |(&arg, &sort): (&Operand, &Sort)| Binding { source: Value::Copy(arg), sort, is_lazy: false };
         let slots: Vec<Binding> = args.iter().zip(&rank.args).map(binding).collect();
         let operand = match self.abbreviation(op, &slots).filter(|_| version == STRICT) {
@@ -194,7 +189,7 @@ impl<'a> Builder<'a> {
     }
 
     pub fn plain_call(&mut self, op: Op, version: u32, args: Vec<Operand>) -> Operand {
-        self.may_fail |= !self.is_total(op);
+        self.may_fail |= self.total(op).is_none();
         if !self.callees.contains(&op) {
             self.callees.push(op);
         }
@@ -218,9 +213,10 @@ impl<'a> Builder<'a> {
         (always_applies && is_simple).then_some((rule.number, &body.result))
     }
 
-    fn is_total(&self, op: Op) -> bool {
+    /// The definition of an operator, if that is total.
+    fn total(&self, op: Op) -> Option<&'a Definition> {
         // A cheap operator reaches no recursion, so its definition does not wait for this one.
-        self.usage(op).is_cheap && self.automata.definition(op).is_some_and(|definition| definition.is_total)
+        self.usage(op).is_cheap.then(|| self.automata.definition(op))?.filter(|definition| definition.is_total)
     }
 
     /// The arguments of an application, and the version of its operator's rules that they need.
@@ -261,7 +257,7 @@ impl<'a> Builder<'a> {
                 Written::Variable(slot) => self.is_evaluated(&slots[slot]),
                 Written::Leaf(_) => true,
                 Written::Application(op, _) => match self.roles.of(op) {
-                    Role::Function => self.is_total(op),
+                    Role::Function => self.total(op).is_some(),
                     Role::Operation(operation) => !operation.is_partial(),
                     _ => true,
                 },

@@ -8,6 +8,7 @@ mod expression;
 mod interpreter;
 mod numerals;
 mod rules;
+mod tables;
 
 pub use code::{Arm, Branch, Key, Operand, Routine, Statement, Value};
 
@@ -29,6 +30,7 @@ pub struct Definition {
     callees: Vec<Op>,
     /// It is cheap, and has a value on all arguments.
     is_total: bool,
+    table: Option<tables::Table>,
 }
 
 /// What is known of one operator. Each part is worked out when it is first needed.

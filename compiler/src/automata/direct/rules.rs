@@ -30,8 +30,9 @@ pub(super) fn define(automata: &Automata, op: Op) -> Option<Definition> {
         })?);
     }
     let (versions, is_total) = (routines.len(), builder.usage(op).is_cheap && !builder.may_fail);
+    let table = is_total.then(|| builder.tabulate(&routines[0])).flatten();
     routines.append(&mut builder.sites);
-    Some(Definition { routines, versions, callees: builder.callees, is_total })
+    Some(Definition { routines, versions, callees: builder.callees, is_total, table })
 }
 
 impl Builder<'_> {
