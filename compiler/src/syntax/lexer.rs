@@ -11,6 +11,7 @@ const fn is_ascii_blank(character: char) -> bool {
     // The last is the end mark of DOS.
     matches!(character, ' ' | '\t'..='\r' | '\u{1a}')
 }
+
 const ESCAPE: char = '\u{1b}';
 
 #[inline]

@@ -195,7 +195,9 @@ fn direct_evaluation_agrees_with_the_naive_rewriter() {
         }
     }
     assert!(finished > 1500 && left_to_machine > 20, "{finished} and {left_to_machine}");
-    for part in ["Least", "Shift", "Repeat", "Delay", "Force", "Pack(", "Unpack", "Node(", "Choose", "Equal", "Identical"] {
+    for part in
+        ["Least", "Shift", "Repeat", "Delay", "Force", "Pack(", "Unpack", "Node(", "Choose", "Equal", "Identical"]
+    {
         assert!(code.contains(part), "no program has a {part}");
     }
 }

@@ -166,7 +166,9 @@ impl<'a> Builder<'a> {
         }
         match form {
             Form::Zero | Form::Successor => self.operate(Operation::Plus, args[0], Operand::Constant(1)),
-            Form::Packed { tag, fields } => self.pack(*tag, args.into_iter().zip(fields.iter().map(|field| field.shift))),
+            Form::Packed { tag, fields } => {
+                self.pack(*tag, args.into_iter().zip(fields.iter().map(|field| field.shift)))
+            }
             Form::Boxed { .. } => self.compute(Value::Node(op, args)),
         }
     }

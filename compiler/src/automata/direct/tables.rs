@@ -110,7 +110,9 @@ impl Evaluation<'_> {
     fn value(&mut self, value: &Value) -> Result<Word, NoValue> {
         Ok(match *value {
             Value::Unpack(from, field) => self.read(from) >> field.shift & field.mask,
-            Value::Pack(bits, ref parts) => parts.iter().fold(bits, |bits, &(part, shift)| bits | self.read(part) << shift),
+            Value::Pack(bits, ref parts) => {
+                parts.iter().fold(bits, |bits, &(part, shift)| bits | self.read(part) << shift)
+            }
             Value::Operate(operation, left, right) => {
                 operation.on_bits(self.read(left), self.read(right)).ok_or(NoValue::Unsupported)?
             }
