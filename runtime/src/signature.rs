@@ -428,7 +428,15 @@ impl<'a> Symbols<'a> {
     /// The least sort of a term.
     pub fn sort_of(&self, tree: &Tree) -> Sort {
         match tree {
-            Tree::App(op, args) => self.result_sort(*op, &self.sorts_of(args)),
+            Tree::App(op, args) => match self.op(*op) {
+                // With one declaration and no attributes, the sorts of the arguments need not be kept.
+                OpInfo { ranks, theory, .. } if ranks.len() == 1 && theory.is_free() && *op != Op::IF => {
+                    let fits = |(arg, &wanted): (&Tree, &Sort)| self.fits(self.sort_of(arg), wanted);
+                    let is_well_sorted = args.iter().zip(&ranks[0].args).all(fits);
+                    if is_well_sorted { ranks[0].result } else { self.kind(ranks[0].result) }
+                }
+                _ => self.result_sort(*op, &self.sorts_of(args)),
+            },
             Tree::Var(variable) => variable.sort,
             Tree::Literal(literal) => self.literals[LiteralSort::of(literal) as usize],
             Tree::SortName(_) => Sort::NAME,

@@ -1,8 +1,8 @@
 //! Arranges rules into a decision tree that tries them in their given order.
 
-use cafe_runtime::code::{Lowering, Slot, UNNAMED, Usage, Variant};
+use cafe_runtime::code::{Lowering, Route, Slot, UNNAMED, Usage, Variant};
 use cafe_runtime::signature::{Op, Sort, Symbols};
-use cafe_runtime::tree::Tree;
+use cafe_runtime::tree::{Name, Tree, Variable};
 
 use crate::automata::{Arm, Check, Matcher, Node, Rule};
 use crate::modules::matches_as_written;
@@ -149,6 +149,31 @@ impl Builder<'_> {
         nodes
     }
 
+    /// The rule with a slot's own term for each part of its right side that only builds that term again.
+    /// A bag or a sequence costs as much to build as it is long.
+    fn reuse_subjects(&self, row: &Row, subjects: &[Slot], lowering: &mut Lowering) -> Option<Variant> {
+        let is_defined = |part: &Tree| part.op().is_some_and(|op| self.usage[op.0 as usize].route != Route::Inert);
+        let mut reusing: Option<Variant> = None;
+        for Cell { slot, pattern, .. } in row.cells.iter().filter(|cell| subjects.contains(&cell.slot)) {
+            if pattern.op().is_none() || pattern.any(&mut { is_defined }) {
+                continue;
+            }
+            // No source variable has a space in its name.
+            let name = Name::new(&format!("slot {slot}"));
+            let variable = Variable { name, sort: self.symbols.sort_of(pattern) };
+            let mut reuse = |part: &Tree| {
+                let is_same = part.op() == pattern.op() && part.flattened(self.symbols, false) == *pattern;
+                is_same.then_some(Tree::Var(variable))
+            };
+            if row.rule.rhs.any(&mut |part| reuse(part).is_some()) {
+                let rule = reusing.get_or_insert_with(|| row.rule.clone());
+                rule.rhs = rule.rhs.replace(&mut reuse);
+                lowering.bound[*slot] = variable;
+            }
+        }
+        reusing
+    }
+
     fn rule(&mut self, row: Row, filled: usize) -> Rule {
         let mut lowering = Lowering::new(self.symbols, self.usage, Some(row.rule));
         lowering.bound = vec![UNNAMED; filled];
@@ -171,7 +196,8 @@ impl Builder<'_> {
                 None => lowering.pattern(&cell.pattern),
             });
         }
-        let body = lowering.body(row.rule);
+        let reusing = self.reuse_subjects(&row, &subjects, &mut lowering);
+        let body = lowering.body(reusing.as_ref().unwrap_or(row.rule));
         self.slots = self.slots.max(body.slots);
         Rule { number: row.number, filled, checks, plans, subjects, body }
     }

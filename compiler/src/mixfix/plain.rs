@@ -66,11 +66,13 @@ impl<'s, 'v> PlainReader<'s, 'v> {
     }
 
     fn application(&mut self, infos: [Option<&WordInfo>; 2], depth: usize) -> Option<(Tree, Sort)> {
-        if depth > MOST_DEPTH || infos.iter().flatten().any(|info| !info.is_prefix_only) {
+        let (first, has_arguments) = (self.trees.len(), self.words.takes(b'('));
+        // A word that is a whole argument is a constant, whatever else it may be a part of.
+        let is_argument = depth > 0 && !has_arguments;
+        if depth > MOST_DEPTH || !(is_argument || infos.iter().flatten().all(|info| info.is_prefix_only)) {
             return None;
         }
-        let first = self.trees.len();
-        if self.words.takes(b'(') {
+        if has_arguments {
             self.arguments(depth)?;
         }
         let op = self.only_operator(infos, &self.sorts[first..])?;
@@ -97,6 +99,9 @@ impl<'s, 'v> PlainReader<'s, 'v> {
     fn only_operator(&self, infos: [Option<&WordInfo>; 2], sorts: &[Sort]) -> Option<Op> {
         let mut found = None;
         for production in infos.into_iter().flatten().flat_map(|info| &info.starts) {
+            if sorts.is_empty() && production.pieces.len() > 1 {
+                continue;
+            }
             let wanted = &self.scope.symbols().op(production.op).ranks[0].args;
             // One with fewer arguments could read a comma, or the whole bracket, as part of another operator.
             let has_fewer = wanted.len() < sorts.len() && (!wanted.is_empty() || self.scope.may_precede_bracket());
