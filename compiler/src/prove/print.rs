@@ -6,7 +6,7 @@ use cafe_runtime::signature::{Op, OpInfo, Sort, Symbols};
 use cafe_runtime::tree::{Axiom, Name, Tree, Variable};
 
 use crate::logic::{Names, Substitution};
-use crate::prove::script::{Instance, Script};
+use crate::prove::script::{Instance, Membership, Script};
 
 const WIDTH: usize = 110;
 const MOST_INDENT: usize = 12;
@@ -100,8 +100,12 @@ impl<'s> Constants<'s> {
     pub fn ground(&mut self, script: &Script, values: &Substitution) -> Script {
         let mut values = values.clone();
         script.visit(&mut |step| {
-            let Script::Cases { cases, .. } = step else { return };
-            for variable in cases.iter().flat_map(|(pattern, _)| pattern.variables()) {
+            let variables = match step {
+                Script::Cases { cases, .. } => cases.iter().flat_map(|(pattern, _)| pattern.variables()).collect(),
+                Script::Member { membership, .. } => membership.pattern.variables(),
+                _ => Vec::new(),
+            };
+            for variable in variables {
                 if values.get(variable).is_none() {
                     values.bind(variable, self.declare(variable));
                 }
@@ -118,6 +122,12 @@ pub struct Part<'p> {
     /// The script's other variables, which stand for constants that are written in it.
     pub constants: &'p Substitution,
     pub script: &'p Script,
+}
+
+/// Whether the goals that each step leaves open all have the same script.
+fn goes_alike(script: &Script) -> bool {
+    let mut open = script.children().into_iter().filter(|child| **child != Script::Reduce);
+    open.next().is_none_or(|first| open.all(|other| other == first) && goes_alike(first))
 }
 
 /// Writes the commands of one proof.
@@ -163,6 +173,8 @@ impl<'p, 's> Printer<'p, 's> {
     fn apply(&mut self, mut script: &Script, depth: usize) {
         let indent = "  ".repeat(depth.min(MOST_INDENT));
         let mut tactics: Vec<String> = Vec::new();
+        // Once the tactics act on several goals, no later `:apply` can go on for them all.
+        let mut has_several = false;
         let open = loop {
             tactics.push(self.tactic(script));
             let (closed, open): (Vec<&Script>, Vec<&Script>) =
@@ -173,7 +185,8 @@ impl<'p, 's> Printer<'p, 's> {
             let fits =
                 indent.len() + tactics.iter().map(|name| name.len() + 1).sum::<usize>() < WIDTH - 2 * MOST_NAME_LENGTH;
             match open[..] {
-                [first, ..] if fits && open.iter().all(|other| *other == first) => script = first,
+                [first, ..] if has_several || (fits && open.len() == 1) => script = first,
+                [first, ..] if fits && goes_alike(script) => (script, has_several) = (first, true),
                 _ => break open,
             }
         };
@@ -209,6 +222,10 @@ impl<'p, 's> Printer<'p, 's> {
                     _ => format!(":csp {{\n  {}\n}}", cases.join("\n  ")),
                 };
                 (text, format!("cases {}", symbols.show(subject)))
+            }
+            Script::Member { membership: Membership { atom, bag, pattern }, .. } => {
+                let cases = [equation(bag, pattern), equation(atom, &Tree::boolean(false))];
+                (format!(":csp {{ {} }}", cases.join(" ")), symbols.show(atom))
             }
             Script::Use(instance, _) => self.instance(instance),
         };
