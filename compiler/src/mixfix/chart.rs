@@ -145,7 +145,7 @@ impl<'s> Chart<'s> {
             self.add(
                 start,
                 start + 1,
-                self.symbols.sort_of(&token.atoms[index]),
+                token.plain_sort.unwrap_or_else(|| self.symbols.sort_of(&token.atoms[index])),
                 0,
                 cost,
                 Form::Atom(start as u32, index as u32),

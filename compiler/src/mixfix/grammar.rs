@@ -36,6 +36,8 @@ pub struct WordInfo {
     pub before: i16,
     /// Whether some production ends with the word.
     pub ends: bool,
+    /// Whether it is only the name of constants and of operators written `f(_, _)`.
+    pub is_prefix_only: bool,
 }
 
 #[derive(Clone, Default)]
@@ -121,6 +123,7 @@ impl Grammar {
             after: -1,
             before: -1,
             ends: false,
+            is_prefix_only: true,
         })
     }
 
@@ -141,6 +144,12 @@ impl Grammar {
                     info.after = info.after.max(if let Piece::Place(loosest) = before { loosest } else { -1 });
                 }
                 _ => {}
+            }
+        }
+        let is_prefix = precedence == 0 && !name.contains([' ', '_']);
+        for piece in &pieces[usize::from(is_prefix)..] {
+            if let Piece::Word(word) = *piece {
+                self.entry(word).is_prefix_only = false;
             }
         }
         if let Some(&Piece::Word(word)) = pieces.last() {

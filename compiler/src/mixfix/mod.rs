@@ -5,6 +5,7 @@ mod chart;
 mod errors;
 mod grammar;
 mod index;
+mod plain;
 mod readings;
 mod tokens;
 
@@ -158,8 +159,17 @@ impl Scope {
 
     /// A chart with at least one reading.
     fn chart<'s>(&'s self, span: &'s Span, variables: &mut OnTheFly) -> Fallible<Chart<'s>> {
-        let chart = Chart::new(self, self.tokens(span, variables)?, span, false)?;
-        if chart.readings().is_empty() { Err(self.no_parse(chart)) } else { Ok(chart) }
+        // An index and an error message need each word as a token of its own.
+        if self.index.is_none() {
+            let declared = variables.len();
+            let joined = self.tokens(span, variables, true).and_then(|tokens| Chart::new(self, tokens, span, false));
+            match joined {
+                Ok(chart) if chart.has_reading() => return Ok(chart),
+                _ => variables.truncate(declared),
+            }
+        }
+        let chart = Chart::new(self, self.tokens(span, variables, false)?, span, false)?;
+        if chart.has_reading() { Ok(chart) } else { Err(self.no_parse(chart)) }
     }
 
     fn are_related(&self, left: Sort, right: Sort) -> bool {

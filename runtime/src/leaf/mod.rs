@@ -4,8 +4,10 @@ mod comparisons;
 mod failure;
 mod goal;
 mod harness;
+mod runner;
 
-pub use harness::{Compiled, RESULTS_VARIABLE, Record, Rules};
+pub use harness::{Compiled, Record, Rules};
+pub use runner::{Entry, run_leaves};
 
 use std::time::Instant;
 
@@ -222,7 +224,18 @@ impl Leaf {
         }
     }
 
+    /// The outcome by direct evaluation, unless the leaf takes the machine.
+    pub fn run_directly(&self, engine: Engine) -> Option<Outcome> {
+        crate::direct::judge(self, engine)
+    }
+
+    /// Runs the leaf: by direct evaluation if that can do it, and else on a machine.
     pub fn run(&self, engine: Engine) -> Outcome {
-        self.with_machine(engine, |machine| self.judge(machine))
+        let started = Instant::now();
+        let on_machine = |machine: &mut Machine| {
+            machine.deduct(started.elapsed());
+            self.judge(machine)
+        };
+        crate::stack::with_room(|| self.run_directly(engine).unwrap_or_else(|| self.with_machine(engine, on_machine)))
     }
 }
