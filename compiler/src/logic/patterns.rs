@@ -2,6 +2,7 @@
 
 use cafe_runtime::signature::{Op, Sort, Symbols};
 use cafe_runtime::tree::Tree;
+use itertools::Itertools;
 
 use crate::logic::constructors::wildcard;
 use crate::logic::{Constructors, Form};
@@ -96,11 +97,20 @@ impl<'a> Search<'a> {
             return vec![wildcards(columns)];
         }
         self.steps_left -= 1;
+        // A row that starts with a constructor matters to that constructor's branch alone.
+        let head = |row: &&Vec<Tree>| row[0].op().filter(|&op| self.identity(op).is_none());
+        let by_head = rows.iter().into_group_map_by(head);
         let mut found = Vec::new();
         for branch in self.branches(columns[0], &rows) {
             let parts = branch.columns();
             let mut narrowed = Vec::new();
-            for row in &rows {
+            let relevant: Vec<&Vec<Tree>> = match branch {
+                Branch::Form(Form::Built(op, _)) => {
+                    [None, Some(op)].iter().filter_map(|head| by_head.get(head)).flatten().copied().collect()
+                }
+                _ => rows.iter().collect(),
+            };
+            for row in relevant {
                 let ways = self.narrowed(&row[0], &branch);
                 narrowed.extend(ways.into_iter().map(|args| [&args[..], &row[1..]].concat()));
             }
