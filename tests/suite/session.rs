@@ -161,3 +161,16 @@ fn use_takes_a_goal_whose_block_only_adds_constants() {
     assert_eq!(marked(&plan(&with("op k : -> S .", "k"))), ["l"]);
     assert_eq!(marked(&plan(&with("op k : -> S {constr} .", "X:S"))), ["l"]);
 }
+
+#[test]
+fn an_apply_that_leaves_the_selected_goal_gets_a_warning() {
+    let with = |selected: &str, apply: &str| {
+        plan(&format!(
+            "mod* M {{ [S] op a : -> S preds p q : S eq [all :nonexec]: p(X:S) = true . }}\nselect M .
+            :goal {{ eq p(a) = true . }}\n:ctf [ q(a) . ]\n:select {selected} .\n:init [all] by {{ X <- a ; }}\n{apply}\n"
+        ))
+    };
+    let warned = with("2", ":apply (rd)");
+    assert_eq!(warned.diagnostics[0].message, "this acts on goal 1, not on goal 2-1, which the `:init` has made");
+    assert!(with("2", ":apply to 2-1 (rd)").diagnostics.is_empty() && with("1", ":apply (rd)").diagnostics.is_empty());
+}

@@ -160,6 +160,7 @@ impl Proof {
             attempts: Vec::new(),
             default: Some(ROOT),
             is_selected: false,
+            passed_over: None,
             definitions: Default::default(),
             order: Vec::new(),
             dialect: Dialect::Reference,
@@ -187,6 +188,8 @@ impl Proof {
         match command {
             ProofCommand::Define(name, text) => self.define(name, text, span, diagnostics)?,
             ProofCommand::Apply { goal, tactics } => {
+                diagnostics
+                    .extend(self.passed_over.filter(|_| goal.is_none()).map(|made| self.warn_of_jump(span, made)));
                 let named = goal.as_ref().map(|name| self.find(name)).transpose()?;
                 let tactics = self.resolve(tactics)?;
                 named.into_iter().for_each(|node| self.select(node));
@@ -200,6 +203,11 @@ impl Proof {
                 let tactics = self.read_tactics(None, text, span, diagnostics)?;
                 match text {
                     TacticText::Imp(_) => self.apply_to_default(&tactics)?,
+                    TacticText::Init(_) if self.is_selected => {
+                        let selected = self.context();
+                        self.apply_and_move_on(&tactics)?;
+                        self.passed_over = self.first_open(selected).filter(|&made| self.default != Some(made));
+                    }
                     _ => self.apply_and_move_on(&tactics)?,
                 }
             }
@@ -228,7 +236,18 @@ impl Proof {
         Ok(())
     }
 
+    fn warn_of_jump(&self, span: &Span, made: NodeId) -> Diagnostic {
+        let [default, made] = [self.context(), made].map(|node| &self.nodes[node].name);
+        Diagnostic::warning(
+            span,
+            format!("this acts on goal {default}, not on goal {made}, which the `:init` has made"),
+        )
+        .note("as in CafeOBJ, a `:select` lasts for one command, and then the first open goal is the default again")
+        .note(format!("to go on there, write `:apply to {made} (...)`"))
+    }
+
     fn select(&mut self, node: NodeId) {
+        self.passed_over = None;
         self.default = Some(node);
         self.is_selected = true;
     }
@@ -242,6 +261,7 @@ impl Proof {
         let nearby = self.default.filter(|_| !self.is_selected).and_then(|node| self.first_open(node));
         self.default = nearby.or_else(|| self.first_open(ROOT));
         self.is_selected = false;
+        self.passed_over = None;
     }
 
     fn apply_to_default(&mut self, tactics: &[Written]) -> Fallible<()> {

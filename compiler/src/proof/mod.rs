@@ -158,6 +158,8 @@ pub struct Proof {
     default: Option<NodeId>,
     /// Whether a command has chosen `default`. If not, no open goal comes before it.
     is_selected: bool,
+    /// The goal that the last command, an `:init` on a selected goal, has made but not left as the default.
+    passed_over: Option<NodeId>,
     /// How many of the scope's added operators the block declared.
     pub declared: usize,
     /// By their names in lower case.
