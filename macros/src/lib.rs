@@ -61,11 +61,19 @@ fn dependency(path: &Path) -> String {
     format!("const _: &[u8] = ::core::include_bytes!({});", Literal::string(&path.to_string_lossy()))
 }
 
+/// Whether this is a run of rustc without `cfg(test)`. In an editor's process, or in doubt, it is not.
+fn is_build_without_tests() -> bool {
+    let args: Vec<String> = std::env::args_os().map(|arg| arg.to_string_lossy().into_owned()).collect();
+    let may_ask_for_tests = |arg: &String| matches!(&**arg, "--test" | "test" | "--cfg=test") || arg.starts_with('@');
+    args.iter().any(|arg| arg == "--crate-name") && !args.iter().any(may_ask_for_tests)
+}
+
 fn expand(input: TokenStream) -> Fallible<TokenStream> {
     // `syn` only ever reads text here, and the compiler's threads cannot use rustc's tokens.
     proc_macro2::fallback::force();
     let tokens = flatten(input);
-    let (settings, source) = options::read(&tokens)?;
+    let (mut settings, source) = options::read(&tokens)?;
+    settings.omits_tests = is_build_without_tests();
     let (input, text, whole) = match source {
         [] => return Err(Mistake::new(Span::call_site(), "expected CafeOBJ source, a string or `file = \"...\"`")),
         [TokenTree::Ident(word), TokenTree::Punct(sign), path, rest @ ..]

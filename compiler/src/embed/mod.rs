@@ -36,6 +36,8 @@ pub struct Settings {
     pub include: Vec<PathBuf>,
     pub limits: Limits,
     pub strict: bool,
+    /// The code is not compiled under `cfg(test)`, so that the audit and the tests would be thrown away.
+    pub omits_tests: bool,
     /// Each module that gets a typed face, with the name of its Rust module.
     pub exposed: Vec<(String, String)>,
     /// Each sort or operator with the name that it is to have in Rust.
@@ -160,8 +162,13 @@ fn items(plan: &mut Plan, input: &Input, settings: &Settings) -> Result<TokenStr
     // What the faces need is compiled always, and the rest only for tests.
     let for_faces: Vec<TokenStream> = matcher_items(&matchers, (0, 0)).collect();
     let counts = (matchers.units.len(), matchers.functions.len());
-    let audits = crate::audit::tests(plan, limits, settings.strict);
-    let tests = tests(plan.cases.iter().chain(&audits), &mut matchers, limits).into_iter().map(with_leaves);
+    let tests: Vec<TokenStream> = if settings.omits_tests {
+        // Should that be wrong, the proofs must not pass for want of tests.
+        vec![quote!(compile_error!("`cafe!` was not told that tests are compiled; pass `--test` to rustc");)]
+    } else {
+        let audits = crate::audit::tests(plan, limits, settings.strict);
+        tests(plan.cases.iter().chain(&audits), &mut matchers, limits).into_iter().map(with_leaves).collect()
+    };
     let for_tests = matcher_items(&matchers, counts);
     let condition = faces.is_empty().then(|| quote!(#[cfg(test)]));
     Ok(quote! {

@@ -70,8 +70,10 @@ impl Search<'_> {
                 }
                 Ok(true)
             }
-            Script::Member { membership, holds, fails } => Ok(self.runs_in_case(&membership.bag, &membership.pattern, holds)?
-                && self.assuming(membership.absence(), |search| search.runs(fails))?),
+            Script::Member { membership, holds, fails } => {
+                Ok(self.runs_in_case(&membership.bag, &membership.pattern, holds)?
+                    && self.assuming(membership.absence(), |search| search.runs(fails))?)
+            }
             Script::Close(_) => {
                 let closes = self.ask(|node, machine| {
                     let goal = node.goal(machine);

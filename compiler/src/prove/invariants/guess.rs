@@ -41,7 +41,9 @@ fn sets(variables: &[u64], most_variables: usize) -> Vec<(Set, u64)> {
     let mut found = vec![(0, 0)];
     for (index, own) in variables.iter().enumerate() {
         let longer = found.iter().map(|&(set, used): &(Set, u64)| (set | 1 << index, used | own));
-        let fits = |(set, used): &(Set, u64)| set.count_ones() as usize <= MOST_LITERALS && used.count_ones() as usize <= most_variables;
+        let fits = |(set, used): &(Set, u64)| {
+            set.count_ones() as usize <= MOST_LITERALS && used.count_ones() as usize <= most_variables
+        };
         found.extend(longer.filter(fits).collect::<Vec<(Set, u64)>>());
     }
     found.split_off(1)
@@ -56,32 +58,56 @@ impl Guesser<'_, '_> {
     /// those that a state shows, so the cube must say that the state shows the value.
     fn can_judge(&self, cube: &Cube) -> bool {
         let symbols = self.task.symbols();
-        let parts = |sort: Sort| self.task.constructors.of_sort(symbols, sort).into_iter().flat_map(|(_, rank)| rank.args.clone());
-        let is_nested = |sort: Sort| parts(sort).all(|part| !symbols.fits(sort, part)) && parts(sort).any(|part| parts(part).next().is_some());
+        let parts = |sort: Sort| {
+            self.task.constructors.of_sort(symbols, sort).into_iter().flat_map(|(_, rank)| rank.args.clone())
+        };
+        let is_nested = |sort: Sort| {
+            parts(sort).all(|part| !symbols.fits(sort, part)) && parts(sort).any(|part| parts(part).next().is_some())
+        };
         let mut shown = vec![cube.state];
-        let mut facts: Vec<Vec<Variable>> = cube.facts().iter().filter(|fact| fact.holds).map(|fact| fact.atom().variables()).collect();
+        let mut facts: Vec<Vec<Variable>> =
+            cube.facts().iter().filter(|fact| fact.holds).map(|fact| fact.atom().variables()).collect();
         for variables in facts.extract_if(.., |variables| variables.contains(&cube.state)) {
             shown.extend(variables);
         }
-        let follows = |variable: &Variable| facts.iter().any(|variables| variables.contains(variable) && variables.iter().any(|other| shown.contains(other) && is_nested(other.sort)));
-        cube.variables().iter().all(|variable| shown.contains(variable) || !is_nested(variable.sort) || follows(variable))
+        let follows = |variable: &Variable| {
+            facts.iter().any(|variables| {
+                variables.contains(variable)
+                    && variables.iter().any(|other| shown.contains(other) && is_nested(other.sort))
+            })
+        };
+        cube.variables()
+            .iter()
+            .all(|variable| shown.contains(variable) || !is_nested(variable.sort) || follows(variable))
     }
 
     /// The lightest cube of these facts that no sample satisfies and that `is_wanted`.
-    pub fn guess(&mut self, facts: &[Fact], state: Variable, is_wanted: impl Fn(&Cube) -> bool) -> Result<Option<Cube>, Spent> {
+    pub fn guess(
+        &mut self,
+        facts: &[Fact],
+        state: Variable,
+        is_wanted: impl Fn(&Cube) -> bool,
+    ) -> Result<Option<Cube>, Spent> {
         let mut all = literals::of_case(self.task, facts);
         all.extend([literals::distinctions(&all), literals::comparisons(self.task, &all, state)].concat());
-        all.retain(|literal| literals::depth(literal) <= self.bounds.depth && literals::offset(self.task, literal, state) <= MOST_OFFSET);
+        all.retain(|literal| {
+            literals::depth(literal) <= self.bounds.depth && literals::offset(self.task, literal, state) <= MOST_OFFSET
+        });
         all.truncate(MOST_LITERALS_OF_CASE);
         let whole = Cube { state, literals: all };
         let facts = whole.facts();
         let variables: Vec<Variable> = whole.variables().into_iter().filter(|&variable| variable != state).collect();
         let bits = |literal: &Literal| {
-            let places = literal.variables().into_iter().filter_map(|own| variables.iter().position(|&known| known == own));
+            let places =
+                literal.variables().into_iter().filter_map(|own| variables.iter().position(|&known| known == own));
             places.fold(0, |bits, place| bits | 1 << place.min(63))
         };
         let members = |set: Set| (0..facts.len()).filter(move |index| set >> index & 1 == 1);
-        let weights: Vec<usize> = whole.literals.iter().map(|literal| literal.weight() + WEIGHT_OF_OFFSET * literals::offset(self.task, literal, state)).collect();
+        let weights: Vec<usize> = whole
+            .literals
+            .iter()
+            .map(|literal| literal.weight() + WEIGHT_OF_OFFSET * literals::offset(self.task, literal, state))
+            .collect();
         let mut candidates = sets(&whole.literals.iter().map(bits).collect::<Vec<u64>>(), self.bounds.variables);
         candidates.sort_by_cached_key(|&(set, used)| {
             members(set).map(|index| weights[index]).sum::<usize>() + WEIGHT_OF_VARIABLE * used.count_ones() as usize
@@ -101,7 +127,8 @@ impl Guesser<'_, '_> {
                 return Ok(Some(cube));
             };
             let satisfied = self.oracle.satisfied(&witness, &facts, self.budget)?;
-            satisfiable.push(satisfied.iter().enumerate().fold(set, |set, (index, &holds)| set | Set::from(holds) << index));
+            satisfiable
+                .push(satisfied.iter().enumerate().fold(set, |set, (index, &holds)| set | Set::from(holds) << index));
         }
         Ok(None)
     }
@@ -127,10 +154,16 @@ impl Guesser<'_, '_> {
             }
             let is_enumerated = self.task.constructors.enumeration(symbols, symbols.sort_of(&term)).is_some();
             let left_out = constants.len() - values.len();
-            let is_turned = holds && is_enumerated && left_out > 0 && 2 * left_out < values.len() && left_out + others <= MOST_CONSTANTS;
+            let is_turned = holds
+                && is_enumerated
+                && left_out > 0
+                && 2 * left_out < values.len()
+                && left_out + others <= MOST_CONSTANTS;
             holds ^= is_turned;
             if holds {
-                values.truncate(std::env::var("W").map_or(MOST_CONSTANTS, |w| w.parse().unwrap()).saturating_sub(others).max(1));
+                values.truncate(
+                    std::env::var("W").map_or(MOST_CONSTANTS, |w| w.parse().unwrap()).saturating_sub(others).max(1),
+                );
             }
             let values = constants.into_iter().filter(|constant| values.contains(constant) != is_turned).collect();
             cube.literals[index] = Literal::Among { term, values, holds };

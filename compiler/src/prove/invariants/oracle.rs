@@ -47,7 +47,13 @@ pub struct Oracle<'o> {
 
 impl<'o> Oracle<'o> {
     /// `samples` is the number of processes, agents and so on.
-    pub fn new(task: &'o Task<'o>, sort: Sort, samples: usize, origin: Origin, budget: &Budget) -> Result<Oracle<'o>, Spent> {
+    pub fn new(
+        task: &'o Task<'o>,
+        sort: Sort,
+        samples: usize,
+        origin: Origin,
+        budget: &Budget,
+    ) -> Result<Oracle<'o>, Spent> {
         let mut world = World::new(task, sort, Size { samples, is_rich: false }, origin);
         world.decide_equalities(task, origin);
         let model = Model::new(task, sort, world);
@@ -62,7 +68,8 @@ impl<'o> Oracle<'o> {
         };
         let runs = budget.map(SOURCES.to_vec(), STEPS_PER_SOURCE, collect);
         let context = model.world.context(task);
-        let mut oracle = Oracle { task, model, context, samples: Vec::new(), observed: FxHashSet::default(), heap_bytes: 0 };
+        let mut oracle =
+            Oracle { task, model, context, samples: Vec::new(), observed: FxHashSet::default(), heap_bytes: 0 };
         runs.into_iter().flatten().try_for_each(|run| oracle.add(run, budget))?;
         Rng::with_seed(1).shuffle(&mut oracle.samples);
         Ok(oracle)
@@ -87,7 +94,13 @@ impl<'o> Oracle<'o> {
     }
 
     /// Values for which no fact is false in some sample, with one for each of `wanted` too.
-    pub fn witness(&mut self, facts: &[Fact], state: Variable, wanted: &[Variable], budget: &Budget) -> Result<Option<Witness>, Spent> {
+    pub fn witness(
+        &mut self,
+        facts: &[Fact],
+        state: Variable,
+        wanted: &[Variable],
+        budget: &Budget,
+    ) -> Result<Option<Witness>, Spent> {
         if self.heap_bytes > MOST_HEAP_BYTES {
             self.start_afresh(budget)?;
         }
@@ -100,7 +113,13 @@ impl<'o> Oracle<'o> {
         budget.spend(0).map(|()| None)
     }
 
-    fn search(&mut self, query: &Query, state: Variable, is_rich: bool, budget: &Budget) -> Result<Option<Witness>, Spent> {
+    fn search(
+        &mut self,
+        query: &Query,
+        state: Variable,
+        is_rich: bool,
+        budget: &Budget,
+    ) -> Result<Option<Witness>, Spent> {
         for first in (0..self.samples.len()).step_by(SAMPLES_PER_QUESTION) {
             let mut tries = 0;
             let found = ask(&mut self.context, budget, |machine| {
