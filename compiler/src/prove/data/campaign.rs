@@ -129,8 +129,11 @@ impl<'a> Campaign<'a> {
     /// Makes the scripts for a lemma, with as few others as may be. That is not charged to the current stage.
     fn hand_in(&mut self, lemma: usize) -> bool {
         let allowance = std::mem::replace(&mut self.simplifier.theory.allowance, u64::MAX);
+        // A lemma of the solver's would be newer than the one that it serves.
+        let solver = self.simplifier.theory.solver.take();
         // Without steps to prune it, the proof stands as it is.
         let _ = self.prune(lemma);
+        self.simplifier.theory.solver = solver;
         self.simplifier.theory.allowance = allowance;
         self.write_down(lemma)
     }

@@ -16,7 +16,8 @@ use crate::prove::task::Task;
 
 /// A law about two values of a loose sort often fails for three.
 const SAMPLES_PER_SORT: usize = 3;
-const MOST_CALLS: u32 = 4_000;
+/// For one value.
+const MOST_STEPS: u64 = 25_000;
 const MOST_DEPTH: u32 = 1_000;
 const LARGEST_VALUE: u32 = 400;
 /// The size of the values that are drawn for calls without one.
@@ -29,7 +30,8 @@ pub struct Model<'a> {
     /// By the index of a call.
     results: Vec<Option<Term>>,
     runaways: FxHashSet<Term>,
-    calls_left: u32,
+    /// The work at which the current evaluation is given up.
+    most_work: u64,
     depth: u32,
 }
 
@@ -39,7 +41,7 @@ impl<'a> Model<'a> {
         let values = Values::new(task.symbols(), task.constructors, SAMPLES_PER_SORT).with_numbers_of(mentioned);
         let ops = task.symbols().all_ops().map(|(op, _)| op);
         let values = values.with_operators(ops.filter(|&op| theory.is_tag(op)));
-        Model { values, seed: 0, results: Vec::new(), runaways: FxHashSet::default(), calls_left: 0, depth: 0 }
+        Model { values, seed: 0, results: Vec::new(), runaways: FxHashSet::default(), most_work: 0, depth: 0 }
     }
 
     /// Becomes another model, which draws other values.
@@ -74,7 +76,7 @@ impl<'a> Model<'a> {
 
     /// The value of a term whose variables have these values. It stops at the variables that have none.
     pub fn value(&mut self, theory: &mut Theory, term: Term, bindings: &[(Term, Term)]) -> Option<Term> {
-        self.calls_left = MOST_CALLS;
+        self.most_work = theory.terms.work + MOST_STEPS;
         self.depth = 0;
         self.evaluate(theory, term, bindings).ok()
     }
@@ -88,7 +90,7 @@ impl<'a> Model<'a> {
         if self.runaways.contains(&call) {
             return None;
         }
-        self.calls_left = MOST_CALLS;
+        self.most_work = theory.terms.work + MOST_STEPS;
         self.depth = 0;
         let result = if op.is_connective() { self.evaluate(theory, call, &[]) } else { self.call(theory, op, args) };
         if result.is_err() {
@@ -128,10 +130,9 @@ impl<'a> Model<'a> {
         if let Some(&Some(known)) = self.results.get(call.index()) {
             return Ok(known);
         }
-        if self.calls_left == 0 || self.depth > MOST_DEPTH {
+        if theory.terms.work > self.most_work || self.depth > MOST_DEPTH {
             return Err(Runaway);
         }
-        self.calls_left -= 1;
         self.depth += 1;
         let result = if theory.terms.op(call) == Some(op) { self.rewrite(theory, op, call)? } else { call };
         self.depth -= 1;

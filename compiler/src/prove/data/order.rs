@@ -9,6 +9,9 @@ use rustc_hash::FxHashMap;
 use crate::prove::data::terms::Term;
 use crate::prove::data::theory::Theory;
 
+/// A larger table of comparisons no longer fits the cache, and is slower than comparing again.
+const MOST_REMEMBERED: usize = 100_000;
+
 pub struct Order {
     /// By operator. A function is above those that it calls, and all are above the constructors.
     heights: Vec<usize>,
@@ -56,6 +59,9 @@ impl Order {
         } else {
             left_args.iter().any(|&arg| arg == right || self.is_greater(theory, arg, right))
         };
+        if self.known.len() >= MOST_REMEMBERED {
+            self.known.clear();
+        }
         self.known.insert((left, right), is_greater);
         is_greater
     }

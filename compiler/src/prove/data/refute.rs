@@ -18,6 +18,8 @@ use crate::prove::task::{Findings, Refutation, Task};
 /// Each round tries this many instances in each of the three ways, times its number.
 const TRIALS_PER_ROUND: usize = 300;
 const ROUNDS: usize = 12;
+/// Where one case alone stays open, narrowing would make ever longer lists.
+const LARGEST_REFINEMENT: u32 = 64;
 /// A search ends when the machine has rejected this many of the model's counterexamples.
 const MOST_REJECTIONS: usize = 40;
 
@@ -88,6 +90,7 @@ impl Search<'_, '_> {
             }
         }
         for _ in 0..trials {
+            self.theory.pay()?;
             let Some(values) = self.narrow() else { continue };
             if let Some(found) = self.try_values(&values)? {
                 return Ok(Some(found));
@@ -133,6 +136,9 @@ impl Search<'_, '_> {
         let mut holes = self.theory.terms.variables(values.iter().copied());
         if verdict == Term::FALSE {
             return self.filled(&values, holes, Bindings::new());
+        }
+        if values.iter().any(|&value| self.theory.terms.size(value) > LARGEST_REFINEMENT) {
+            return None;
         }
         let mut awaited = Vec::new();
         self.theory.add_awaited(verdict, &mut awaited);

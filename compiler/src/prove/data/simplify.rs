@@ -15,6 +15,7 @@ use crate::prove::data::theory::{Runaway, Theory};
 const MOST_REWRITES: u32 = 2_000;
 const MOST_DEPTH: u32 = 300;
 const LARGEST_TERM: u32 = 600;
+const MOST_REMEMBERED: usize = 500_000;
 
 /// The facts of a case as rules without variables: the left side, then the right one and why.
 pub type Rules = FxHashMap<Term, (Term, Reason)>;
@@ -92,6 +93,9 @@ impl<'a> Simplifier<'a> {
     }
 
     pub fn simplify(&mut self, term: Term, rules: &Rules) -> Result<Simplified, Runaway> {
+        if self.steps.len() > MOST_REMEMBERED {
+            self.steps.clear();
+        }
         self.known.clear();
         self.guards.clear();
         self.rewrites_left = MOST_REWRITES;

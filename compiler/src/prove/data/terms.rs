@@ -150,11 +150,16 @@ impl<'a> Terms<'a> {
     }
 
     /// Connectives keep the order of their operands, which is how people read them.
-    pub fn app(&mut self, op: Op, args: &[Term]) -> Term {
+    fn keeps_order(&self, op: Op) -> bool {
         let theory = &self.symbols.op(op).theory;
-        if theory.is_free() || op.is_connective() || theory.domain.is_some() {
+        theory.is_free() || op.is_connective() || theory.domain.is_some()
+    }
+
+    pub fn app(&mut self, op: Op, args: &[Term]) -> Term {
+        if self.keeps_order(op) {
             return self.intern(op, args);
         }
+        let theory = &self.symbols.op(op).theory;
         let identity = theory.identity.as_deref().map(|identity| self.import(identity));
         let mut flat = Args::new();
         for &arg in args.iter().filter(|&&arg| Some(arg) != identity) {
@@ -164,6 +169,7 @@ impl<'a> Terms<'a> {
                 flat.push(arg);
             }
         }
+        self.work += flat.len() as u64 / 2;
         if theory.comm {
             flat.sort_unstable();
         }
@@ -206,7 +212,9 @@ impl<'a> Terms<'a> {
 
     pub fn import(&mut self, tree: &Tree) -> Term {
         if let Tree::App(op, args) = tree {
-            let args: Args = args.iter().map(|arg| self.import(arg)).collect();
+            let is_flat = self.symbols.op(*op).theory.assoc && !self.keeps_order(*op);
+            let args = if is_flat { tree.operands(*op) } else { args.iter().collect() };
+            let args: Args = args.into_iter().map(|arg| self.import(arg)).collect();
             return self.app(*op, &args);
         }
         if let Some(&known) = self.leaf_terms.get(tree) {

@@ -15,7 +15,7 @@ use crate::prove::smt::Solver;
 use crate::prove::task::Task;
 
 /// More terms than this would take the run near its limit on memory.
-const MOST_TERMS: usize = 12_000_000;
+const MOST_TERMS: usize = 6_000_000;
 /// The limit of one question to the machine.
 const MOST_REWRITES: u64 = 50_000;
 /// What a question costs before its first rewrite.
@@ -216,8 +216,11 @@ impl<'a> Theory<'a> {
             return Ok(None);
         }
         if !self.delegated.contains_key(&term) {
-            let reduced = self.reduce(&self.terms.tree(term))?;
-            let reduced = self.terms.import(&reduced);
+            self.terms.work += u64::from(self.terms.size(term));
+            self.context.push();
+            let reduced = self.reduce(&self.terms.tree(term));
+            self.context.pop();
+            let reduced = self.terms.import(&reduced?);
             self.delegated.insert(term, reduced);
         }
         Ok(Some(self.delegated[&term]).filter(|&reduced| reduced != term))
