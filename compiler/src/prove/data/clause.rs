@@ -59,7 +59,9 @@ impl Clause {
 
     /// Small clauses come first in this order, and among those the general ones.
     pub fn complexity(&self, terms: &Terms) -> (u32, Reverse<usize>) {
-        (self.size(terms), Reverse(self.variables(terms).len()))
+        // A law that takes an atom apart gives those with premises about that atom, so it goes before them.
+        let takes_apart = self.premises.is_empty() && terms.op(self.right).is_some_and(Op::is_connective);
+        (if takes_apart { terms.size(self.left) } else { self.size(terms) }, Reverse(self.variables(terms).len()))
     }
 
     /// A premise that only gives a variable a value: its position, the variable and the value.
@@ -131,7 +133,8 @@ impl Clause {
     /// The same clause with the larger side first and its variables numbered, so that most variants are equal.
     pub fn canonical(&self, terms: &mut Terms) -> Clause {
         let mut clause = self.clone();
-        let weight = |side: Term| (side.as_boolean().is_none(), terms.size(side), terms.op(side));
+        let is_atom = |side: Term| side.as_boolean().is_none() && !terms.op(side).is_some_and(Op::is_connective);
+        let weight = |side: Term| (is_atom(side), side.as_boolean().is_none(), terms.size(side), terms.op(side));
         if weight(clause.left) < weight(clause.right) {
             std::mem::swap(&mut clause.left, &mut clause.right);
         }

@@ -1,6 +1,7 @@
-//! Guesses laws with premises, from the terms that [exploration](super::explore) has built.
+//! Guesses laws with premises or connectives, from the terms that [exploration](super::explore) has built.
 
-use cafe_runtime::signature::Sort;
+use cafe_runtime::signature::{Op, Sort};
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use crate::prove::data::clause::Clause;
@@ -42,16 +43,37 @@ fn literals(explorer: &Explorer, largest: usize) -> Vec<Literal> {
     atoms.flat_map(both).collect()
 }
 
-/// Laws whose conclusions have terms up to this size.
+/// Laws with connectives, and those with premises whose conclusions have terms up to this size.
 pub fn guesses(theory: &mut Theory, explorer: &Explorer, size: usize) -> Vec<Clause> {
     let mut premises = literals(explorer, LARGEST_PREMISE);
     premises.retain(|premise| premise.holds.count_ones() >= FEWEST_TESTS);
     let mut found = Vec::new();
+    add_disjunctions(theory, &premises, &literals(explorer, explorer.size()), &mut found);
     add_implications(theory, &premises, &literals(explorer, size), &mut found);
     // What an equality gives, rewriting gives too.
     premises.retain(|premise| !premise.value || theory.terms.sides(premise.atom).is_none());
     premises.iter().for_each(|premise| add_equations(theory, explorer, premise, size, &mut found));
     worth_trying(theory, found)
+}
+
+/// Guesses that an atom is the `or`, or the `and`, of two smaller ones.
+fn add_disjunctions(theory: &mut Theory, parts: &[Literal], wholes: &[Literal], found: &mut Vec<Clause>) {
+    let terms = &mut theory.terms;
+    for whole in wholes {
+        terms.work += parts.len() as u64;
+        let variables = terms.variables([whole.atom]);
+        let is_part = |part: &&Literal| {
+            let has_no_others = terms.variables([part.atom]).iter().all(|own| variables.contains(own));
+            let is_smaller = terms.size(part.atom) < terms.size(whole.atom);
+            part.value == whole.value && part.holds & whole.fails == 0 && is_smaller && has_no_others
+        };
+        let parts: Vec<&Literal> = parts.iter().filter(is_part).collect();
+        let mut pairs = parts.into_iter().tuple_combinations();
+        if let Some((first, second)) = pairs.find(|(first, second)| first.fails & second.fails & whole.holds == 0) {
+            let connective = if whole.value { Op::OR } else { Op::AND };
+            found.push(Clause::equation(whole.atom, terms.app(connective, &[first.atom, second.atom])));
+        }
+    }
 }
 
 fn add_implications(theory: &mut Theory, premises: &[Literal], conclusions: &[Literal], found: &mut Vec<Clause>) {
