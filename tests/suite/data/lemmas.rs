@@ -82,7 +82,7 @@ fn exploration_finds_the_law_of_an_accumulator() {
 
 #[test]
 fn a_lemma_may_have_a_premise() {
-    assert!(proved(&with_goal(LISTS, "eq rising(order(X:L)) = true .")).contains(":goal { ceq ["));
+    assert!(proved(&with_goal(LISTS, "eq rising(order(X:L)) = true .")).contains(":goal { ceq [below"));
 }
 
 #[test]
@@ -91,9 +91,14 @@ fn a_law_that_no_order_orients_is_used_by_instances() {
 }
 
 #[test]
+fn a_symmetric_claim_is_its_own_hypothesis_both_ways_round() {
+    proved(&with_goal(LISTS, "eq size(join(X:L, Y:L)) = size(join(Y, X)) ."));
+}
+
+#[test]
 fn a_bag_is_empty_or_an_item_and_the_rest() {
     proved(&with_goal(BAGS, "eq size(X:Bag & Y:Bag) = size(X) + size(Y) ."));
-    assert!(new_lemmas(BAGS, "eq X:Bag within X = true .") > 0);
+    assert!(new_lemmas(BAGS, "eq X:Bag within X = true .") <= 2);
 }
 
 #[test]
