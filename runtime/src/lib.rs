@@ -34,6 +34,10 @@ pub mod wire;
 #[doc(inline)]
 pub use value::Error;
 
+#[cfg(feature = "kernel")]
+#[doc(hidden)]
+pub use cafe_kernel as kernel;
+
 /// What generated matchers refer to.
 #[doc(hidden)]
 pub mod prelude {

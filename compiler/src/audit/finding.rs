@@ -76,6 +76,8 @@ pub struct Finding {
     pub message: String,
     /// The reason in the `@trust` comment that accepts it.
     pub trusted: Option<Span>,
+    /// For missing cases: the empty span at which they belong, and their text.
+    pub repair: Option<(Span, String)>,
     /// A comment that covers one of these lines accepts it, as does one on the finding's own.
     pub(super) places: Vec<Origin>,
     /// A block or a proof is missing from the text. That stays so even if the kernel can do without it.
@@ -86,7 +88,7 @@ impl Finding {
     pub(super) fn new(check: Check, span: &Span, verdict: Verdict) -> Finding {
         let standing = if verdict.is_ok() { Standing::Verified } else { Standing::Assumed };
         let message = verdict.unwrap_or_else(|message| message);
-        Finding { check, standing, span: span.clone(), message, trusted: None, places: Vec::new(), is_hole: false }
+        Finding { check, standing, span: span.clone(), message, trusted: None, repair: None, places: Vec::new(), is_hole: false }
     }
 
     pub(super) fn refuted(check: Check, span: &Span, message: String) -> Finding {

@@ -51,7 +51,6 @@ pub struct Audit {
     pub theorems: Vec<Ruling>,
     /// Each holds the certified theorems of one module, with their lemmas.
     pub certificates: Vec<Certificate>,
-    assumptions: String,
 }
 
 /// The theorems of a plan with all their findings.
@@ -70,7 +69,8 @@ impl<'p> Examination<'p> {
         };
         // A gap that the user has accepted does not keep a theorem from serving as a lemma.
         apply_trust(&mut theorems);
-        lemmas::trace(&mut theorems);
+        lemmas::trace(&mut theorems, &trust);
+        theorems.iter_mut().for_each(|theorem| theorem.pin_trusted_instances(&trust));
         apply_trust(&mut theorems);
         parallel::map(theorems.iter_mut().collect(), Theorem::try_to_refute);
         if depth == Depth::Checks {
@@ -82,7 +82,8 @@ impl<'p> Examination<'p> {
         }
         let batches = certificates::certify_all(&theorems, &trust);
         let evidence = certificates::judge(&mut theorems, &batches, &trust);
-        Examination { theorems, evidence, certificates: batches.into_iter().map(|batch| batch.certificate).collect() }
+        let certificates = batches.into_iter().map(|batch| batch.certificate);
+        Examination { theorems, evidence, certificates: certificates.filter(|kept| !kept.claims.is_empty()).collect() }
     }
 }
 
@@ -95,17 +96,20 @@ impl Audit {
     pub fn to_depth(plan: &Plan, outcomes: &[Outcome], limits: Limits, depth: Depth) -> Audit {
         let leaves = Leaves { cases: &plan.cases, outcomes: outcomes.iter().map(Some).collect(), limits };
         let examination = Examination::new(Subject::new(plan, limits), &leaves, depth);
-        let assumptions = report::assumptions(plan, &examination);
-        let mut theorems = report::rulings(&examination);
-        theorems.sort_by_key(|ruling| source_order(plan, &ruling.span));
+        let theorems = report::rulings(plan, &examination);
         let mut findings: Vec<Finding> =
             examination.theorems.into_iter().flat_map(|theorem| theorem.findings).collect();
         findings.sort_by_key(|finding| source_order(plan, &finding.span));
-        Audit { findings, theorems, certificates: examination.certificates, assumptions }
+        Audit { findings, theorems, certificates: examination.certificates }
     }
 
     /// For each theorem, what it rests on.
     pub fn assumptions(&self) -> String {
-        self.assumptions.clone()
+        let mut text = String::new();
+        for ruling in &self.theorems {
+            text += &format!("{}: {}\n", ruling.span.origin(), ruling.statement);
+            ruling.grounds.iter().for_each(|line| text += &format!("  {line}\n"));
+        }
+        text
     }
 }

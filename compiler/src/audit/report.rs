@@ -32,6 +32,12 @@ pub struct Ruling {
     pub claims: Vec<(usize, usize)>,
     /// The reasons in the `@trust` comments that its certificate, or that of a lemma, has as axioms.
     pub trusted: Vec<String>,
+    /// Its findings that are not verified.
+    pub objections: Vec<Finding>,
+    /// A line for each lemma that it uses, directly or not, and for each thing that it or they take for granted.
+    pub grounds: Vec<String>,
+    /// If it is refuted: a block that reduces to `false`.
+    pub counterexample: Option<String>,
 }
 
 impl Ruling {
@@ -44,11 +50,17 @@ impl Ruling {
     }
 }
 
-pub(super) fn rulings(examination: &Examination) -> Vec<Ruling> {
-    let ruling = |(theorem, evidence): (&Theorem, &Option<Evidence>)| {
-        let trusted: BTreeSet<&String> =
-            evidence.iter().flat_map(|evidence| &evidence.trusted).map(|trusted| &trusted.reason).collect();
-        Ruling {
+/// One for each theorem, in source order.
+pub(super) fn rulings(plan: &Plan, examination: &Examination) -> Vec<Ruling> {
+    let direct: Vec<BTreeSet<usize>> = examination.theorems.iter().map(|theorem| theorem.lemmas().collect()).collect();
+    let mut rulings = Vec::new();
+    for (index, (theorem, evidence)) in examination.theorems.iter().zip(&examination.evidence).enumerate() {
+        if theorem.kind == Kind::Examples {
+            continue;
+        }
+        let trusted = evidence.iter().flat_map(|evidence| &evidence.trusted);
+        let reasons: BTreeSet<String> = trusted.map(|trusted| trusted.reason.clone()).collect();
+        rulings.push(Ruling {
             name: theorem.name.into(),
             span: theorem.span.clone(),
             statement: theorem.title.clone(),
@@ -58,11 +70,14 @@ pub(super) fn rulings(examination: &Examination) -> Vec<Ruling> {
                 None => Standing::Assumed,
             },
             claims: evidence.as_ref().map_or(Vec::new(), |evidence| evidence.claims.clone()),
-            trusted: trusted.into_iter().cloned().collect(),
-        }
-    };
-    let all = examination.theorems.iter().zip(&examination.evidence);
-    all.filter(|(theorem, _)| theorem.kind != Kind::Examples).map(ruling).collect()
+            trusted: reasons.into_iter().collect(),
+            objections: theorem.findings.iter().filter(|finding| finding.standing != Standing::Verified).cloned().collect(),
+            grounds: grounds(examination, &direct, index),
+            counterexample: theorem.witness.as_ref().map(|witness| witness.text.clone()),
+        });
+    }
+    rulings.sort_by_key(|ruling| source_order(plan, &ruling.span));
+    rulings
 }
 
 /// One line for each check of a theorem that is not verified.
@@ -80,7 +95,7 @@ fn open_checks(theorem: &Theorem) -> impl Iterator<Item = String> {
 }
 
 /// One line for each thing that a certificate takes for granted, apart from definitions.
-fn grounds(theorem: &Theorem, evidence: &Evidence) -> Vec<String> {
+fn premises(theorem: &Theorem, evidence: &Evidence) -> Vec<String> {
     let locale = &theorem.locale;
     let laws = evidence
         .laws
@@ -95,33 +110,25 @@ fn grounds(theorem: &Theorem, evidence: &Evidence) -> Vec<String> {
     given.chain(laws).chain(evidence.constructors.iter().cloned()).chain(warnings).collect()
 }
 
-/// For each theorem: the lemmas that it uses, directly or not, and what they or it leave open.
-pub(super) fn assumptions(plan: &Plan, examination: &Examination) -> String {
+/// See [`Ruling::grounds`]. `direct` has the lemmas of each theorem.
+fn grounds(examination: &Examination, direct: &[BTreeSet<usize>], index: usize) -> Vec<String> {
     let theorems = &examination.theorems;
-    let direct: Vec<BTreeSet<usize>> = theorems.iter().map(|theorem| theorem.lemmas().collect()).collect();
-    let mut order: Vec<usize> = (0..theorems.len()).collect();
-    order.sort_by_key(|&index| source_order(plan, &theorems[index].span));
-    let describe = |index: usize| {
-        let theorem = &theorems[index];
-        let mut used = BTreeSet::from([index]);
-        let mut pending = vec![index];
-        while let Some(next) = pending.pop() {
-            pending.extend(direct[next].iter().filter(|&&lemma| used.insert(lemma)));
-        }
-        let lemmas = used.iter().filter(|&&lemma| lemma != index).map(|&lemma| &theorems[lemma]);
-        let mut lines: Vec<String> =
-            lemmas.map(|lemma| format!("uses {}: {}", lemma.span.origin(), lemma.title)).collect();
-        let mut open: Vec<String> = used.iter().flat_map(|&next| open_checks(&theorems[next])).collect();
-        open.extend((!theorem.is_finished).then(|| "its proof has a leaf that does not hold".into()));
-        if open.is_empty() {
-            open.push(format!("rests only on the equations of {}", theorem.locale.spec.flat.module.name));
-        }
-        lines.extend(open);
-        lines.extend(examination.evidence[index].iter().flat_map(|evidence| grounds(theorem, evidence)));
-        let body: String = lines.iter().map(|line| format!("  {line}\n")).collect();
-        format!("{}: {}\n{body}", theorem.span.origin(), theorem.title)
-    };
-    parallel::map(order, describe).concat()
+    let theorem = &theorems[index];
+    let mut used = BTreeSet::from([index]);
+    let mut pending = vec![index];
+    while let Some(next) = pending.pop() {
+        pending.extend(direct[next].iter().filter(|&&lemma| used.insert(lemma)));
+    }
+    let lemmas = used.iter().filter(|&&lemma| lemma != index).map(|&lemma| &theorems[lemma]);
+    let mut lines: Vec<String> = lemmas.map(|lemma| format!("uses {}: {}", lemma.span.origin(), lemma.title)).collect();
+    let mut open: Vec<String> = used.iter().flat_map(|&next| open_checks(&theorems[next])).collect();
+    open.extend((!theorem.is_finished).then(|| "its proof has a leaf that does not hold".into()));
+    if open.is_empty() {
+        open.push(format!("rests only on the equations of {}", theorem.locale.spec.flat.module.name));
+    }
+    lines.extend(open);
+    lines.extend(examination.evidence[index].iter().flat_map(|evidence| premises(theorem, evidence)));
+    lines
 }
 
 /// The test of one check in one file. If it has a witness, it reduces that when it runs.
@@ -155,6 +162,7 @@ pub struct Tests {
     pub checks: Vec<Case>,
     pub theorems: Vec<Ruling>,
     pub certificates: Vec<Certificate>,
+    pub is_strict: bool,
 }
 
 impl Tests {
@@ -174,7 +182,8 @@ impl Tests {
         };
         Tests {
             checks: groups.into_iter().map(test).collect(),
-            theorems: rulings(&examination),
+            theorems: rulings(plan, &examination),
+is_strict: strict,
             certificates: examination.certificates,
         }
     }

@@ -8,7 +8,7 @@ use cafe_runtime::tree::{Axiom, Relation, Tree};
 use rustc_hash::FxHashSet;
 
 use crate::automata::Executable;
-use crate::logic::{Constructors, Definitions, formula, orders};
+use crate::logic::{Constructors, Definitions, constructors, formula, orders};
 use crate::modules::{Provenance, Term};
 
 #[derive(Clone)]
@@ -69,6 +69,13 @@ impl Spec {
             && self.flat.numbering.signature.ops.get(op.0 as usize).is_some_and(is_plain)
             && !self.constructors.is_unmarked(op)
             && !self.definitions.is_defined(op)
+    }
+
+    /// Whether this constant of a `mod!` is a value only because it stands there, beside operators marked `constr`.
+    pub fn is_stray(&self, op: Op) -> bool {
+        let symbols = self.flat.symbols();
+        let has_marks = || !constructors::marked(symbols, symbols.op(op).top().result).is_empty();
+        self.constructors.is_unmarked(op) && symbols.op(op).arity() == 0 && !symbols.op(op).is_constructor() && has_marks()
     }
 
     fn find_abbreviations(&self, unspecified: &FxHashSet<Op>, claimed: &FxHashSet<Op>) -> FxHashSet<Op> {

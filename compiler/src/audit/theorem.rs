@@ -10,6 +10,7 @@ use cafe_runtime::tree::{Axiom, Name, Origin, Tree, Variable};
 use crate::audit::ground::Witness;
 use crate::audit::lemmas::Bridge;
 use crate::audit::locale::Locale;
+use crate::audit::trust::Trust;
 use crate::audit::{Check, Finding, Standing};
 use crate::logic::{Fact, Substitution};
 use crate::source::Span;
@@ -35,6 +36,12 @@ pub struct Theorem<'p> {
     pub literal: Vec<Tree>,
     /// The variables of those formulas that a search or `:=` binds.
     pub bound: Vec<Variable>,
+    /// Its first statement is the conclusion of a block that assumes nothing but lemmas.
+    pub is_plainly_stated: bool,
+    /// The constants of the module that its variables stand for.
+    pub constants: Substitution,
+    /// Those of them that it is proved for alone, as a comment accepts a lemma only there.
+    pub pinned: Substitution,
     pub findings: Vec<Finding>,
     pub witness: Option<Witness>,
 }
@@ -146,6 +153,8 @@ pub enum Role {
     Lemma,
     /// The same; but it may be meant as a condition on the theorem's constants, so values that break it refute nothing.
     Premise,
+    /// A premise without variables in the block of a goal: one case, where nothing covers the other.
+    Case,
     /// `:embed` has made an equation of it, which the proof may not need.
     Embedded,
     /// An attribute that a block or `:embed` has given to an operator of the module.
@@ -235,6 +244,9 @@ impl<'p> Theorem<'p> {
             refutable: Vec::new(),
             literal: Vec::new(),
             bound: Vec::new(),
+            is_plainly_stated: false,
+constants: Substitution::new(),
+pinned: Substitution::new(),
             findings: Vec::new(),
             witness: None,
         }
@@ -259,6 +271,18 @@ impl<'p> Theorem<'p> {
     /// Whether its text is a whole proof, as far as can be seen without the kernel.
     pub fn is_whole(&self) -> bool {
         self.is_finished && !self.findings.iter().any(|finding| finding.is_hole && finding.fails(true))
+    }
+
+    /// A comment before an `:init` accepts that one instance, and not the same for other values of the module's constants.
+    pub fn pin_trusted_instances(&mut self, trust: &Trust) {
+        let is_accepted = |used: &&Use| {
+            let is_whole = used.stated.as_ref().is_some_and(|(origin, ..)| !used.is_inline && trust.stands_before(*origin));
+            used.is_doubtful && used.guard.is_none() && !is_whole && trust.reason([used.span.origin()]).is_some() && used.span != self.span
+        };
+        let instances: Vec<&Tree> = self.uses.iter().filter(is_accepted).flat_map(|used| &used.formula).collect();
+        let is_pinned = |(variable, _): &&(Variable, Tree)| instances.iter().any(|instance| instance.contains(&Tree::Var(*variable)));
+        self.pinned = self.constants.iter().filter(is_pinned).cloned().collect();
+        self.refutable.iter_mut().for_each(|formula| *formula = self.pinned.apply(formula));
     }
 
     /// The other theorems that it uses directly.

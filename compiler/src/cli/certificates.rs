@@ -8,7 +8,7 @@ use cafe_kernel::{Certificate, Rejection, Theorem};
 
 use crate::cli::text::{BAD, GOOD, count, paint};
 use crate::cli::{Exit, show};
-use crate::plan::identifier;
+use crate::codegen::certificate_file;
 use crate::source::Diagnostic;
 
 const EXTENSION: &str = "cert";
@@ -32,9 +32,8 @@ pub fn write(certificates: &[Certificate], folder: &Path) -> io::Result<()> {
     let write_all = || {
         fs::create_dir_all(folder)?;
         files_in(folder)?.into_iter().filter(|path| is_ours(path)).try_for_each(fs::remove_file)?;
-        for (number, certificate) in (1..).zip(certificates.iter().filter(|certificate| !certificate.claims.is_empty()))
-        {
-            let name = format!("{number:04}_{}.{EXTENSION}", identifier(&certificate.module));
+        for (index, certificate) in certificates.iter().enumerate() {
+            let name = certificate_file(index, &certificate.module);
             let mut file = BufWriter::new(File::create(folder.join(name))?);
             write!(file, "{certificate}")?;
             file.flush()?;

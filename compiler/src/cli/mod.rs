@@ -2,6 +2,7 @@
 
 mod arguments;
 mod bless;
+mod build;
 mod certificates;
 mod check;
 mod children;
@@ -27,8 +28,7 @@ use std::sync::Arc;
 
 use clap::Parser;
 
-use crate::codegen::{Package, Runtime, package, runtime_files, write_files};
-use crate::plan::{Options, Plan, identifier};
+use crate::plan::{Options, Plan};
 use crate::source::Diagnostic;
 use arguments::{Arguments, Command, Format, Input};
 use check::{Mode, check};
@@ -115,22 +115,8 @@ fn execute(command: &Command) -> io::Result<Exit> {
         }
         Command::Lint { input, options } => lint::lint(input, options),
         Command::Setup(command) => setup::execute(command).map(|()| Exit::Holds),
-        Command::Build { input, directory, strict, runtime } => with_plan(input, |plan| {
-            check::warn_if_empty(plan);
-            let (folder, limits) = (std::path::absolute(directory)?, input.limits());
-            let name = identifier(&format!("proofs {}", folder.file_name().unwrap_or_default().to_string_lossy()))
-                .replace('_', "-");
-            let runtime =
-                runtime.clone().map_or_else(|| Runtime::Copied(runtime_files(cafe_runtime::SOURCES)), Runtime::At);
-            let audits = crate::audit::tests(plan, limits, *strict);
-            write_files(directory, &package(plan.cases.iter().chain(&audits), Package { name, runtime, limits }))?;
-            writeln!(
-                io::stdout(),
-                "wrote {} tests to {}; run `cargo test` there",
-                plan.cases.len() + audits.len(),
-                directory.display()
-            )?;
-            Ok(Exit::Holds)
-        }),
+        Command::Build { input, directory, strict, runtime } => {
+            with_plan(input, |plan| build::build(plan, input.limits(), directory, *strict, runtime.as_deref()))
+        }
     }
 }

@@ -4,9 +4,11 @@ mod matcher;
 mod package;
 mod plans;
 mod right_side;
+mod theorems;
 mod writer;
 
 pub use package::{Package, Runtime, package, runtime_files};
+pub use theorems::{add_theorems, certificate_file, kernel_files, theorem_tests};
 pub use writer::write_files;
 
 use cafe_runtime::machine::Limits;

@@ -14,7 +14,7 @@ use std::sync::Arc;
 
 use cafe_runtime::machine::Limits;
 use proc_macro2::{Delimiter, Group, Ident, TokenStream, TokenTree};
-use quote::{format_ident, quote};
+use quote::{ToTokens, format_ident, quote};
 
 use crate::automata::Executable;
 use crate::codegen::{Matchers, Tests, allowed_lints, tests};
@@ -160,8 +160,10 @@ fn items(plan: &mut Plan, input: &Input, settings: &Settings) -> Result<TokenStr
     // What the faces need is compiled always, and the rest only for tests.
     let for_faces: Vec<TokenStream> = matcher_items(&matchers, (0, 0)).collect();
     let counts = (matchers.units.len(), matchers.functions.len());
-    let audits = crate::audit::tests(plan, limits, settings.strict);
-    let tests = tests(plan.cases.iter().chain(&audits), &mut matchers, limits).into_iter().map(with_leaves);
+    let audit = crate::audit::Tests::new(plan, limits, settings.strict);
+    let texts: Vec<TokenStream> = audit.certificates.iter().map(|certificate| certificate.to_string().into_token_stream()).collect();
+    let theorems = crate::codegen::theorem_tests(&plan.cases, &audit, &quote!(::cafe_runtime::kernel), &texts);
+    let tests = tests(plan.cases.iter().chain(&audit.checks), &mut matchers, limits).into_iter().map(with_leaves);
     let for_tests = matcher_items(&matchers, counts);
     let condition = faces.is_empty().then(|| quote!(#[cfg(test)]));
     Ok(quote! {
@@ -174,6 +176,7 @@ fn items(plan: &mut Plan, input: &Input, settings: &Settings) -> Result<TokenStr
                 #(#[cfg(test)] #for_tests)*
             }
             #(#[cfg(test)] #tests)*
+            #[cfg(test)] #theorems
         }
         #(#faces)*
     })

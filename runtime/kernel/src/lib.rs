@@ -39,3 +39,8 @@ pub type Checked<T> = Result<T, &'static str>;
 fn require(holds: bool, otherwise: &'static str) -> Checked<()> {
     if holds { Ok(()) } else { Err(otherwise) }
 }
+
+/// This crate's own files, as pairs of path and text.
+#[cfg(feature = "sources")]
+#[doc(hidden)]
+pub const SOURCES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/sources.rs"));

@@ -1,5 +1,7 @@
 //! The audit and the lints.
 
+mod certificates;
+mod claims;
 mod lemmas;
 mod lint;
 mod orders;

@@ -145,7 +145,7 @@ impl<'t, 'p> Draft<'t, 'p> {
         if !is_owner && self.theorems[theorem].locale.is_local(tree) {
             return None;
         }
-        route.iter().try_fold(tree.clone(), |tree, bridge| bridge.carry(&tree))
+        route.iter().try_fold(self.theorems[theorem].pinned.apply(tree), |tree, bridge| bridge.carry(&tree))
     }
 
     /// The claim that restates a statement here. Its proof is written later.

@@ -15,7 +15,7 @@ use crate::parallel;
 /// What the kernel has derived a theorem from.
 #[derive(Default)]
 pub struct Evidence {
-    /// For each of its claims: the batch, and the place in that batch's certificate.
+    /// For each of its claims: the certificate, and the place in it.
     pub claims: Vec<(usize, usize)>,
     axioms: Vec<Axiom>,
     /// The equations among its axioms that are no definitions.
@@ -55,7 +55,11 @@ struct Refusal {
 /// For each theorem that was tried, what the kernel made of all its claims.
 fn outcomes(count: usize, batches: &[Batch]) -> Vec<Option<Result<Evidence, Refusal>>> {
     let mut outcomes: Vec<Option<Result<Evidence, Refusal>>> = (0..count).map(|_| None).collect();
-    for (number, batch) in batches.iter().enumerate() {
+    // Only the certificates that have a claim are kept, and numbered.
+    let mut kept = 0;
+    for batch in batches {
+        let number = kept;
+        kept += usize::from(!batch.certificate.claims.is_empty());
         for (theorem, claims) in &batch.members {
             let outcome = outcomes[*theorem].get_or_insert_with(|| Ok(Evidence::default()));
             for &claim in claims {

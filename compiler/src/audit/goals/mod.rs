@@ -21,7 +21,7 @@ use crate::audit::{Check, Finding, Standing, assumptions};
 use crate::logic::{Substitution, formula};
 use crate::proof::{Inference, Instance, Lineage, Node, NodeId, Proof, ROOT};
 use crate::source::Span;
-use sketch::Naming;
+use sketch::Trail;
 use splits::Split;
 
 struct Reader<'p> {
@@ -95,7 +95,8 @@ impl<'p> Reader<'p> {
             let is_accepted = trust.reason([instance.axiom.origin, instance.span.origin(), goal]).is_some();
             let is_stated =
                 || self.proof.block.iter().chain(self.proof.flat.axioms()).any(|axiom| *axiom == instance.axiom);
-            if is_accepted && is_stated() && self.guard(&instance.axiom).is_none() {
+            let is_about_goal = || instance.axiom.terms().all(|tree| self.locale().constants(tree).iter().all(|constant| self.constants.contains(constant)));
+            if is_accepted && (is_stated() || (instance.is_inline && is_about_goal())) && self.guard(&instance.axiom).is_none() {
                 trusted.push(&instance.axiom);
             }
         }
@@ -124,8 +125,16 @@ impl<'p> Reader<'p> {
             if matches!(inference, Inference::Complement | Inference::Instance(_) | Inference::Restatement) {
                 continue;
             }
-            for (check, verdict) in Split::new(proof, id, self.locale()).check(inference) {
-                self.note(check, span, verdict.map_err(|message| format!("in goal {}, {message}", node.name)));
+            let split = Split::new(proof, id, self.locale());
+            for (check, verdict) in split.check(inference) {
+                let is_gap = check == Check::Exhaustive && verdict.is_err();
+                let finding = self.note(check, span, verdict.map_err(|message| format!("in goal {}, {message}", node.name)));
+                if let (Inference::Cases(cases), Some(brace)) = (inference, span.text().rfind('}'))
+                    && is_gap
+                    && finding.repair.is_none()
+                {
+                    finding.repair = split.missing_cases(cases).map(|text| (span.of_part(&span.text()[brace..brace]), text));
+                }
             }
         }
     }
@@ -159,19 +168,25 @@ impl<'p> Reader<'p> {
         let proof = self.proof;
         let formulas: Option<Vec<Tree>> = proof.goal.iter().map(|sentence| self.locale().formula(sentence)).collect();
         let Some(formulas) = formulas else { return };
-        let naming = Naming::new(&proof.goal);
+        let trail = Trail::new(&proof.goal);
+        let of_module = self.constants.iter().filter(|constant| constant.op().is_some() && !self.locale().is_local(constant));
+        self.theorem.constants = of_module.filter_map(|constant| Some((trail.stated(self.locale(), constant).variable()?, constant.clone()))).collect();
         for (number, formula) in formulas.iter().enumerate() {
             let root = Lineage { sentence: number, values: Substitution::new(), is_closed: false };
-            let mut sketch = self.sketch(ROOT, &root, naming.clone());
+            let mut sketch = self.sketch(ROOT, &root, trail.clone());
             for axiom in assumed {
                 let is_about_constants =
                     axiom.terms().any(|tree| !self.locale().constants(&self.locale().spec.expand(tree)).is_empty());
-                let role = if is_about_constants { Role::Premise } else { Role::Lemma };
+                let role = match self.locale().fact(axiom) {
+                    Some(_) => Role::Case,
+                    None if is_about_constants => Role::Premise,
+                    None => Role::Lemma,
+                };
                 let mut used = assumptions::use_of_axiom(self.locale(), &proof.span, axiom, role);
-                self.add_guard(&mut used, axiom, &Substitution::new(), &naming, number);
+                self.add_guard(&mut used, axiom, &Substitution::new(), &trail, number);
                 sketch.uses.insert(0, self.theorem.add_use(used));
             }
-            let stated = naming.stated(self.locale(), formula);
+            let stated = trail.stated(self.locale(), formula);
             let mut statement = Statement::new(proof.span.origin(), stated.clone(), sketch);
             if let Some(guarded) = self.known.guarded.remove(&number) {
                 statement.guarded = Some(guarded.current);

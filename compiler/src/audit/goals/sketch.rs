@@ -9,18 +9,19 @@ use crate::audit::theorem::{Sketch, Step, freed};
 use crate::logic::Fact;
 use crate::proof::{Inference, Lineage, Node, NodeId};
 
-/// Which variable stands for each arbitrary constant on a path.
+/// A path through a proof tree: which variable stands for each arbitrary constant, and what the splits assume.
 #[derive(Clone)]
-pub(super) struct Naming {
+pub(super) struct Trail {
     /// The variables of the goal.
     written: Vec<Variable>,
     /// The constants that `tc` has made of those.
     introduced: Vec<(Tree, Variable)>,
+    facts: Vec<Fact>,
 }
 
-impl Naming {
-    pub fn new(goal: &[Axiom]) -> Naming {
-        Naming { written: goal.iter().flat_map(Axiom::variables).collect(), introduced: Vec::new() }
+impl Trail {
+    pub fn new(goal: &[Axiom]) -> Trail {
+        Trail { written: goal.iter().flat_map(Axiom::variables).collect(), introduced: Vec::new(), facts: Vec::new() }
     }
 
     fn variable(&self, locale: &Locale, constant: &Tree) -> Variable {
@@ -32,6 +33,12 @@ impl Naming {
             variable.name = Name::new(&format!("{}'", variable.name));
         }
         variable
+    }
+
+    /// Whether an equation repeats what a split on the path has assumed.
+    pub fn says(&self, locale: &Locale, axiom: &Axiom) -> bool {
+        let Some(fact) = locale.fact(axiom).map(|fact| fact.map(|tree| self.stated(locale, tree))) else { return false };
+        self.facts.iter().any(|known| known.holds == fact.holds && known.shares_terms(&fact))
     }
 
     /// A term of the goal, whose own variables stay.
@@ -60,20 +67,20 @@ impl<'p> Reader<'p> {
     }
 
     /// The proof of a sentence from this goal on. A chain of goals with one child each is one part of it.
-    pub(super) fn sketch(&mut self, mut id: NodeId, root: &Lineage, mut naming: Naming) -> Sketch {
+    pub(super) fn sketch(&mut self, mut id: NodeId, root: &Lineage, mut trail: Trail) -> Sketch {
         let nodes = &self.proof.nodes;
         let mut lineage = root;
         let mut uses = Vec::new();
         loop {
             let node = &nodes[id];
-            uses.extend(self.uses_at(id, lineage.sentence, &naming));
+            uses.extend(self.uses_at(id, lineage.sentence, &trail));
             let heirs = heirs(nodes, node, lineage);
             let Some((inference, span)) = node.inference.as_ref().filter(|_| !heirs.is_empty()) else {
                 return Sketch { uses, origin: self.origin(node), step: Step::Leaf };
             };
             let inherited = lineage.values.len();
             if matches!(inference, Inference::Restatement) {
-                naming.introduced.extend(
+                trail.introduced.extend(
                     heirs[0].1.values[inherited..].iter().map(|(variable, constant)| (constant.clone(), *variable)),
                 );
             }
@@ -82,9 +89,9 @@ impl<'p> Reader<'p> {
                 let facts = match inference {
                     Inference::Instance(_) => Some(Vec::new()),
                     Inference::Induction(_) => {
-                        Some(self.values_as_facts(heir.sentence, &heir.values[inherited..], &naming))
+                        Some(self.values_as_facts(heir.sentence, &heir.values[inherited..], &trail))
                     }
-                    _ => self.facts_of(&nodes[child], &naming),
+                    _ => self.facts_of(&nodes[child], &trail),
                 };
                 cases.extend(facts.map(|facts| (facts, child, heir)));
             }
@@ -95,7 +102,9 @@ impl<'p> Reader<'p> {
             }
             let mut sketches = Vec::new();
             for (facts, child, heir) in cases {
-                sketches.push((facts, with_room(|| self.sketch(child, heir, naming.clone()))));
+                let mut longer = trail.clone();
+                longer.facts.extend_from_slice(&facts);
+                sketches.push((facts, with_room(|| self.sketch(child, heir, longer))));
             }
             // What the cases leave out may need no proof, such as the values for which a goal's condition fails.
             if !matches!(inference, Inference::Complement) {
@@ -106,16 +115,16 @@ impl<'p> Reader<'p> {
     }
 
     /// What a case of an induction says of the variables that this sentence has.
-    fn values_as_facts(&self, sentence: usize, values: &[(Variable, Tree)], naming: &Naming) -> Vec<Fact> {
+    fn values_as_facts(&self, sentence: usize, values: &[(Variable, Tree)], trail: &Trail) -> Vec<Fact> {
         let own = self.proof.goal[sentence].variables();
         let facts = values.iter().filter(|(variable, value)| own.contains(variable) && value.is_ground());
-        facts.map(|(variable, value)| Fact::equal(Tree::Var(*variable), naming.stated(self.locale(), value))).collect()
+        facts.map(|(variable, value)| Fact::equal(Tree::Var(*variable), trail.stated(self.locale(), value))).collect()
     }
 
     /// What a child of a split assumes. There is no telling for a case with variables or a condition.
-    fn facts_of(&self, child: &Node, naming: &Naming) -> Option<Vec<Fact>> {
+    fn facts_of(&self, child: &Node, trail: &Trail) -> Option<Vec<Fact>> {
         let is_lemma = |axiom: &&Axiom| child.theorems.iter().any(|used| used.axiom.terms().eq(axiom.terms()));
-        let fact = |axiom: &Axiom| Some(self.locale().fact(axiom)?.map(|tree| naming.stated(self.locale(), tree)));
+        let fact = |axiom: &Axiom| Some(self.locale().fact(axiom)?.map(|tree| trail.stated(self.locale(), tree)));
         child.assumptions.iter().filter(|axiom| !is_lemma(axiom)).map(fact).collect()
     }
 }

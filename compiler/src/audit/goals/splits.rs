@@ -138,6 +138,22 @@ impl<'p> Split<'p> {
         verdicts
     }
 
+    /// The equations that a `:csp` lacks, if each missing case is one equation that needs no new constant.
+    pub fn missing_cases(&self, cases: &[Axiom]) -> Option<String> {
+        let locale = &self.locale;
+        let facts = cases.iter().map(|case| locale.fact(case)).collect::<Option<Vec<Fact>>>()?;
+        let fresh: Vec<Tree> = self.named(&facts).into_iter().filter(|name| self.is_fresh(name)).collect();
+        let case = |fact: &Fact| vec![fact.map(|tree| locale.abstracted(tree, |part| fresh.contains(part)))];
+        let subject = Some(&facts.first()?.left).filter(|subject| facts.iter().all(|fact| fact.left == **subject && fact.is_equality()));
+        let cover = Cover::of(locale.clone(), facts.iter().map(case).collect(), subject);
+        let is_new = |part: &Tree| part.op().is_some_and(|op| op.0 as usize >= locale.symbols().all_ops().count());
+        let equation = |branch: &Vec<Fact>| match &branch[..] {
+            [fact] if !fact.right.any(&mut { is_new }) => Some(locale.symbols().show_axiom(&fact.axiom(NOWHERE)) + " "),
+            _ => None,
+        };
+        cover.missing.iter().map(equation).collect::<Option<String>>().filter(|text| !text.is_empty())
+    }
+
     fn exhaustive(&self, cases: Vec<Vec<Fact>>) -> Verdict {
         let cover = Cover::of(self.locale.clone(), cases.clone(), None);
         if cover.is_complete() {

@@ -4,7 +4,7 @@ use cafe_runtime::tree::{Axiom, Origin, Tree};
 use rustc_hash::FxHashMap;
 
 use crate::audit::goals::orders::Greater;
-use crate::audit::goals::sketch::Naming;
+use crate::audit::goals::sketch::Trail;
 use crate::audit::goals::{Reader, instances};
 use crate::audit::theorem::{Citation, Guard, OrderName, Role, Source, StatementId, Use};
 use crate::audit::{Check, Finding, assumptions};
@@ -75,7 +75,7 @@ impl Known {
 
 impl Reader<'_> {
     /// Records what a goal takes up, for the proof of one sentence.
-    pub(super) fn uses_at(&mut self, id: NodeId, sentence: usize, naming: &Naming) -> Vec<usize> {
+    pub(super) fn uses_at(&mut self, id: NodeId, sentence: usize, trail: &Trail) -> Vec<usize> {
         let nodes = &self.proof.nodes;
         let node = &nodes[id];
         let mut uses = Vec::new();
@@ -83,16 +83,16 @@ impl Reader<'_> {
             self.known.add(hypothesis, Ancestor::Hypothesis(lineage.clone()));
             // One that is `:nonexec` takes part only by its instances.
             if self.proof.goal[lineage.sentence].executable {
-                uses.push(self.use_of_hypothesis(lineage, naming));
+                uses.push(self.use_of_hypothesis(lineage, trail));
             }
         }
         for instance in instances(node) {
             let ancestor = self.known.ancestor(instance);
             uses.push(match &ancestor {
-                Ancestor::Hypothesis(lineage) => self.use_of_hypothesis(lineage, naming),
+                Ancestor::Hypothesis(lineage) => self.use_of_hypothesis(lineage, trail),
                 Ancestor::Instance(axiom, values) => {
-                    let mut used = self.use_of_instance(id, instance, axiom, values, naming);
-                    self.add_guard(&mut used, axiom, values, naming, sentence);
+                    let mut used = self.use_of_instance(instance, axiom, values, trail);
+                    self.add_guard(&mut used, axiom, values, trail, sentence);
                     used
                 }
             });
@@ -106,15 +106,15 @@ impl Reader<'_> {
         uses.into_iter().map(|used| self.theorem.add_use(used)).collect()
     }
 
-    fn named(&self, values: &Substitution, naming: &Naming) -> Substitution {
-        values.iter().map(|(variable, value)| (*variable, naming.assumed(self.locale(), value))).collect()
+    fn named(&self, values: &Substitution, trail: &Trail) -> Substitution {
+        values.iter().map(|(variable, value)| (*variable, trail.assumed(self.locale(), value))).collect()
     }
 
-    fn use_of_hypothesis(&self, lineage: &Lineage, naming: &Naming) -> Use {
+    fn use_of_hypothesis(&self, lineage: &Lineage, trail: &Trail) -> Use {
         let id = StatementId { theorem: self.index, statement: lineage.sentence };
         // The goal's constants are the same in its hypotheses.
-        let constants = self.constants.iter().map(|constant| naming.stated(self.locale(), constant));
-        let mut values = self.named(&lineage.values, naming);
+        let constants = self.constants.iter().map(|constant| trail.stated(self.locale(), constant));
+        let mut values = self.named(&lineage.values, trail);
         constants
             .filter_map(|name| Some((name.variable()?, name)))
             .for_each(|(variable, name)| values.bind(variable, name));
@@ -122,22 +122,20 @@ impl Reader<'_> {
         Use { source, ..Use::new(&self.proof.span, String::new(), None, Role::Given) }
     }
 
-    fn use_of_instance(
-        &self,
-        id: NodeId,
+    fn use_of_instance(&self,
         instance: &Instance,
         axiom: &Axiom,
         values: &Substitution,
-        naming: &Naming,
+        trail: &Trail,
     ) -> Use {
         let locale = self.locale();
         let is_about_constants = axiom.terms().any(|tree| !locale.constants(&locale.spec.expand(tree)).is_empty());
         let role = if is_about_constants { Role::Premise } else { Role::Lemma };
         let mut used = assumptions::use_of_axiom(locale, &instance.span, axiom, role);
-        used.formula = formula::of_axiom(&values.apply_to_axiom(axiom)).map(|formula| naming.assumed(locale, &formula));
+        used.formula = formula::of_axiom(&values.apply_to_axiom(axiom)).map(|formula| trail.assumed(locale, &formula));
         used.is_inline = instance.is_inline;
         if let Some((.., stated_values)) = &mut used.stated {
-            *stated_values = self.named(values, naming);
+            *stated_values = self.named(values, trail);
         }
         let is_same =
             |other: &Axiom| other.executable && other.relation == axiom.relation && other.terms().eq(axiom.terms());
@@ -145,26 +143,13 @@ impl Reader<'_> {
         let holds_always = |other: &&Axiom| !other.otherwise && !locale.spec.embedded.contains(other);
         let rules = locale.assumptions.iter().chain(locale.spec.rules());
         if let Some(rule) = rules.filter(|rule| is_same(rule)).find(holds_always) {
-            used.source = Source::Axiom(Box::new(rule.clone()), self.named(values, naming));
+            used.source = Source::Axiom(Box::new(rule.clone()), self.named(values, trail));
             used.role = Role::Given;
-        } else if self.is_on_path(id, axiom) {
+        } else if trail.says(locale, axiom) {
             used.source = Source::Evident;
             used.role = Role::Given;
         }
         used
-    }
-
-    /// Whether a ground equation repeats what a split on the way to a goal has assumed.
-    fn is_on_path(&self, id: NodeId, axiom: &Axiom) -> bool {
-        let Some(fact) = self.locale().fact(axiom) else { return false };
-        let repeats = |other: &Axiom| {
-            self.locale().fact(other).is_some_and(|other| other.holds == fact.holds && other.shares_terms(&fact))
-        };
-        let is_case = |parent: NodeId| !matches!(self.proof.nodes[parent].inference, Some((Inference::Instance(_), _)));
-        self.proof
-            .path(id)
-            .filter(|node| node.parent.is_some_and(is_case))
-            .any(|node| node.assumptions.iter().any(repeats))
     }
 
     /// The part of an axiom's condition that compares the goal's constants with the axiom's variables.
@@ -203,7 +188,7 @@ impl Reader<'_> {
         used: &mut Use,
         axiom: &Axiom,
         values: &Substitution,
-        naming: &Naming,
+        trail: &Trail,
         sentence: usize,
     ) {
         let Some(Condition { greater, current, smaller, rest }) =
@@ -220,13 +205,13 @@ impl Reader<'_> {
         used.is_doubtful = descent.is_err();
         used.places.extend(origins.iter().filter(|_| descent.is_err()));
         used.guard = Some(Guard {
-            rest: naming.assumed(locale, &rest),
-            smaller: naming.assumed(locale, &values.apply(&smaller)),
+            rest: trail.assumed(locale, &rest),
+            smaller: trail.assumed(locale, &values.apply(&smaller)),
             order: OrderName { name, is_flipped: greater.is_flipped, origins: origins.clone() },
         });
         let measure =
-            descent.iter().flat_map(|descent| &descent.measure).map(|entry| naming.stated(locale, entry)).collect();
-        self.known.guarded.entry(sentence).or_insert(Guarded { current: naming.stated(locale, &current), measure });
+            descent.iter().flat_map(|descent| &descent.measure).map(|entry| trail.stated(locale, entry)).collect();
+        self.known.guarded.entry(sentence).or_insert(Guarded { current: trail.stated(locale, &current), measure });
 
         let name = name.replace(' ', "");
         let verdict = match descent {

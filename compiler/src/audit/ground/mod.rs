@@ -14,7 +14,7 @@ use crate::audit::{Check, Finding, Standing};
 impl Theorem<'_> {
     /// Whether something that it assumes without proof may be meant as a condition on its constants.
     pub fn has_premise(&self) -> bool {
-        self.uses.iter().any(|used| used.is_doubtful && used.role == Role::Premise)
+        self.uses.iter().any(|used| used.is_doubtful && matches!(used.role, Role::Premise | Role::Case))
     }
 
     fn counterexample<'f>(&self, formulas: impl IntoIterator<Item = &'f Tree>, effort: Effort) -> Option<Witness> {
@@ -56,7 +56,8 @@ impl Theorem<'_> {
         if !self.is_finished || self.is_refuted() {
             return;
         }
-        let claimed = self.refutable.iter().filter(|_| !self.has_premise());
+        let plain = self.statements.first().filter(|_| self.is_plainly_stated).map(|statement| &statement.formula);
+        let claimed = self.refutable.iter().chain(plain).filter(|_| !self.has_premise());
         let witness = if is_derived {
             self.counterexample(self.statements.iter().map(|statement| &statement.formula), Effort::Thorough)
         } else {

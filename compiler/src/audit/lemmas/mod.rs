@@ -7,10 +7,12 @@ mod offers;
 
 pub use bridge::Bridge;
 
+use cafe_runtime::tree::Tree;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::audit::finding::Verdict;
 use crate::audit::theorem::{Citation, Role, Source, StatementId, Theorem, Use, has_free_variable};
+use crate::audit::trust::Trust;
 use crate::audit::{Check, Finding, Standing};
 use crate::parallel;
 use circles::{Change, Graph};
@@ -121,6 +123,27 @@ impl Judge<'_, '_> {
         }
     }
 
+    /// A remark on another theorem about the same predicate, which the user may have meant.
+    fn near_miss(&self, user: &Theorem, used: &Use, judgement: Judgement) -> Option<String> {
+        let predicate = |theorem: &Theorem, formula: &Tree| {
+            let info = theorem.locale.symbols().op(formula.op()?);
+            info.builtin.is_none().then_some(info.name)
+        };
+        let is_lost = match judgement {
+            Judgement::Circular(lemma) => std::ptr::eq(&self.theorems[lemma], user),
+            other => matches!(other, Judgement::Unproved),
+        };
+        let wanted = predicate(user, used.formula.as_ref().filter(|_| is_lost)?)?;
+        let states_it = |other: &&Theorem| other.statements.iter().any(|statement| predicate(other, &statement.formula) == Some(wanted));
+        let other = self.theorems.iter().filter(|other| !std::ptr::eq(*other, user)).find(states_it)?;
+        let (origin, home) = (other.span.origin(), &other.locale.spec.flat.module);
+        Some(if *home == user.locale.spec.flat.module {
+            format!("; the proof at {origin} is only of `{}`", other.title)
+        } else {
+            format!("; the proof at {origin} is in `{}`, and does not carry over to this instance in this module", home.name)
+        })
+    }
+
     /// One finding for each title: of its first use that is not verified, or else of its first.
     fn findings(&self, theorem: &Theorem, judgements: &[Judgement]) -> Vec<Finding> {
         let mut findings: Vec<Finding> = Vec::new();
@@ -133,10 +156,16 @@ impl Judge<'_, '_> {
             // The kernel may find that a goal's inline formula follows from the path, or that an equation is not needed.
             let may_follow =
                 used.role == Role::Embedded || (used.is_inline && !used.formula.as_ref().is_none_or(has_free_variable));
+            let (check, verdict) = match self.verdict(&used.title, judgement) {
+                Err(_) if used.role == Role::Case => {
+                    (Check::Coverage, Err(format!("the goal's block assumes {}, and nothing covers the other case", used.title)))
+                }
+                Err(message) => (Check::Lemma, Err(message + &self.near_miss(theorem, used, judgement).unwrap_or_default())),
+                verdict => (Check::Lemma, verdict),
+            };
             let finding = Finding {
                 is_hole: matches!(judgement, Judgement::Unproved) && !may_follow,
-                ..Finding::new(Check::Lemma, &used.span, self.verdict(&used.title, judgement))
-                    .also_at(used.places.clone())
+                ..Finding::new(check, &used.span, verdict).also_at(used.places.clone())
             };
             match findings.get_mut(place) {
                 Some(known) => *known = finding,
@@ -148,7 +177,7 @@ impl Judge<'_, '_> {
 }
 
 /// Finds the source of each use and the measure of each statement, and adds a finding for each lemma.
-pub fn trace(theorems: &mut [Theorem]) {
+pub fn trace(theorems: &mut [Theorem], trust: &Trust) {
     let offers = Offers::new(theorems);
     let leads = parallel::map(theorems.iter().enumerate().collect(), |(index, theorem)| {
         let lead = |(used, site): (&Use, Site)| Lead { site, citations: offers.citations(index, theorem, used) };
@@ -156,7 +185,14 @@ pub fn trace(theorems: &mut [Theorem]) {
     });
     measures::infer(theorems, &leads);
 
-    let is_proved: Vec<bool> = theorems.iter().map(Theorem::is_proved).collect();
+    let is_proved = |(theorem, leads): (&Theorem, &Vec<Lead>)| {
+        let is_open_case = |(used, lead): (&Use, &Lead)| {
+            let is_stated = lead.citations.iter().any(|citation| citation.id != lead.site.user);
+            used.role == Role::Case && !is_stated && trust.reason(used.all_places()).is_none()
+        };
+        theorem.is_proved() && !theorem.uses.iter().zip(leads).any(is_open_case)
+    };
+    let is_proved: Vec<bool> = theorems.iter().zip(&leads).map(is_proved).collect();
     let links = parallel::map(theorems.iter().zip(leads).collect(), |(theorem, leads)| {
         let links = theorem.uses.iter().zip(leads).map(|(used, lead)| link(theorems, &is_proved, used, lead));
         links.collect::<Vec<Option<Link>>>()

@@ -10,6 +10,7 @@ use crate::audit::theorem::Theorem;
 use crate::audit::{Check, Finding};
 use crate::logic::substitution::replaced;
 use crate::logic::{Fact, Further, formula, sorts};
+use crate::source::Span;
 
 /// How many missing branches a message prints.
 const MOST_SHOWN: usize = 3;
@@ -43,7 +44,7 @@ impl Score<'_, '_> {
             (_, 1) => Ok(format!("one block covers every case of `{title}`")),
             (_, count) => Ok(format!("{count} blocks cover every case of `{title}`")),
         };
-        let coverage = Finding { is_hole: true, ..Finding::new(Check::Coverage, &theorem.span, verdict) };
+        let coverage = Finding { is_hole: true, repair: self.repair(), ..Finding::new(Check::Coverage, &theorem.span, verdict) };
         let findings = std::iter::once(coverage).chain(self.clashes());
         findings.map(|finding| finding.also_at(self.blocks().flat_map(Block::places))).collect()
     }
@@ -63,6 +64,14 @@ impl Score<'_, '_> {
         }
         lines.extend(missing.iter().take(MOST_SHOWN).map(|branch| self.block_for(branch)));
         lines.join("\n")
+    }
+
+    /// The missing blocks, before the last block that is there.
+    fn repair(&self) -> Option<(Span, String)> {
+        let last = self.blocks().last().filter(|_| !self.cover.missing.is_empty())?;
+        let next = last.open.as_ref().unwrap_or(&last.case.span);
+        let blocks = self.cover.missing.iter().map(|branch| self.block_for(branch) + "\n\n");
+        Some((next.of_part(&next.text()[..0]), blocks.collect()))
     }
 
     /// The block that a branch lacks. A step of the induction is written into the conclusion, after its hypotheses.
