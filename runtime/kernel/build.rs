@@ -11,7 +11,11 @@ fn main() -> io::Result<()> {
     }
     names.retain(|name| name.ends_with(".rs") || name.ends_with(".md"));
     names.sort();
-    let entry = |name: &String| format!(r#"({name:?}, include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/", {name:?})))"#);
+    let entry =
+        |name: &String| format!(r#"({name:?}, include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/", {name:?})))"#);
     let entries: Vec<String> = names.iter().map(entry).collect();
-    fs::write(PathBuf::from(env::var_os("OUT_DIR").unwrap_or_default()).join("sources.rs"), format!("&[{}]", entries.join(",")))
+    fs::write(
+        PathBuf::from(env::var_os("OUT_DIR").unwrap_or_default()).join("sources.rs"),
+        format!("&[{}]", entries.join(",")),
+    )
 }

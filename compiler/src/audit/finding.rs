@@ -88,7 +88,16 @@ impl Finding {
     pub(super) fn new(check: Check, span: &Span, verdict: Verdict) -> Finding {
         let standing = if verdict.is_ok() { Standing::Verified } else { Standing::Assumed };
         let message = verdict.unwrap_or_else(|message| message);
-        Finding { check, standing, span: span.clone(), message, trusted: None, repair: None, places: Vec::new(), is_hole: false }
+        Finding {
+            check,
+            standing,
+            span: span.clone(),
+            message,
+            trusted: None,
+            repair: None,
+            places: Vec::new(),
+            is_hole: false,
+        }
     }
 
     pub(super) fn refuted(check: Check, span: &Span, message: String) -> Finding {

@@ -71,7 +71,12 @@ pub(super) fn rulings(plan: &Plan, examination: &Examination) -> Vec<Ruling> {
             },
             claims: evidence.as_ref().map_or(Vec::new(), |evidence| evidence.claims.clone()),
             trusted: reasons.into_iter().collect(),
-            objections: theorem.findings.iter().filter(|finding| finding.standing != Standing::Verified).cloned().collect(),
+            objections: theorem
+                .findings
+                .iter()
+                .filter(|finding| finding.standing != Standing::Verified)
+                .cloned()
+                .collect(),
             grounds: grounds(examination, &direct, index),
             counterexample: theorem.witness.as_ref().map(|witness| witness.text.clone()),
         });
@@ -183,7 +188,7 @@ impl Tests {
         Tests {
             checks: groups.into_iter().map(test).collect(),
             theorems: rulings(plan, &examination),
-is_strict: strict,
+            is_strict: strict,
             certificates: examination.certificates,
         }
     }

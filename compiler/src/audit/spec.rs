@@ -75,7 +75,10 @@ impl Spec {
     pub fn is_stray(&self, op: Op) -> bool {
         let symbols = self.flat.symbols();
         let has_marks = || !constructors::marked(symbols, symbols.op(op).top().result).is_empty();
-        self.constructors.is_unmarked(op) && symbols.op(op).arity() == 0 && !symbols.op(op).is_constructor() && has_marks()
+        self.constructors.is_unmarked(op)
+            && symbols.op(op).arity() == 0
+            && !symbols.op(op).is_constructor()
+            && has_marks()
     }
 
     fn find_abbreviations(&self, unspecified: &FxHashSet<Op>, claimed: &FxHashSet<Op>) -> FxHashSet<Op> {

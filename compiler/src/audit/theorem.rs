@@ -245,8 +245,8 @@ impl<'p> Theorem<'p> {
             literal: Vec::new(),
             bound: Vec::new(),
             is_plainly_stated: false,
-constants: Substitution::new(),
-pinned: Substitution::new(),
+            constants: Substitution::new(),
+            pinned: Substitution::new(),
             findings: Vec::new(),
             witness: None,
         }
@@ -276,11 +276,18 @@ pinned: Substitution::new(),
     /// A comment before an `:init` accepts that one instance, and not the same for other values of the module's constants.
     pub fn pin_trusted_instances(&mut self, trust: &Trust) {
         let is_accepted = |used: &&Use| {
-            let is_whole = used.stated.as_ref().is_some_and(|(origin, ..)| !used.is_inline && trust.stands_before(*origin));
-            used.is_doubtful && used.guard.is_none() && !is_whole && trust.reason([used.span.origin()]).is_some() && used.span != self.span
+            let is_whole =
+                used.stated.as_ref().is_some_and(|(origin, ..)| !used.is_inline && trust.stands_before(*origin));
+            used.is_doubtful
+                && used.guard.is_none()
+                && !is_whole
+                && trust.reason([used.span.origin()]).is_some()
+                && used.span != self.span
         };
         let instances: Vec<&Tree> = self.uses.iter().filter(is_accepted).flat_map(|used| &used.formula).collect();
-        let is_pinned = |(variable, _): &&(Variable, Tree)| instances.iter().any(|instance| instance.contains(&Tree::Var(*variable)));
+        let is_pinned = |(variable, _): &&(Variable, Tree)| {
+            instances.iter().any(|instance| instance.contains(&Tree::Var(*variable)))
+        };
         self.pinned = self.constants.iter().filter(is_pinned).cloned().collect();
         self.refutable.iter_mut().for_each(|formula| *formula = self.pinned.apply(formula));
     }

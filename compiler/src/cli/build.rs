@@ -14,13 +14,21 @@ use crate::plan::{Plan, identifier};
 const KERNEL: &str = "runtime/kernel";
 
 /// Without a path for the `runtime`, the crate gets copies of the runtime and the kernel.
-pub(super) fn build(plan: &Plan, limits: Limits, directory: &Path, strict: bool, runtime: Option<&Path>) -> io::Result<Exit> {
+pub(super) fn build(
+    plan: &Plan,
+    limits: Limits,
+    directory: &Path,
+    strict: bool,
+    runtime: Option<&Path>,
+) -> io::Result<Exit> {
     check::warn_if_empty(plan);
     let folder = std::path::absolute(directory)?;
-    let name = identifier(&format!("proofs {}", folder.file_name().unwrap_or_default().to_string_lossy())).replace('_', "-");
+    let name =
+        identifier(&format!("proofs {}", folder.file_name().unwrap_or_default().to_string_lossy())).replace('_', "-");
     let kernel = runtime.map_or(PathBuf::from(KERNEL), |runtime| runtime.join("kernel"));
     let is_copied = runtime.is_none();
-    let runtime = runtime.map_or_else(|| Runtime::Copied(runtime_files(cafe_runtime::SOURCES)), |path| Runtime::At(path.into()));
+    let runtime =
+        runtime.map_or_else(|| Runtime::Copied(runtime_files(cafe_runtime::SOURCES)), |path| Runtime::At(path.into()));
 
     let audit = Tests::new(plan, limits, strict);
     let mut files = package(plan.cases.iter().chain(&audit.checks), Package { name, runtime, limits });

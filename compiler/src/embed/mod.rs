@@ -161,7 +161,8 @@ fn items(plan: &mut Plan, input: &Input, settings: &Settings) -> Result<TokenStr
     let for_faces: Vec<TokenStream> = matcher_items(&matchers, (0, 0)).collect();
     let counts = (matchers.units.len(), matchers.functions.len());
     let audit = crate::audit::Tests::new(plan, limits, settings.strict);
-    let texts: Vec<TokenStream> = audit.certificates.iter().map(|certificate| certificate.to_string().into_token_stream()).collect();
+    let texts: Vec<TokenStream> =
+        audit.certificates.iter().map(|certificate| certificate.to_string().into_token_stream()).collect();
     let theorems = crate::codegen::theorem_tests(&plan.cases, &audit, &quote!(::cafe_runtime::kernel), &texts);
     let tests = tests(plan.cases.iter().chain(&audit.checks), &mut matchers, limits).into_iter().map(with_leaves);
     let for_tests = matcher_items(&matchers, counts);

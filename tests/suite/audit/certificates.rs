@@ -19,7 +19,10 @@ fn only_the_kernel_certifies() {
     assert_eq!(cafe(&["check", "--format", "json"], &text).fields("theorem", "status"), ["assumed"]);
     let events = cafe(&["check", "--strict", "--format", "json"], &text).events("theorem");
     let [event] = &events[..] else { panic!("{events:?}") };
-    assert_eq!([&event["file"], &event["statement"], &event["status"]], ["a.cafe", "eq (X:Count + z) = X:Count .", "certified"]);
+    assert_eq!(
+        [&event["file"], &event["statement"], &event["status"]],
+        ["a.cafe", "eq (X:Count + z) = X:Count .", "certified"]
+    );
     assert_eq!(event["line"], COUNT.lines().count() + 2);
 }
 
@@ -33,7 +36,11 @@ fn every_theorem_of_the_specs_is_certified_and_replayed() {
         assert_eq!((run.code, replayed.code), (0, 0), "{name}: {}", replayed.stdout);
         for theorem in theorems {
             assert_eq!(theorem["status"], "certified");
-            assert!(replayed.stdout.contains(&format!("certified {name}:{}: ", theorem["line"])), "{}", replayed.stdout);
+            assert!(
+                replayed.stdout.contains(&format!("certified {name}:{}: ", theorem["line"])),
+                "{}",
+                replayed.stdout
+            );
         }
     }
 }
@@ -42,7 +49,13 @@ fn every_theorem_of_the_specs_is_certified_and_replayed() {
 fn verify_prints_the_statement_and_its_axioms() {
     let run = certified().0.cafe(&["verify", "out"]);
     assert_eq!(run.code, 0);
-    assert!(run.stdout.contains("X:Count + z") && run.stdout.contains("a.cafe:7") && run.stdout.ends_with("ok: 1 theorem\n"), "{}", run.stdout);
+    assert!(
+        run.stdout.contains("X:Count + z")
+            && run.stdout.contains("a.cafe:7")
+            && run.stdout.ends_with("ok: 1 theorem\n"),
+        "{}",
+        run.stdout
+    );
 }
 
 #[test]
@@ -51,7 +64,9 @@ fn verify_tells_a_bad_step_from_a_damaged_file() {
     let text = folder.read(path);
     let mut certificate = cafe_kernel::Certificate::read(&text).unwrap();
     certificate.proofs[0].steps.pop();
-    for (changed, code) in [(certificate.to_string(), 1), (text[..text.len() / 2].into(), 2), ("proof".into(), 2), (text, 0)] {
+    for (changed, code) in
+        [(certificate.to_string(), 1), (text[..text.len() / 2].into(), 2), ("proof".into(), 2), (text, 0)]
+    {
         folder.write(path, changed);
         assert_eq!(folder.cafe(&["verify", "out"]).code, code);
     }
@@ -71,7 +86,8 @@ fn a_run_replaces_the_certificates_of_the_last_and_nothing_else() {
 
 #[test]
 fn assumptions_list_the_equations_that_are_no_definitions() {
-    let text = format!("{COUNT}mod M {{ pr(NAMES) eq X:Count + z = X . }}\nred in M : even(n(x + z)) = not even(x) .\n");
+    let text =
+        format!("{COUNT}mod M {{ pr(NAMES) eq X:Count + z = X . }}\nred in M : even(n(x + z)) = not even(x) .\n");
     let run = cafe(&["check", "--strict", "--assumptions"], &text);
     let listed: Vec<&str> = run.stdout.lines().filter(|line| line.contains("equation at")).collect();
     assert!(run.code == 0 && matches!(listed[..], [only] if only.contains("+ z")), "{}", run.stdout);
@@ -84,7 +100,10 @@ fn a_crate_has_a_test_for_each_theorem() {
     for (flags, is_ignored) in [(&[][..], true), (&["--strict"], false)] {
         assert_eq!(folder.cafe(&[&["build", "a.cafe", "-o", "crate"], flags].concat()).code, 0);
         let tests = folder.read("crate/tests/theorems.rs");
-        assert!(tests.contains("fn goal_01()") && tests.contains("replay(0, 0)") && tests.contains("fn red_0001_even()"), "{tests}");
+        assert!(
+            tests.contains("fn goal_01()") && tests.contains("replay(0, 0)") && tests.contains("fn red_0001_even()"),
+            "{tests}"
+        );
         assert_eq!(tests.contains("#[ignore"), is_ignored);
         assert_eq!(folder.cafe(&["verify", "crate/certificates"]).code, 0);
     }

@@ -8,7 +8,12 @@ const NUMBERS: &str = "mod! LOW { pr(INT) pred low : Nat . eq low(N:Nat) = N < 7
 fn strictly(text: &str) -> Run {
     let run = cafe(&["check", "--strict", "--format", "json"], &format!("{COUNT}{NUMBERS}{text}\n"));
     let leaves = [run.fields("reduce", "status"), run.fields("proof", "status")].concat();
-    assert!(!leaves.is_empty() && leaves.iter().all(|status| status == "proved"), "{text}\n{}{}", run.stdout, run.stderr);
+    assert!(
+        !leaves.is_empty() && leaves.iter().all(|status| status == "proved"),
+        "{text}\n{}{}",
+        run.stdout,
+        run.stderr
+    );
     run
 }
 
@@ -36,16 +41,28 @@ fn assert_not_refuted(text: &str) {
 #[test]
 fn what_a_block_assumes_needs_a_split_or_a_proof() {
     assert_denied("coverage", "open LOW . op k : -> Nat . eq k = 1 .\nexec low(k) .\nclose");
-    assert_denied("coverage", "open LOW . op k : -> Nat . eq k = 1 .\n:goal { eq low(k) = true . }\n:apply (rd)\nclose");
-    assert_denied("lemma", "open LOW . eq low(N:Nat) = true .\n:goal { eq low(N:Nat) = true . }\n:apply (tc rd)\nclose");
-    assert_denied("lemma", "open NAMES . op _above_ : Count Count -> Bool {comm} .\nred x above y = y above x .\nclose");
+    assert_denied(
+        "coverage",
+        "open LOW . op k : -> Nat . eq k = 1 .\n:goal { eq low(k) = true . }\n:apply (rd)\nclose",
+    );
+    assert_denied(
+        "lemma",
+        "open LOW . eq low(N:Nat) = true .\n:goal { eq low(N:Nat) = true . }\n:apply (tc rd)\nclose",
+    );
+    assert_denied(
+        "lemma",
+        "open NAMES . op _above_ : Count Count -> Bool {comm} .\nred x above y = y above x .\nclose",
+    );
     assert_denied("lemma", "open LOW . op _-_ : Nat Nat -> Nat . op k : -> Nat .\nred (k - 1) :is Nat .\nclose");
 }
 
 #[test]
 fn a_block_may_define_operators_but_not_contradict_itself() {
     let twice = "open COUNT . op twice : Count -> Count . eq twice(z) = z . eq twice(n(X)) = n(n(twice(X))) .";
-    assert_certified(1, &format!("{twice}\n:goal {{ eq even(twice(X)) = true . }}\n:ind on (X)\n:apply (si rd)\nclose"));
+    assert_certified(
+        1,
+        &format!("{twice}\n:goal {{ eq even(twice(X)) = true . }}\n:ind on (X)\n:apply (si rd)\nclose"),
+    );
     assert_denied(
         "lemma",
         "open COUNT . pred p : Count . eq p(z) = true . eq p(X) = false .\n:goal { eq p(X) = false . }\n:apply (tc rd)\nclose",
@@ -57,7 +74,8 @@ fn an_attribute_of_a_block_is_a_lemma() {
     let join = "mod! J { [Two] ops lo hi : -> Two {constr} . op j : Two Two -> Two .
       eq j(lo, lo) = lo . eq j(lo, hi) = hi . eq j(hi, lo) = hi . eq j(hi, hi) = hi . }\nselect J .\n";
     let law = ":goal { eq j(A:Two, B:Two) = j(B, A) . }\n:ind on (A:Two B:Two)\n:apply (si rd)\n";
-    let user = "open J . op j : Two Two -> Two {comm} . ops u v w : -> Two .\nred j(u, j(v, w)) = j(j(w, v), u) .\nclose";
+    let user =
+        "open J . op j : Two Two -> Two {comm} . ops u v w : -> Two .\nred j(u, j(v, w)) = j(j(w, v), u) .\nclose";
     assert_certified(2, &format!("{join}{law}{user}"));
     assert_denied("lemma", &format!("{join}{user}"));
 }
@@ -80,13 +98,19 @@ fn a_hypothesis_about_an_unknown_constant_is_audited() {
 fn tests_that_are_not_logical_prove_nothing_of_unknown_values() {
     assert_denied("equality", "red not (n(X:Count) := x) .");
     assert_denied("equality", "open LOW . op i : -> Int .\nred not (i :is Nat) .\nclose");
-    assert_denied("equality", "mod M { pr(NAMES) pred p : Count . eq p(z) = false . eq p(X:Count) = true [owise] . }\nred in M : p(x) .");
+    assert_denied(
+        "equality",
+        "mod M { pr(NAMES) pred p : Count . eq p(z) = false . eq p(X:Count) = true [owise] . }\nred in M : p(x) .",
+    );
 }
 
 #[test]
 fn wrong_axioms_are_found_by_ground_tests() {
     assert_denied("equation", "mod M { pr(LOW) op k : -> Nat . eq low(N:Nat) = true . }\nred in M : low(k) .");
-    assert_denied("equation", "mod! M { pr(INT) op less : Nat -> Nat . eq less(N:Nat) = N - 3 . }\nopen M . op k : -> Nat .\nred less(k) = k - 3 .\nclose");
+    assert_denied(
+        "equation",
+        "mod! M { pr(INT) op less : Nat -> Nat . eq less(N:Nat) = N - 3 . }\nopen M . op k : -> Nat .\nred less(k) = k - 3 .\nclose",
+    );
     assert_denied(
         "equation",
         "mod* M { [Door] ops shut ajar : -> Door {constr} . op smashed : -> Door . pred whole : Door .
@@ -121,7 +145,8 @@ fn a_theorem_of_a_parameter_needs_a_view_that_keeps_its_theory() {
 
 #[test]
 fn one_constant_is_one_value_among_many() {
-    let agents = "mod! M { [Who] op spy : -> Who {constr} . pred bad : Who . eq bad(W:Who) = (W = spy) . }\nselect M .\n";
+    let agents =
+        "mod! M { [Who] op spy : -> Who {constr} . pred bad : Who . eq bad(W:Who) = (W = spy) . }\nselect M .\n";
     let run = strictly(&format!("{agents}:goal {{ eq bad(W:Who) = true . }}\n:ind on (W:Who)\n:apply (si rd)"));
     let message = &run.fields("audit", "message")[0];
     assert_eq!(run.fields("theorem", "status"), ["refuted"]);
@@ -143,7 +168,10 @@ fn an_embedded_theorem_is_proved_again_where_it_is_used() {
 #[test]
 fn scores_state_what_their_hypotheses_do() {
     assert_certified(1, "red z + z = z .\nopen NAMES . eq x + z = x .\nred n(x) + z == n(x) .\nclose");
-    assert_certified(1, "red z + n(y) = n(z + y) .\nopen NAMES . eq x + n(Y:Count) = n(x + Y) .\nred n(x) + n(y) = n(n(x) + y) .\nclose");
+    assert_certified(
+        1,
+        "red z + n(y) = n(z + y) .\nopen NAMES . eq x + n(Y:Count) = n(x + Y) .\nred n(x) + n(y) = n(n(x) + y) .\nclose",
+    );
     let at_least = "mod M { pr(NAMES) pred ge : Count Count . eq ge(X:Count, z) = true . eq ge(z, n(Y:Count)) = false .
       eq ge(n(X:Count), n(Y:Count)) = ge(X, Y) . }\nselect M .\n";
     let diagonal = "red ge(z, z) .\nred ge(x, x) implies ge(n(x), n(x)) .\n";
@@ -157,7 +185,9 @@ fn a_statement_that_nobody_made_is_not_refuted() {
         "mod! M { pr(NAMES) [Pair] op t : Count Count -> Pair {constr} . pred flat : Pair . eq flat(t(X:Count, Y:Count)) = (Y = z) . }
         select M .\nred flat(t(z, z)) .\nred flat(t(x, y)) implies flat(t(n(x), y)) .",
     );
-    assert_not_refuted("open NAMES . eq x = z .\nred even(x) .\nclose\nopen NAMES . eq x = n(n(z)) .\nred even(x) .\nclose");
+    assert_not_refuted(
+        "open NAMES . eq x = z .\nred even(x) .\nclose\nopen NAMES . eq x = n(n(z)) .\nred even(x) .\nclose",
+    );
 }
 
 #[test]

@@ -87,11 +87,10 @@ impl<'d, 't, 'p> Writer<'d, 't, 'p> {
 
     /// The values that have no free variable. The certifier finds the others by matching.
     fn bindings(&self, values: &Substitution) -> Vec<(Variable, Tree)> {
-        let carried = |variable| self.route.iter().try_fold(Tree::Var(variable), |tree, bridge| bridge.carry(&tree))?.variable();
+        let carried =
+            |variable| self.route.iter().try_fold(Tree::Var(variable), |tree, bridge| bridge.carry(&tree))?.variable();
         let closed = values.iter().filter(|(_, value)| !has_free_variable(value));
-        closed
-            .filter_map(|(variable, value)| Some((carried(*variable)?, self.carry(value)?)))
-            .collect()
+        closed.filter_map(|(variable, value)| Some((carried(*variable)?, self.carry(value)?))).collect()
     }
 
     fn cite(&mut self, citation: &Citation) -> Option<Instance> {

@@ -95,8 +95,16 @@ impl<'p> Reader<'p> {
             let is_accepted = trust.reason([instance.axiom.origin, instance.span.origin(), goal]).is_some();
             let is_stated =
                 || self.proof.block.iter().chain(self.proof.flat.axioms()).any(|axiom| *axiom == instance.axiom);
-            let is_about_goal = || instance.axiom.terms().all(|tree| self.locale().constants(tree).iter().all(|constant| self.constants.contains(constant)));
-            if is_accepted && (is_stated() || (instance.is_inline && is_about_goal())) && self.guard(&instance.axiom).is_none() {
+            let is_about_goal = || {
+                instance
+                    .axiom
+                    .terms()
+                    .all(|tree| self.locale().constants(tree).iter().all(|constant| self.constants.contains(constant)))
+            };
+            if is_accepted
+                && (is_stated() || (instance.is_inline && is_about_goal()))
+                && self.guard(&instance.axiom).is_none()
+            {
                 trusted.push(&instance.axiom);
             }
         }
@@ -128,12 +136,14 @@ impl<'p> Reader<'p> {
             let split = Split::new(proof, id, self.locale());
             for (check, verdict) in split.check(inference) {
                 let is_gap = check == Check::Exhaustive && verdict.is_err();
-                let finding = self.note(check, span, verdict.map_err(|message| format!("in goal {}, {message}", node.name)));
+                let finding =
+                    self.note(check, span, verdict.map_err(|message| format!("in goal {}, {message}", node.name)));
                 if let (Inference::Cases(cases), Some(brace)) = (inference, span.text().rfind('}'))
                     && is_gap
                     && finding.repair.is_none()
                 {
-                    finding.repair = split.missing_cases(cases).map(|text| (span.of_part(&span.text()[brace..brace]), text));
+                    finding.repair =
+                        split.missing_cases(cases).map(|text| (span.of_part(&span.text()[brace..brace]), text));
                 }
             }
         }
@@ -169,8 +179,11 @@ impl<'p> Reader<'p> {
         let formulas: Option<Vec<Tree>> = proof.goal.iter().map(|sentence| self.locale().formula(sentence)).collect();
         let Some(formulas) = formulas else { return };
         let trail = Trail::new(&proof.goal);
-        let of_module = self.constants.iter().filter(|constant| constant.op().is_some() && !self.locale().is_local(constant));
-        self.theorem.constants = of_module.filter_map(|constant| Some((trail.stated(self.locale(), constant).variable()?, constant.clone()))).collect();
+        let of_module =
+            self.constants.iter().filter(|constant| constant.op().is_some() && !self.locale().is_local(constant));
+        self.theorem.constants = of_module
+            .filter_map(|constant| Some((trail.stated(self.locale(), constant).variable()?, constant.clone())))
+            .collect();
         for (number, formula) in formulas.iter().enumerate() {
             let root = Lineage { sentence: number, values: Substitution::new(), is_closed: false };
             let mut sketch = self.sketch(ROOT, &root, trail.clone());

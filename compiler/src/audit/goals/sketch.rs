@@ -37,7 +37,9 @@ impl Trail {
 
     /// Whether an equation repeats what a split on the path has assumed.
     pub fn says(&self, locale: &Locale, axiom: &Axiom) -> bool {
-        let Some(fact) = locale.fact(axiom).map(|fact| fact.map(|tree| self.stated(locale, tree))) else { return false };
+        let Some(fact) = locale.fact(axiom).map(|fact| fact.map(|tree| self.stated(locale, tree))) else {
+            return false;
+        };
         self.facts.iter().any(|known| known.holds == fact.holds && known.shares_terms(&fact))
     }
 

@@ -144,7 +144,8 @@ impl<'p> Split<'p> {
         let facts = cases.iter().map(|case| locale.fact(case)).collect::<Option<Vec<Fact>>>()?;
         let fresh: Vec<Tree> = self.named(&facts).into_iter().filter(|name| self.is_fresh(name)).collect();
         let case = |fact: &Fact| vec![fact.map(|tree| locale.abstracted(tree, |part| fresh.contains(part)))];
-        let subject = Some(&facts.first()?.left).filter(|subject| facts.iter().all(|fact| fact.left == **subject && fact.is_equality()));
+        let subject = Some(&facts.first()?.left)
+            .filter(|subject| facts.iter().all(|fact| fact.left == **subject && fact.is_equality()));
         let cover = Cover::of(locale.clone(), facts.iter().map(case).collect(), subject);
         let is_new = |part: &Tree| part.op().is_some_and(|op| op.0 as usize >= locale.symbols().all_ops().count());
         let equation = |branch: &Vec<Fact>| match &branch[..] {

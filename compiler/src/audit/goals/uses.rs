@@ -122,12 +122,7 @@ impl Reader<'_> {
         Use { source, ..Use::new(&self.proof.span, String::new(), None, Role::Given) }
     }
 
-    fn use_of_instance(&self,
-        instance: &Instance,
-        axiom: &Axiom,
-        values: &Substitution,
-        trail: &Trail,
-    ) -> Use {
+    fn use_of_instance(&self, instance: &Instance, axiom: &Axiom, values: &Substitution, trail: &Trail) -> Use {
         let locale = self.locale();
         let is_about_constants = axiom.terms().any(|tree| !locale.constants(&locale.spec.expand(tree)).is_empty());
         let role = if is_about_constants { Role::Premise } else { Role::Lemma };

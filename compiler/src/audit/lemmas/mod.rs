@@ -134,13 +134,18 @@ impl Judge<'_, '_> {
             other => matches!(other, Judgement::Unproved),
         };
         let wanted = predicate(user, used.formula.as_ref().filter(|_| is_lost)?)?;
-        let states_it = |other: &&Theorem| other.statements.iter().any(|statement| predicate(other, &statement.formula) == Some(wanted));
+        let states_it = |other: &&Theorem| {
+            other.statements.iter().any(|statement| predicate(other, &statement.formula) == Some(wanted))
+        };
         let other = self.theorems.iter().filter(|other| !std::ptr::eq(*other, user)).find(states_it)?;
         let (origin, home) = (other.span.origin(), &other.locale.spec.flat.module);
         Some(if *home == user.locale.spec.flat.module {
             format!("; the proof at {origin} is only of `{}`", other.title)
         } else {
-            format!("; the proof at {origin} is in `{}`, and does not carry over to this instance in this module", home.name)
+            format!(
+                "; the proof at {origin} is in `{}`, and does not carry over to this instance in this module",
+                home.name
+            )
         })
     }
 
@@ -157,10 +162,13 @@ impl Judge<'_, '_> {
             let may_follow =
                 used.role == Role::Embedded || (used.is_inline && !used.formula.as_ref().is_none_or(has_free_variable));
             let (check, verdict) = match self.verdict(&used.title, judgement) {
-                Err(_) if used.role == Role::Case => {
-                    (Check::Coverage, Err(format!("the goal's block assumes {}, and nothing covers the other case", used.title)))
+                Err(_) if used.role == Role::Case => (
+                    Check::Coverage,
+                    Err(format!("the goal's block assumes {}, and nothing covers the other case", used.title)),
+                ),
+                Err(message) => {
+                    (Check::Lemma, Err(message + &self.near_miss(theorem, used, judgement).unwrap_or_default()))
                 }
-                Err(message) => (Check::Lemma, Err(message + &self.near_miss(theorem, used, judgement).unwrap_or_default())),
                 verdict => (Check::Lemma, verdict),
             };
             let finding = Finding {

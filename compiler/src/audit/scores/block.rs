@@ -76,7 +76,8 @@ impl<'p> Block<'p> {
         let term = case.leaf.term.as_ref().map_or(Tree::boolean(true), |term| home.generalised(&spec.expand(term)));
         let (premises, conclusion) = formula::premises(home.symbols(), &term);
         // A module may say something of a constant and still leave it unknown. A premise about it is a hypothesis.
-        let is_unknown = |part: &Tree| part.op().is_some_and(|op| spec.is_unspecified(op) || spec.is_added(op) || spec.is_stray(op));
+        let is_unknown =
+            |part: &Tree| part.op().is_some_and(|op| spec.is_unspecified(op) || spec.is_added(op) || spec.is_stray(op));
         let has_hypothesis = premises.iter().any(|premise| premise.any(&mut { is_unknown }));
         let is_symbolic = !term.is_ground() || !facts.is_empty() || !laws.is_empty() || has_hypothesis;
         let conclusion = match (formula::builtin(home.symbols(), conclusion), conclusion.args()) {

@@ -44,7 +44,8 @@ impl Score<'_, '_> {
             (_, 1) => Ok(format!("one block covers every case of `{title}`")),
             (_, count) => Ok(format!("{count} blocks cover every case of `{title}`")),
         };
-        let coverage = Finding { is_hole: true, repair: self.repair(), ..Finding::new(Check::Coverage, &theorem.span, verdict) };
+        let coverage =
+            Finding { is_hole: true, repair: self.repair(), ..Finding::new(Check::Coverage, &theorem.span, verdict) };
         let findings = std::iter::once(coverage).chain(self.clashes());
         findings.map(|finding| finding.also_at(self.blocks().flat_map(Block::places))).collect()
     }

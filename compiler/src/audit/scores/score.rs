@@ -166,7 +166,8 @@ impl<'b, 'p> Score<'b, 'p> {
         let statement = locale.generalised(&self.claim);
         theorem.refutable.extend(self.intended.iter().map(|formula| locale.generalised(formula)));
         theorem.literal.extend(self.members.iter().take(MOST_LITERAL).filter_map(|member| member.block.literal()));
-        theorem.is_plainly_stated = self.members.iter().any(|member| member.block.facts.is_empty() && member.is_general(None));
+        theorem.is_plainly_stated =
+            self.members.iter().any(|member| member.block.facts.is_empty() && member.is_general(None));
         theorem.bound =
             first.case.leaf.term.iter().flat_map(|term| bound_variables(first.home.symbols(), term)).collect();
         let sketch = self.sketch(&self.cover.tree, &mut Vec::new(), &mut theorem);
