@@ -81,8 +81,8 @@ fn exploration_finds_the_law_of_an_accumulator() {
 }
 
 #[test]
-fn a_lemma_may_have_a_premise() {
-    assert!(proved(&with_goal(LISTS, "eq rising(order(X:L)) = true .")).contains(":goal { ceq [below"));
+fn sorting_gets_its_lemmas_about_the_order() {
+    assert!(proved(&with_goal(LISTS, "eq rising(order(X:L)) = true .")).contains("[below-lemma"));
 }
 
 #[test]
@@ -104,7 +104,7 @@ fn a_bag_is_empty_or_an_item_and_the_rest() {
 #[test]
 fn a_system_gets_its_lemmas_about_queues() {
     let score = proved(&with_goal(SPOOLER, "eq waits(X:Sys, K:Job) implies K in queue(X) = true ."));
-    assert!(score.contains(" in last("), "{score}");
+    assert!(score.contains(":goal { ceq [in-last-lemma"), "{score}");
 }
 
 #[test]

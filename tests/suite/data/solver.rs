@@ -91,6 +91,16 @@ fn a_missing_crashing_or_silent_solver_is_reported() {
 
 #[cfg(unix)]
 #[test]
+fn the_search_goes_on_without_a_solver_that_crashes_later() {
+    let fragile = r#"while read line; do case "$line" in
+      *declare*) echo 'too hard' >&2; exit 3;; *check-sat*) echo sat;; *) echo success;; esac; done"#;
+    let (code, said) = with_stand_in(Some(fragile), "eq 0 <= X:Int * X = true .", "60");
+    assert_eq!(code, Some(1), "{said}");
+    assert!(said.contains("`z3` failed: too hard; the search went on without it"), "{said}");
+}
+
+#[cfg(unix)]
+#[test]
 fn a_wrong_model_refutes_nothing() {
     let liar = r#"while read line; do case "$line" in
       *check-sat*) echo sat;; *get-value*) echo '((x0 5))';; *) echo success;; esac; done"#;

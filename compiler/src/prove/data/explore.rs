@@ -4,10 +4,12 @@
 
 use std::rc::Rc;
 
+use cafe_runtime::arithmetic;
 use cafe_runtime::signature::{Builtin, Op, Sort};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::logic::sorts::numeral;
 use crate::prove::budget::Spent;
 use crate::prove::data::clause::Clause;
 use crate::prove::data::terms::{Args, Term};
@@ -17,7 +19,8 @@ use crate::prove::data::theory::Theory;
 pub const TESTS: usize = 64;
 /// A term whose value is out of reach in more tests than this is dropped.
 const MOST_GAPS: usize = TESTS / 4;
-const MOST_TERMS_PER_SIZE: usize = 40_000;
+/// For one operator.
+const MOST_TERMS_PER_SIZE: usize = 60_000;
 /// Terms with more variables are too many, and their laws are seldom needed.
 const MOST_VARIABLES: usize = 4;
 
@@ -53,16 +56,15 @@ impl Explorer {
         let sorts: Vec<Sort> = functions.flat_map(rank_sorts).filter(|&sort| sort != Sort::BOOL).unique().collect();
         let mut leaves = Vec::new();
         for &sort in &sorts {
-            let is_number = cafe_runtime::arithmetic::is_number(symbols, sort);
+            let is_number = arithmetic::is_number(symbols, sort);
             let constructors = theory.constructors.of_sort(symbols, sort);
             let is_data = is_number || !constructors.is_empty();
             let is_applied = ops.iter().any(|&op| !theory.is_constructor(op) && symbols.op(op).top().result == sort);
             let count = if is_data { 3 } else { 2 - usize::from(is_applied) };
             leaves.extend((0..count).map(|number| theory.terms.numbered(sort, number)));
             if is_number {
-                leaves.extend([0, 1].map(|value| theory.terms.import(&crate::logic::sorts::numeral(value))));
+                leaves.extend([0, 1].map(|value| theory.terms.import(&numeral(value))));
             } else {
-                // The steps of a system are no data: laws about them are its definitions.
                 ops.extend(constructors.into_iter().map(|(op, _)| op));
             }
         }
@@ -95,19 +97,22 @@ impl Explorer {
         let share = theory.allowance / 2 / self.operators.len().max(1) as u64;
         let mut floor = theory.allowance;
         for (op, sorts) in &self.operators {
-            floor -= share;
+            floor = floor.saturating_sub(share);
             // Equalities are only of use as the simplest way to say something.
             if *op == Op::EQUALS && size != 3 {
                 continue;
             }
             let mut tuples = Vec::new();
             self.add_tuples(theory, sorts, size - 1, &mut Vec::new(), &mut tuples);
+            theory.terms.work += tuples.len() as u64;
             for args in tuples {
                 theory.pay()?;
                 if theory.allowance < floor {
                     break;
                 }
-                made.extend(applied(theory, tester, *op, &args));
+                if theory.terms.variables(args.iter().map(|arg| arg.term)).len() <= MOST_VARIABLES {
+                    made.extend(applied(theory, tester, *op, &args));
+                }
             }
         }
         let mut fresh = Vec::new();
@@ -135,9 +140,7 @@ impl Explorer {
         found: &mut Vec<Vec<&'e Sample>>,
     ) {
         let Some((&sort, rest)) = sorts.split_first() else {
-            if size == 0 && theory.terms.variables(start.iter().map(|arg| arg.term)).len() <= MOST_VARIABLES {
-                found.push(start.clone());
-            }
+            found.extend((size == 0).then(|| start.clone()));
             return;
         };
         let smallest = if rest.is_empty() { size } else { 1 };

@@ -4,6 +4,7 @@ use cafe_runtime::signature::{Op, Sort};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
+use crate::prove::budget::Spent;
 use crate::prove::data::clause::Clause;
 use crate::prove::data::explore::{Explorer, Sample, TESTS, worth_trying};
 use crate::prove::data::terms::Term;
@@ -44,28 +45,33 @@ fn literals(explorer: &Explorer, largest: usize) -> Vec<Literal> {
 }
 
 /// Laws with connectives, and those with premises whose conclusions have terms up to this size.
-pub fn guesses(theory: &mut Theory, explorer: &Explorer, size: usize) -> Vec<Clause> {
+pub fn guesses(theory: &mut Theory, explorer: &Explorer, size: usize) -> Result<Vec<Clause>, Spent> {
     let mut premises = literals(explorer, LARGEST_PREMISE);
     premises.retain(|premise| premise.holds.count_ones() >= FEWEST_TESTS);
     let mut found = Vec::new();
-    add_disjunctions(theory, &premises, &literals(explorer, explorer.size()), &mut found);
-    add_implications(theory, &premises, &literals(explorer, size), &mut found);
+    add_disjunctions(theory, &premises, &literals(explorer, explorer.size()), &mut found)?;
+    add_implications(theory, &premises, &literals(explorer, size), &mut found)?;
     // What an equality gives, rewriting gives too.
     premises.retain(|premise| !premise.value || theory.terms.sides(premise.atom).is_none());
-    premises.iter().for_each(|premise| add_equations(theory, explorer, premise, size, &mut found));
-    worth_trying(theory, found)
+    for premise in &premises {
+        theory.pay()?;
+        add_equations(theory, explorer, premise, size, &mut found);
+    }
+    Ok(worth_trying(theory, found))
 }
 
 /// Guesses that an atom is the `or`, or the `and`, of two smaller ones.
-fn add_disjunctions(theory: &mut Theory, parts: &[Literal], wholes: &[Literal], found: &mut Vec<Clause>) {
-    let terms = &mut theory.terms;
+fn add_disjunctions(theory: &mut Theory, parts: &[Literal], wholes: &[Literal], found: &mut Vec<Clause>) -> Result<(), Spent> {
     for whole in wholes {
+        theory.pay()?;
+        let terms = &mut theory.terms;
         terms.work += parts.len() as u64;
         let variables = terms.variables([whole.atom]);
         let is_part = |part: &&Literal| {
-            let has_no_others = terms.variables([part.atom]).iter().all(|own| variables.contains(own));
-            let is_smaller = terms.size(part.atom) < terms.size(whole.atom);
-            part.value == whole.value && part.holds & whole.fails == 0 && is_smaller && has_no_others
+            part.value == whole.value
+                && part.holds & whole.fails == 0
+                && terms.size(part.atom) < terms.size(whole.atom)
+                && terms.variables([part.atom]).iter().all(|own| variables.contains(own))
         };
         let parts: Vec<&Literal> = parts.iter().filter(is_part).collect();
         let mut pairs = parts.into_iter().tuple_combinations();
@@ -74,11 +80,13 @@ fn add_disjunctions(theory: &mut Theory, parts: &[Literal], wholes: &[Literal], 
             found.push(Clause::equation(whole.atom, terms.app(connective, &[first.atom, second.atom])));
         }
     }
+    Ok(())
 }
 
-fn add_implications(theory: &mut Theory, premises: &[Literal], conclusions: &[Literal], found: &mut Vec<Clause>) {
-    let terms = &mut theory.terms;
+fn add_implications(theory: &mut Theory, premises: &[Literal], conclusions: &[Literal], found: &mut Vec<Clause>) -> Result<(), Spent> {
     for conclusion in conclusions {
+        theory.pay()?;
+        let terms = &mut theory.terms;
         let (enough, others): (Vec<&Literal>, Vec<&Literal>) =
             premises.iter().partition(|premise| premise.holds & conclusion.fails == 0);
         let mut choices: Vec<Vec<&Literal>> = enough.into_iter().map(|premise| vec![premise]).collect();
@@ -100,6 +108,7 @@ fn add_implications(theory: &mut Theory, premises: &[Literal], conclusions: &[Li
             }
         }
     }
+    Ok(())
 }
 
 /// Pairs the terms that agree wherever the premise holds.

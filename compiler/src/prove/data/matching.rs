@@ -1,5 +1,6 @@
 //! Looking into shared terms, matching them, and replacing their parts.
 
+use cafe_runtime::signature::Op;
 use cafe_runtime::tree::Tree;
 
 use crate::logic::{Substitution, matching};
@@ -55,6 +56,9 @@ impl Terms<'_> {
         }
         let Some(op) = self.op(pattern) else { return self.bind(pattern, subject, bindings) };
         let theory = &self.symbols.op(op).theory;
+        if let Some((element, rest)) = self.as_element_and_rest(pattern, bindings) {
+            return self.matches_bag(op, (element, rest), subject, bindings);
+        }
         if self.op(subject) != Some(op) {
             return theory.collapses && self.matches_flattened(pattern, subject, bindings);
         }
@@ -85,6 +89,33 @@ impl Terms<'_> {
         }
         bindings.push((variable, value));
         self.symbols.fits(self.sort(value), self.sort(variable))
+    }
+
+    /// The two parts of a pattern like `E & B`, where `E` matches one element only and `B` has no value yet.
+    fn as_element_and_rest(&self, pattern: Term, bindings: &Bindings) -> Option<(Term, Term)> {
+        let info = self.symbols.op(self.op(pattern)?);
+        let is_bag = info.theory.assoc && info.theory.comm && info.theory.collapses && info.theory.domain.is_none();
+        let (true, &[one, other], [rank]) = (is_bag, self.args(pattern), &info.ranks[..]) else { return None };
+        [(one, other), (other, one)].into_iter().find(|&(element, rest)| {
+            let is_free = self.is_variable(rest) && value_of(bindings, rest).is_none() && !self.contains(element, rest);
+            let identity = info.theory.identity.as_deref();
+            let may_vanish = identity.is_some_and(|empty| self.symbols.fits(self.symbols.sort_of(empty), self.sort(element)));
+            is_free && self.sort(rest) == rank.result && !may_vanish
+        })
+    }
+
+    fn matches_bag(&mut self, op: Op, (element, rest): (Term, Term), subject: Term, bindings: &mut Bindings) -> bool {
+        let mut operands = if self.op(subject) == Some(op) { self.copy_args(subject) } else { Args::from_slice(&[subject]) };
+        let known = bindings.len();
+        for position in 0..operands.len() {
+            if self.matches(element, operands[position], bindings) {
+                operands.remove(position);
+                let others = self.app(op, &operands);
+                return self.bind(rest, others, bindings);
+            }
+            bindings.truncate(known);
+        }
+        false
     }
 
     /// The slow way, where attributes let the pattern and the subject have different shapes.

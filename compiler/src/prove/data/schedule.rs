@@ -88,7 +88,7 @@ fn run_stage(campaign: &mut Campaign, explorer: &mut Explorer, laws: &mut Laws, 
             Ok(())
         }
         Stage::Implications(size) => {
-            let guesses = implications::guesses(&mut campaign.simplifier.theory, explorer, size);
+            let guesses = implications::guesses(&mut campaign.simplifier.theory, explorer, size)?;
             laws.try_all(campaign, guesses, 0)
         }
         Stage::Leftovers => laws.try_all(campaign, Vec::new(), 1),

@@ -119,10 +119,13 @@ impl Scribe<'_, '_> {
         Some(self.import(&reduced))
     }
 
-    /// The tactic that closes the goal here, if one does. The outer None is a runaway reduction.
+    /// The tactic that closes the goal here, if one does. The outer None is a runaway reduction, or the deadline.
     fn closer(&mut self) -> Option<Option<Script>> {
         self.steps_left = self.steps_left.checked_sub(1).filter(|_| self.depth < MOST_DEPTH)?;
         let theory = &mut self.simplifier.theory;
+        if theory.budget.deadline().has_passed() {
+            return None;
+        }
         theory.terms.work += STEPS_TO_ASK;
         let sentence = &self.sentence;
         let has_numbers = self.has_numbers;
