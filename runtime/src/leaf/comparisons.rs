@@ -36,8 +36,8 @@ impl Machine<'_> {
         }
         let claim = self.without_ifs(formula, MOST_NESTED_IFS);
         let mut doubt = self.negate(claim);
-        for assumption in self.overlay.assumptions.to_vec() {
-            let fact = self.as_numeric_fact(&assumption);
+        for assumption in self.overlay.assumptions {
+            let fact = self.numeric_fact(assumption);
             doubt = self.combine(Op::AND, doubt, fact);
         }
         self.is_impossible(doubt, &mut Vec::new(), &mut { MOST_SYSTEMS })
@@ -59,7 +59,7 @@ impl Machine<'_> {
     }
 
     /// What an assumption says, if it has no variables and speaks of numbers; otherwise `true`.
-    fn as_numeric_fact(&mut self, assumption: &Axiom) -> Term {
+    fn numeric_fact(&mut self, assumption: &Axiom) -> Term {
         let is_plain = assumption.executable && !assumption.otherwise && assumption.relation == Relation::Equation;
         if !is_plain || !assumption.terms().all(Tree::is_ground) {
             return Term::TRUE;
@@ -71,7 +71,7 @@ impl Machine<'_> {
             let sides = [self.with_reduced_args(lhs), self.reduce(rhs)];
             self.build(Op::EQUALS, &sides)
         } else if self.symbols.sort_of(lhs) == Sort::BOOL && has_comparison(lhs) {
-            let left = self.as_written(lhs);
+            let left = self.diagram_as_written(lhs);
             let right = self.reduce(rhs);
             let differ = self.combine(Op::XOR, left, right);
             self.negate(differ)
@@ -91,11 +91,11 @@ impl Machine<'_> {
     }
 
     /// The diagram of a formula, in which no assumption has rewritten a connective or a comparison.
-    fn as_written(&mut self, formula: &Tree) -> Term {
+    fn diagram_as_written(&mut self, formula: &Tree) -> Term {
         let Some(op) = formula.op().filter(|op| op.is_connective()) else {
             return if self.is_comparison(formula) { self.with_reduced_args(formula) } else { self.reduce(formula) };
         };
-        let operands: Vec<Term> = formula.args().iter().map(|operand| self.as_written(operand)).collect();
+        let operands: Vec<Term> = formula.args().iter().map(|operand| self.diagram_as_written(operand)).collect();
         match (op, &operands[..]) {
             (Op::NOT, &[operand]) => self.negate(operand),
             (Op::IMPLIES, &[premise, conclusion]) => self.choose(premise, conclusion, Term::TRUE),

@@ -61,7 +61,12 @@ pub fn guesses(theory: &mut Theory, explorer: &Explorer, size: usize) -> Result<
 }
 
 /// Guesses that an atom is the `or`, or the `and`, of two smaller ones.
-fn add_disjunctions(theory: &mut Theory, parts: &[Literal], wholes: &[Literal], found: &mut Vec<Clause>) -> Result<(), Spent> {
+fn add_disjunctions(
+    theory: &mut Theory,
+    parts: &[Literal],
+    wholes: &[Literal],
+    found: &mut Vec<Clause>,
+) -> Result<(), Spent> {
     for whole in wholes {
         theory.pay()?;
         let terms = &mut theory.terms;
@@ -83,7 +88,12 @@ fn add_disjunctions(theory: &mut Theory, parts: &[Literal], wholes: &[Literal], 
     Ok(())
 }
 
-fn add_implications(theory: &mut Theory, premises: &[Literal], conclusions: &[Literal], found: &mut Vec<Clause>) -> Result<(), Spent> {
+fn add_implications(
+    theory: &mut Theory,
+    premises: &[Literal],
+    conclusions: &[Literal],
+    found: &mut Vec<Clause>,
+) -> Result<(), Spent> {
     for conclusion in conclusions {
         theory.pay()?;
         let terms = &mut theory.terms;

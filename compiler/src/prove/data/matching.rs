@@ -99,13 +99,15 @@ impl Terms<'_> {
         [(one, other), (other, one)].into_iter().find(|&(element, rest)| {
             let is_free = self.is_variable(rest) && value_of(bindings, rest).is_none() && !self.contains(element, rest);
             let identity = info.theory.identity.as_deref();
-            let may_vanish = identity.is_some_and(|empty| self.symbols.fits(self.symbols.sort_of(empty), self.sort(element)));
+            let may_vanish =
+                identity.is_some_and(|empty| self.symbols.fits(self.symbols.sort_of(empty), self.sort(element)));
             is_free && self.sort(rest) == rank.result && !may_vanish
         })
     }
 
     fn matches_bag(&mut self, op: Op, (element, rest): (Term, Term), subject: Term, bindings: &mut Bindings) -> bool {
-        let mut operands = if self.op(subject) == Some(op) { self.copy_args(subject) } else { Args::from_slice(&[subject]) };
+        let mut operands =
+            if self.op(subject) == Some(op) { self.copy_args(subject) } else { Args::from_slice(&[subject]) };
         let known = bindings.len();
         for position in 0..operands.len() {
             if self.matches(element, operands[position], bindings) {
