@@ -29,7 +29,7 @@ use text::Text;
 /// |---|---|
 /// | `#![expose("LOCK" as lock)]` | Writes `pub mod lock`: a type for each sort, a function for each operator |
 /// | `#![rename("_+_" as add)]` | Names a sort or an operator there; `"size : Bag -> Nat"` picks one overload |
-/// | `#![strict]` | The tests of audits that are only assumed fail too |
+/// | `#![strict]` | The tests fail unless the kernel certifies every theorem |
 /// | `#![include("specs/lib")]` | One more folder in which `in` and `require` look |
 /// | `#![max_rewrites(1000)]` | A limit; so are `max_depth`, `max_states` and `max_memory` (in MB) |
 ///

@@ -36,7 +36,8 @@ impl Leaves<'_> {
         let limits = Limits { rewrites, depth: self.limits.depth.min(rewrites), ..self.limits };
         case.leaf.with_machine(case.automata().engine(limits), |machine| {
             machine.equality = Equality::Models;
-            machine.guarded(|machine| case.leaf.evaluate(machine) == Term::TRUE) == Ok(true)
+            let wanted = Term::boolean(case.leaf.expected != Some(Tree::boolean(false)));
+            machine.guarded(|machine| case.leaf.evaluate(machine) == wanted) == Ok(true)
         })
     }
 

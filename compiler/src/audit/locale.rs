@@ -7,7 +7,7 @@ use cafe_runtime::context::Context;
 use cafe_runtime::heap::Term;
 use cafe_runtime::leaf::Leaf;
 use cafe_runtime::machine::{Equality, Limits, Machine};
-use cafe_runtime::signature::{Op, OpInfo, Sort, Symbols};
+use cafe_runtime::signature::{Builtin, Op, OpInfo, Sort, Symbols};
 use cafe_runtime::tree::{Axiom, Name, Origin, Tree, Variable};
 
 use crate::audit::spec::{Spec, operators};
@@ -182,6 +182,17 @@ impl<'p> Locale<'p> {
     /// Whether a formula reduces to `value` under `more` assumptions.
     pub fn decides(&self, more: &[Axiom], formula: &Tree, value: bool) -> bool {
         self.ask(more, |machine| machine.reduce(formula) == Term::boolean(value)) == Some(true)
+    }
+
+    /// Whether a formula reduces to `true`, or says of two values that `==` tells apart that they differ.
+    pub fn is_evident(&self, formula: &Tree) -> bool {
+        let symbols = self.symbols();
+        let fact = Fact::of_formula(symbols, formula, true);
+        let are_apart = || {
+            let same = symbols.all_ops().find(|(_, info)| info.builtin == Some(Builtin::Same));
+            same.is_some_and(|(same, _)| self.decides(&[], &Tree::app(same, fact.sides().map(Tree::clone)), false))
+        };
+        self.decides(&[], formula, true) || (!fact.holds && !fact.is_predicate() && fact.is_ground() && are_apart())
     }
 
     /// A block to paste into a file, which reduces `term` under `assumptions`, oldest first.

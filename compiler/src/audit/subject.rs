@@ -79,9 +79,10 @@ impl<'p> Subject<'p> {
         let specs: FxHashMap<Id<Module>, Arc<Spec>> = specs.into_iter().collect();
 
         let trust = Trust::new(&plan.files);
-        let blocks = parallel::map(reductions, |(reduction, case)| {
+        let mut blocks = parallel::map(reductions, |(reduction, case)| {
             Block::read(reduction, case, specs[&case.flat.module].clone(), &trust)
         });
+        blocks.retain(|block| !block.is_exploration());
         Subject { plan, trust, specs, families: scores::families(blocks) }
     }
 

@@ -87,7 +87,7 @@ pub struct Sketch {
 
 pub enum Step {
     Leaf,
-    /// A case of a score that has no block.
+    /// A case of a score that has no block, or all that the cases of a tactic leave out.
     Missing,
     Split(Vec<(Vec<Fact>, Sketch)>),
 }

@@ -54,7 +54,7 @@ impl Build {
         self
     }
 
-    /// Makes the tests of audits that are only assumed fail too.
+    /// Makes the tests fail unless the kernel certifies every theorem.
     pub fn strict(mut self) -> Build {
         self.settings.strict = true;
         self

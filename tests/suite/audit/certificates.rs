@@ -50,7 +50,7 @@ fn verify_prints_the_statement_and_its_axioms() {
     let run = certified().0.cafe(&["verify", "out"]);
     assert_eq!(run.code, 0);
     assert!(
-        run.stdout.contains("X:Count + z")
+        run.stdout.contains("certified a.cafe:13: X:Count = (X + z)")
             && run.stdout.contains("a.cafe:7")
             && run.stdout.ends_with("ok: 1 theorem\n"),
         "{}",
@@ -87,10 +87,10 @@ fn a_run_replaces_the_certificates_of_the_last_and_nothing_else() {
 #[test]
 fn assumptions_list_the_equations_that_are_no_definitions() {
     let text =
-        format!("{COUNT}mod M {{ pr(NAMES) eq X:Count + z = X . }}\nred in M : even(n(x + z)) = not even(x) .\n");
+        format!("{COUNT}mod M {{ pr(NAMES) eq X:Count + z = X . }}\nred in M : even(n(x + z)) = (not even(x)) .\n");
     let run = cafe(&["check", "--strict", "--assumptions"], &text);
     let listed: Vec<&str> = run.stdout.lines().filter(|line| line.contains("equation at")).collect();
-    assert!(run.code == 0 && matches!(listed[..], [only] if only.contains("+ z")), "{}", run.stdout);
+    assert!(run.code == 0 && matches!(listed[..], [only] if only.contains("+ z")), "{}{}", run.stdout, run.stderr);
 }
 
 #[test]

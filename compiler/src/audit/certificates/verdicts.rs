@@ -183,8 +183,7 @@ fn blame(theorem: &mut Theorem, evidence: Option<&mut Evidence>, faults: &[Fault
         .extend(views.take(1).map(|fault| Finding::new(fault.check, &theorem.span, Err(fault.message.clone()))));
     let Some(evidence) = evidence else { return };
     for fault in faults.iter().filter(|fault| fault.culprits.iter().any(|culprit| evidence.axioms.contains(culprit))) {
-        // Protocols define `_=_` coarsely on purpose. Only an instance of the theorem itself shows that to do harm.
-        if fault.culprits[0].lhs.op() == Some(Op::EQUALS) {
+        if fault.is_idiom {
             evidence.warnings.push(
                 fault.message.lines().next().unwrap_or_default().trim_end_matches(" This reduces to `false`:").into(),
             );

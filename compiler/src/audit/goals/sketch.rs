@@ -110,7 +110,7 @@ impl<'p> Reader<'p> {
             }
             // What the cases leave out may need no proof, such as the values for which a goal's condition fails.
             if !matches!(inference, Inference::Complement) {
-                sketches.push((Vec::new(), Sketch::new(span.origin(), Step::Leaf)));
+                sketches.push((Vec::new(), Sketch::new(span.origin(), Step::Missing)));
             }
             return Sketch { uses, origin: span.origin(), step: Step::Split(sketches) };
         }

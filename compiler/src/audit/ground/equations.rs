@@ -9,6 +9,7 @@ use crate::audit::locale::Locale;
 use crate::logic::fresh::renamed_apart;
 use crate::logic::substitution::is_linear;
 use crate::logic::{formula, matching, sorts, unify};
+use crate::modules::Module;
 use crate::parallel;
 
 /// An axiom that fails on some values.
@@ -18,6 +19,8 @@ pub struct Fault {
     /// The equations that a theorem must not rest on.
     pub culprits: Vec<Axiom>,
     pub message: String,
+    /// Specifications do this on purpose, so only a false instance of a theorem shows that it does harm.
+    pub is_idiom: bool,
 }
 
 /// The other equations that apply to some term that this one applies to.
@@ -51,39 +54,46 @@ pub fn is_definition(locale: &Locale, axiom: &Axiom) -> bool {
         && !rivals(locale, axiom).into_iter().any(|rival| is_unconditional(rival) || is_unconditional(axiom))
 }
 
+/// Whether one equation is written as an exception to another: for some of its terms, and in the same module.
+fn is_exception(locale: &Locale, special: &Axiom, general: &Axiom) -> bool {
+    let symbols = locale.symbols();
+    let states = |module: &Module, axiom: &Axiom| module.axioms().iter().any(|own| own.origin == axiom.origin);
+    matching::is_instance(symbols, &general.lhs, &special.lhs)
+        && (special.condition.is_some() || !matching::is_instance(symbols, &special.lhs, &general.lhs))
+        && locale.spec.flat.modules.iter().any(|module| states(module, special) && states(module, general))
+}
+
 /// An instance at which reduction gives another result than the equation says.
 fn disagreement(locale: &Locale, axiom: &Axiom) -> Option<Fault> {
-    let symbols = locale.symbols();
-    let says = formula::of_axiom(axiom)
-        .filter(|says| !axiom.otherwise && axiom.gathers().is_none() && bound_variables(symbols, says).is_empty())?;
-    let witness = witness::search(locale, &says, &[], Effort::Brief)?;
-    // An equation that is tried before a more general one is an exception to it. Any other is as much to blame.
-    let is_exception = |rival: &Axiom| {
-        matching::is_instance(symbols, &axiom.lhs, &rival.lhs)
-            && (rival.condition.is_some() || !matching::is_instance(symbols, &rival.lhs, &axiom.lhs))
-    };
-    let applies = |rival: &Axiom| {
-        let term = witness.leaf.term.iter();
-        term.into_iter().any(|term| {
-            term.any(&mut |part| {
-                part.op() == rival.lhs.op()
-                    && matching::is_instance(witness_symbols(locale, &witness), &rival.lhs, part)
-            })
-        })
-    };
-    let others = rivals(locale, axiom).into_iter().filter(|rival| !is_exception(rival) && applies(rival));
-    let culprits = std::iter::once(axiom).chain(others).cloned().collect();
+    let says = formula::of_axiom(axiom).filter(|_| !axiom.otherwise && axiom.gathers().is_none())?;
+    if !bound_variables(locale.symbols(), &says).is_empty() {
+        return None;
+    }
+    let head = axiom.lhs.op()?;
+    let trials = Trials::new(locale, &says, &says.variables(), Effort::Brief);
+    let symbols = trials.locale.symbols();
+    let (left, term) = trials.find(|context, values| {
+        let mut instance = values.apply_to_axiom(axiom);
+        // Under a strategy, the equation would apply before its arguments show what they are.
+        let args = instance.lhs.args().iter().map(|arg| normal_form(context, arg)).collect::<Option<Vec<Tree>>>();
+        let left = args.map_or(instance.lhs.clone(), |args| Tree::app(head, args));
+        if symbols.op(head).strategy.is_some() {
+            instance.lhs = left.clone();
+        }
+        Some((left, trials.falsified(context, &formula::of_axiom(&instance)?)?))
+    })?;
+    let mut applying = rivals(locale, axiom);
+    applying.retain(|rival| matching::is_instance(symbols, &rival.lhs, &left));
+    // Protocols define `_=_` coarsely, and programs put special cases before general ones.
+    let is_idiom = head == Op::EQUALS || applying.first().is_some_and(|first| is_exception(locale, first, axiom));
+    let others = applying.into_iter().filter(|rival| !is_exception(locale, rival, axiom));
     let message = format!(
         "`{}` at {} disagrees with the other equations, so they have no model. This reduces to `false`:\n{}",
         symbols.show_axiom(axiom),
         axiom.origin,
-        witness.text
+        trials.witness(term).text
     );
-    Some(Fault { check: Check::Equation, culprits, message })
-}
-
-fn witness_symbols<'w>(locale: &'w Locale, witness: &'w witness::Witness) -> cafe_runtime::signature::Symbols<'w> {
-    cafe_runtime::signature::Symbols { added: &witness.leaf.added, ..locale.symbols() }
+    Some(Fault { check: Check::Equation, culprits: std::iter::once(axiom).chain(others).cloned().collect(), message, is_idiom })
 }
 
 /// An instance whose value is not of the sort that its operator is declared with.
@@ -99,7 +109,7 @@ fn escape(locale: &Locale, axiom: &Axiom) -> Option<Fault> {
             .then(|| format!("`{shown}` is declared to be a `{name}`, but reduces to `{}`", symbols.show(&value)))
     })?;
     let message = format!("`{}` at {} leaves its sort: {message}", symbols.show_axiom(axiom), axiom.origin);
-    Some(Fault { check: Check::Equation, culprits: vec![axiom.clone()], message })
+    Some(Fault { check: Check::Equation, culprits: vec![axiom.clone()], message, is_idiom: false })
 }
 
 /// Tests those of some equations that could be wrong, and the equations that they overlap.
@@ -137,7 +147,7 @@ pub fn test_views(locale: &Locale) -> Vec<Fault> {
             locale.symbols().show_axiom(axiom),
             witness.text
         );
-        Some(Fault { check: Check::View, culprits: Vec::new(), message })
+        Some(Fault { check: Check::View, culprits: Vec::new(), message, is_idiom: false })
     };
     locale.spec.obligations().iter().filter_map(test).collect()
 }

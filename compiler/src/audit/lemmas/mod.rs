@@ -93,9 +93,9 @@ impl Judge<'_, '_> {
             let judgement = link.as_ref().map_or(Judgement::Unproved, |link| self.of_link(link));
             let is_open = matches!(judgement, Judgement::Unproved | Judgement::Incomplete(_));
             let may_reduce =
-                is_open && !matches!(used.role, Role::Given | Role::Attribute) && !hopeless.contains(&used.title);
+                is_open && !matches!(used.role, Role::Given | Role::Attribute | Role::Embedded) && !hopeless.contains(&used.title);
             let reduces =
-                may_reduce && used.formula.as_ref().is_some_and(|formula| theorem.locale.decides(&[], formula, true));
+                may_reduce && used.formula.as_ref().is_some_and(|formula| theorem.locale.is_evident(formula));
             if may_reduce && !reduces {
                 hopeless.insert(&used.title);
             }
@@ -196,7 +196,8 @@ pub fn trace(theorems: &mut [Theorem], trust: &Trust) {
     let is_proved = |(theorem, leads): (&Theorem, &Vec<Lead>)| {
         let is_open_case = |(used, lead): (&Use, &Lead)| {
             let is_stated = lead.citations.iter().any(|citation| citation.id != lead.site.user);
-            used.role == Role::Case && !is_stated && trust.reason(used.all_places()).is_none()
+            let is_evident = || used.formula.as_ref().is_some_and(|formula| theorem.locale.is_evident(formula));
+            used.role == Role::Case && !is_stated && !is_evident() && trust.reason(used.all_places()).is_none()
         };
         theorem.is_proved() && !theorem.uses.iter().zip(leads).any(is_open_case)
     };

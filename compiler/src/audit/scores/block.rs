@@ -16,12 +16,14 @@ use crate::logic::{Fact, Substitution, formula};
 use crate::plan::{Case, Reduction};
 use crate::source::Span;
 
-/// Whether a reduction claims that a formula is true. A search and a look at a goal do not.
+fn is_search(case: &Case) -> bool {
+    case.leaf.term.as_ref().and_then(Tree::op).is_some_and(|op| case.symbols().op(op).search.is_some())
+}
+
+/// Whether a reduction may claim that a formula is true, or false. A look at a goal does not.
 pub fn is_claim(reduction: &Reduction, case: &Case) -> bool {
-    let is_search = case.leaf.term.as_ref().and_then(Tree::op).is_some_and(|op| case.symbols().op(op).search.is_some());
-    case.leaf.expected == Some(Tree::boolean(true))
-        && !is_search
-        && !matches!(reduction.context, crate::plan::Setting::Goal(_))
+    let is_judged = case.leaf.expected.as_ref().map_or_else(|| is_search(case), |expected| expected.as_boolean().is_some());
+    is_judged && !matches!(reduction.context, crate::plan::Setting::Goal(_))
 }
 
 /// An assumption that is a lemma, not a case: it has variables or a condition, or a `@trust` comment.
@@ -74,6 +76,7 @@ impl<'p> Block<'p> {
         let facts: Vec<Fact> = written.iter().map(|fact| fact.map(|tree| home.generalised(tree))).collect();
 
         let term = case.leaf.term.as_ref().map_or(Tree::boolean(true), |term| home.generalised(&spec.expand(term)));
+        let term = if case.leaf.expected == Some(Tree::boolean(false)) { formula::not(term) } else { term };
         let (premises, conclusion) = formula::premises(home.symbols(), &term);
         // A module may say something of a constant and still leave it unknown. A premise about it is a hypothesis.
         let is_unknown =
@@ -97,6 +100,17 @@ impl<'p> Block<'p> {
             conclusion,
             is_symbolic,
         }
+    }
+
+    /// Whether it only explores a specification: it records that a closed term is `false`, or it searches from a
+    /// state whose only arbitrary constants are names, of sorts that have no constructors.
+    pub fn is_exploration(&self) -> bool {
+        let home = &self.home;
+        let constants = || self.case.leaf.term.iter().flat_map(|term| home.constants(&home.spec.expand(term)));
+        if is_search(self.case) {
+            return !constants().any(|constant| home.spec.constructors.is_generated(home.symbols().sort_of(&constant)));
+        }
+        self.case.leaf.expected == Some(Tree::boolean(false)) && constants().next().is_none()
     }
 
     /// Whether it needs operators or definitions of its own, so that it cannot be compared with other blocks.
