@@ -2,6 +2,7 @@
 
 use cafe_runtime::signature::{Op, Sort, Symbols};
 use cafe_runtime::tree::Tree;
+use rustc_hash::FxHashMap;
 
 use crate::logic::constructors::wildcard;
 use crate::logic::{Constructors, Form};
@@ -64,6 +65,36 @@ impl Branch {
     }
 }
 
+/// Rows by their first pattern, so that each of many constructors need not look at all of them.
+struct Index<'r> {
+    all: &'r [Vec<Tree>],
+    /// The rows that only values with one operator on top can match.
+    by_op: FxHashMap<Op, Vec<&'r Vec<Tree>>>,
+    others: Vec<&'r Vec<Tree>>,
+}
+
+impl<'r> Index<'r> {
+    fn new(symbols: Symbols, all: &'r [Vec<Tree>]) -> Index<'r> {
+        let mut index = Index { all, by_op: FxHashMap::default(), others: Vec::new() };
+        for row in all {
+            match row[0].op().filter(|&op| symbols.op(op).theory.identity.is_none()) {
+                Some(op) => index.by_op.entry(op).or_default().push(row),
+                None => index.others.push(row),
+            }
+        }
+        index
+    }
+
+    fn rows_for(&self, branch: &Branch) -> Vec<&'r Vec<Tree>> {
+        match branch {
+            Branch::Form(Form::Built(op, _)) => {
+                self.by_op.get(op).into_iter().flatten().chain(&self.others).copied().collect()
+            }
+            _ => self.all.iter().collect(),
+        }
+    }
+}
+
 struct Search<'a> {
     constructors: &'a Constructors,
     symbols: Symbols<'a>,
@@ -97,10 +128,11 @@ impl<'a> Search<'a> {
         }
         self.steps_left -= 1;
         let mut found = Vec::new();
+        let index = Index::new(self.symbols, &rows);
         for branch in self.branches(columns[0], &rows) {
             let parts = branch.columns();
             let mut narrowed = Vec::new();
-            for row in &rows {
+            for row in index.rows_for(&branch) {
                 let ways = self.narrowed(&row[0], &branch);
                 narrowed.extend(ways.into_iter().map(|args| [&args[..], &row[1..]].concat()));
             }

@@ -130,7 +130,10 @@ fn a_false_lemma_is_no_exception() {
 fn searches_and_recorded_denials_about_unknown_values_are_claims() {
     assert_denied("equality", "-- @expect false\nred x == z .");
     assert_certified(1, "-- @expect false\nred z = n(x) .");
-    assert_denied("coverage", "mod M { pr(NAMES) trans z => n(z) . }\nopen M . eq x = z .\nred x =(1,1)=>+ n(z) .\nclose");
+    assert_denied(
+        "coverage",
+        "mod M { pr(NAMES) trans z => n(z) . }\nopen M . eq x = z .\nred x =(1,1)=>+ n(z) .\nclose",
+    );
 }
 
 #[test]

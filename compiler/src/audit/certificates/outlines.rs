@@ -59,8 +59,12 @@ impl<'d, 't, 'p> Writer<'d, 't, 'p> {
         let origin = sketch.origin;
         let accepted = match &sketch.step {
             // A comment before a tactic accepts that tactic, and not the goals that it makes.
-            Step::Leaf => self.accepted(origin, [origin]).filter(|_| self.is_lenient && self.theorem.kind == Kind::Score),
-            Step::Missing if self.theorem.kind == Kind::Goal => self.accepted(origin, [origin]).filter(|_| self.is_lenient),
+            Step::Leaf => {
+                self.accepted(origin, [origin]).filter(|_| self.is_lenient && self.theorem.kind == Kind::Score)
+            }
+            Step::Missing if self.theorem.kind == Kind::Goal => {
+                self.accepted(origin, [origin]).filter(|_| self.is_lenient)
+            }
             Step::Missing => {
                 let coverage = self.theorem.findings.iter().find(|finding| finding.check == Check::Coverage);
                 self.accepted(origin, coverage.iter().flat_map(|finding: &&Finding| finding.places.iter().copied()))

@@ -93,7 +93,12 @@ fn disagreement(locale: &Locale, axiom: &Axiom) -> Option<Fault> {
         axiom.origin,
         trials.witness(term).text
     );
-    Some(Fault { check: Check::Equation, culprits: std::iter::once(axiom).chain(others).cloned().collect(), message, is_idiom })
+    Some(Fault {
+        check: Check::Equation,
+        culprits: std::iter::once(axiom).chain(others).cloned().collect(),
+        message,
+        is_idiom,
+    })
 }
 
 /// An instance whose value is not of the sort that its operator is declared with.

@@ -213,7 +213,7 @@ impl<'p> Trials<'p> {
     /// The reduction that shows a ground formula to be false, if there is one.
     ///
     /// An equality of values that the module leaves undecided is false if `==` separates them in every model,
-    /// unless they have a part whose equality the module defines in its own way.
+    /// unless they have a part that is stuck, or whose equality the module defines in its own way.
     pub fn falsified(&self, context: &mut Context, instance: &Tree) -> Option<Tree> {
         let symbols = self.locale.symbols();
         let value = context.ask(|machine| machine.reduce(instance)).ok()?;
@@ -226,7 +226,10 @@ impl<'p> Trials<'p> {
             term = formula::given(premises.into_iter().cloned(), Tree::app(same, sides.iter().cloned()));
             (context.ask(|machine| machine.reduce(&term)) == Ok(Term::FALSE)).then_some(())?;
             let own = kinds_with_own_equality(&self.locale, false);
-            let is_doubtful = |part: &Tree| own.contains(&symbols.kind(symbols.sort_of(part)));
+            let is_stuck = |part: &Tree| {
+                !self.locale.is_built(part) && part.op().is_some_and(|op| self.locale.equations(op).next().is_some())
+            };
+            let is_doubtful = |part: &Tree| is_stuck(part) || own.contains(&symbols.kind(symbols.sort_of(part)));
             let values = sides.iter().map(|side| normal_form(context, side)).collect::<Option<Vec<Tree>>>()?;
             (!values.iter().any(|value| value.any(&mut { is_doubtful }))).then_some(())?;
         }

@@ -92,10 +92,10 @@ impl Judge<'_, '_> {
         for (used, link) in theorem.uses.iter().zip(links) {
             let judgement = link.as_ref().map_or(Judgement::Unproved, |link| self.of_link(link));
             let is_open = matches!(judgement, Judgement::Unproved | Judgement::Incomplete(_));
-            let may_reduce =
-                is_open && !matches!(used.role, Role::Given | Role::Attribute | Role::Embedded) && !hopeless.contains(&used.title);
-            let reduces =
-                may_reduce && used.formula.as_ref().is_some_and(|formula| theorem.locale.is_evident(formula));
+            let may_reduce = is_open
+                && !matches!(used.role, Role::Given | Role::Attribute | Role::Embedded)
+                && !hopeless.contains(&used.title);
+            let reduces = may_reduce && used.formula.as_ref().is_some_and(|formula| theorem.locale.is_evident(formula));
             if may_reduce && !reduces {
                 hopeless.insert(&used.title);
             }

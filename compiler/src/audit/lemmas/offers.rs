@@ -107,7 +107,11 @@ impl Offers {
                     found.extend(offer.cite(symbols, wanted, used.role));
                 }
             }
-            found.iter().any(|citation| citation.id.theorem != user)
+            // A use that only repeats its user's statement may be of a lemma that says the same in other words.
+            let moves = |citation: &Citation| {
+                citation.values.iter().any(|(variable, value)| value.variable() != Some(*variable))
+            };
+            found.iter().any(|citation| citation.id.theorem != user || moves(citation))
         };
         // A lemma also gives what it says under a condition.
         let (premises, conclusion) = formula::premises(symbols, formula);

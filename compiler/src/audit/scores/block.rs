@@ -22,7 +22,8 @@ fn is_search(case: &Case) -> bool {
 
 /// Whether a reduction may claim that a formula is true, or false. A look at a goal does not.
 pub fn is_claim(reduction: &Reduction, case: &Case) -> bool {
-    let is_judged = case.leaf.expected.as_ref().map_or_else(|| is_search(case), |expected| expected.as_boolean().is_some());
+    let is_judged =
+        case.leaf.expected.as_ref().map_or_else(|| is_search(case), |expected| expected.as_boolean().is_some());
     is_judged && !matches!(reduction.context, crate::plan::Setting::Goal(_))
 }
 
