@@ -91,7 +91,7 @@ fn a_hypothesis_about_an_unknown_constant_is_audited() {
     };
     assert_denied("coverage", &system("mod*", "op both : -> Bool . eq both = ok(r) and old(r) ."));
     assert_denied("lemma", &system("mod*", "eq old(r) = true ."));
-    assert_denied("lemma", &system("mod!", ""));
+    assert_denied("coverage", &system("mod!", ""));
 }
 
 #[test]

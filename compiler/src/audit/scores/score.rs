@@ -133,7 +133,11 @@ impl<'b, 'p> Score<'b, 'p> {
         let is_whole_induction = inductive.is_some_and(|place| {
             let is_field = claim.any(&mut |part| locale.is_built(part) && part.contains(&parameters[place]));
             let has_base = members.iter().any(|member| !is_step(member, place));
-            !is_field && has_base && members.iter().all(|member| member.is_general(Some(place)))
+            let is_for_any_value = |member: &Member| is_step(member, place) && !member.args[place].is_ground();
+            !is_field
+                && has_base
+                && members.iter().any(is_for_any_value)
+                && members.iter().all(|member| member.is_general(Some(place)))
         });
 
         let (cases, namings): (Vec<Vec<Fact>>, _) =
