@@ -245,6 +245,20 @@ fn a_comment_accepts_exactly_what_it_stands_before() {
 }
 
 #[test]
+fn a_comment_in_a_lemma_excuses_no_theorem_that_uses_it() {
+    assert_denied(
+        "equation",
+        "mod M { pr(NAMES) pred p : Count . eq p(X:Count) = even(X) . }
+        -- @trust x is even\nopen M .\neq even(x) = true .\nred even(x) .\nclose\nred in M : even(y) implies p(y) .",
+    );
+}
+
+#[test]
+fn a_goal_that_does_not_rewrite_still_has_its_hypothesis() {
+    assert_certified(1, "select COUNT .\n:goal { eq [zero :nonexec]: X:Count + z = X . }\n:ind on (X:Count)\n:apply (si rd)");
+}
+
+#[test]
 fn a_comment_on_a_split_accepts_no_step_below_it() {
     let proof = |claim: &str| {
         format!(

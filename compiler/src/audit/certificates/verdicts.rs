@@ -230,7 +230,9 @@ pub fn judge(theorems: &mut [Theorem], batches: &[Batch], trust: &Trust) -> Vec<
         }
     }
     parallel::map(theorems.iter_mut().zip(&outcomes).collect(), |(theorem, outcome)| {
-        theorem.test(matches!(outcome, Some(Ok(evidence)) if evidence.trusted.is_empty()));
+        // A comment of its own may accept a condition on its constants. One in a lemma does not excuse it.
+        let is_excused = theorem.findings.iter().any(|finding| finding.trusted.is_some()) || !theorem.pinned.is_empty();
+        theorem.test(matches!(outcome, Some(Ok(_))) && !is_excused);
     });
 
     let is_refuted: Vec<bool> = theorems.iter().map(Theorem::is_refuted).collect();

@@ -81,8 +81,8 @@ impl Reader<'_> {
         let mut uses = Vec::new();
         for (hypothesis, lineage) in &node.hypotheses {
             self.known.add(hypothesis, Ancestor::Hypothesis(lineage.clone()));
-            // One that is `:nonexec` takes part only by its instances.
-            if self.proof.goal[lineage.sentence].executable {
+            // One that does not rewrite takes part only by its instances.
+            if hypothesis.executable {
                 uses.push(self.use_of_hypothesis(lineage, trail));
             }
         }

@@ -29,7 +29,7 @@ impl Theorem<'_> {
     fn refute(&mut self, witness: Witness) {
         if !self.findings.iter().any(Theorem::is_open) {
             let message = "the proof is whole, so the equations contradict each other or the declarations: look for equations \
-                that overlap, a missing `constr`, a result outside its sort, or a `_=_` that is not equality";
+                that overlap, a missing `constr`, a result outside its sort, a `_=_` that is not equality, or a false `@trust`";
             self.findings.push(Finding::new(Check::Equation, &self.span, Err(message.into())));
         }
         for finding in self.findings.iter_mut().filter(|finding| Theorem::is_open(finding)) {
@@ -51,7 +51,7 @@ impl Theorem<'_> {
         }
     }
 
-    /// Tests what the user has claimed, and a statement that the kernel has derived from the axioms alone.
+    /// Tests what the user has claimed, and a statement that the kernel has derived without the help of a comment in its proof.
     pub fn test(&mut self, is_derived: bool) {
         if !self.is_finished || self.is_refuted() {
             return;
