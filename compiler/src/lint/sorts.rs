@@ -95,7 +95,7 @@ pub(super) fn of_operators(subject: &Subject) -> Vec<Lint> {
                     format!("on the same arguments, `{name}` gives the unrelated sorts `{one}` and `{other}`"),
                 )
             } else {
-                let sorts = irregular(symbols, flat.numbering.ops[&own], &ours, &theirs)?;
+                let sorts = irregular(symbols, flat.numbering.ops[own], &ours, &theirs)?;
                 let sorts: Vec<&str> = sorts.iter().map(|&sort| symbols.sort(sort).name.as_str()).collect();
                 ("not-regular", format!("`{name}` has no least declaration for the arguments `({})`", sorts.join(", ")))
             };

@@ -85,7 +85,7 @@ struct Joiner<'s> {
 }
 
 impl Joiner<'_> {
-    fn operands<'t>(self, tree: &'t Tree) -> Vec<&'t Tree> {
+    fn operands(self, tree: &Tree) -> Vec<&Tree> {
         let mut operands = tree.operands(self.op);
         operands.retain(|operand| self.theory.identity.as_deref() != Some(*operand));
         operands

@@ -216,6 +216,18 @@ fn a_statement_that_nobody_made_is_not_refuted() {
 }
 
 #[test]
+fn a_system_with_a_hidden_state_is_certified() {
+    assert_certified(
+        1,
+        "mod* LAMP { *[Sys]* op off : -> Sys {constr} . bop tap : Sys -> Sys {constr} . bops lit fused : Sys -> Bool . var S : Sys .
+        eq lit(off) = false . ceq lit(tap(S)) = lit(S) if not fused(S) . bceq tap(S) = S if fused(S) . }
+        mod M { pr(LAMP) op s : -> Sys . pred dark : Sys . eq dark(S:Sys) = not lit(S) . }\nred in M : dark(off) .
+        open M . eq fused(s) = true .\nred dark(s) implies dark(tap(s)) .\nclose
+        open M . eq fused(s) = false .\nred dark(s) implies dark(tap(s)) .\nclose",
+    );
+}
+
+#[test]
 fn lexicographic_induction_is_found() {
     assert_certified(
         1,
@@ -255,7 +267,10 @@ fn a_comment_in_a_lemma_excuses_no_theorem_that_uses_it() {
 
 #[test]
 fn a_goal_that_does_not_rewrite_still_has_its_hypothesis() {
-    assert_certified(1, "select COUNT .\n:goal { eq [zero :nonexec]: X:Count + z = X . }\n:ind on (X:Count)\n:apply (si rd)");
+    assert_certified(
+        1,
+        "select COUNT .\n:goal { eq [zero :nonexec]: X:Count + z = X . }\n:ind on (X:Count)\n:apply (si rd)",
+    );
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use cafe_runtime::signature::{Signature, Symbols};
-use cafe_runtime::tree::{Axiom, Relation, Tree};
+use cafe_runtime::tree::{Axiom, Tree};
 use rustc_hash::FxHashMap;
 
 use crate::audit::assumptions::{Law, added_laws};
@@ -84,17 +84,10 @@ pub struct Draft<'t, 'p> {
     has_obligations: bool,
 }
 
-/// The axioms that hold as equations or transitions: not what `:embed` has added, and not behavioural equivalence.
+/// The executable axioms, without what `:embed` has added.
 fn axioms_of(locale: &Locale, basis: Basis) -> Vec<Axiom> {
-    let symbols = locale.symbols();
     let own = locale.assumptions.iter().filter(|_| basis.is_private);
-    let stated = own.chain(locale.spec.rules().filter(|axiom| !locale.spec.embedded.contains(axiom)));
-    let as_equation = |axiom: &Axiom| match axiom.relation {
-        Relation::Behavioural if symbols.sort(symbols.sort_of(&axiom.lhs)).hidden => None,
-        Relation::Behavioural => Some(Axiom { relation: Relation::Equation, ..axiom.clone() }),
-        _ => Some(axiom.clone()),
-    };
-    stated.filter_map(as_equation).collect()
+    own.chain(locale.spec.rules().filter(|axiom| !locale.spec.embedded.contains(axiom))).cloned().collect()
 }
 
 impl<'t, 'p> Draft<'t, 'p> {

@@ -171,7 +171,7 @@ fn examine(theorems: &[Theorem], batch: &Batch) -> (Vec<Fault>, Vec<Axiom>) {
     used.dedup();
     let used: Vec<&Axiom> = used.into_iter().map(|axiom| &batch.axioms[axiom]).collect();
     let faults = [ground::test_equations(locale, &used), ground::test_views(locale)].concat();
-    let is_law = |axiom: &&Axiom| axiom.relation == Relation::Equation && !ground::is_definition(locale, axiom);
+    let is_law = |axiom: &&Axiom| axiom.relation != Relation::Transition && !ground::is_definition(locale, axiom);
     (faults, used.into_iter().filter(is_law).cloned().collect())
 }
 
