@@ -81,8 +81,8 @@ fn exploration_finds_the_law_of_an_accumulator() {
 }
 
 #[test]
-fn a_lemma_may_have_a_premise() {
-    assert!(proved(&with_goal(LISTS, "eq rising(order(X:L)) = true .")).contains(":goal { ceq ["));
+fn sorting_gets_its_lemmas_about_the_order() {
+    assert!(proved(&with_goal(LISTS, "eq rising(order(X:L)) = true .")).contains("[below-lemma"));
 }
 
 #[test]
@@ -91,15 +91,20 @@ fn a_law_that_no_order_orients_is_used_by_instances() {
 }
 
 #[test]
+fn a_symmetric_claim_is_its_own_hypothesis_both_ways_round() {
+    proved(&with_goal(LISTS, "eq size(join(X:L, Y:L)) = size(join(Y, X)) ."));
+}
+
+#[test]
 fn a_bag_is_empty_or_an_item_and_the_rest() {
     proved(&with_goal(BAGS, "eq size(X:Bag & Y:Bag) = size(X) + size(Y) ."));
-    assert!(new_lemmas(BAGS, "eq X:Bag within X = true .") > 0);
+    assert!(new_lemmas(BAGS, "eq X:Bag within X = true .") <= 2);
 }
 
 #[test]
 fn a_system_gets_its_lemmas_about_queues() {
     let score = proved(&with_goal(SPOOLER, "eq waits(X:Sys, K:Job) implies K in queue(X) = true ."));
-    assert!(score.contains(" in last("), "{score}");
+    assert!(score.contains(":goal { ceq [in-last-lemma"), "{score}");
 }
 
 #[test]

@@ -15,7 +15,7 @@ use crate::parallel;
 /// What the kernel has derived a theorem from.
 #[derive(Default)]
 pub struct Evidence {
-    /// For each of its claims: the batch, and the place in that batch's certificate.
+    /// For each of its claims: the certificate, and the place in it.
     pub claims: Vec<(usize, usize)>,
     axioms: Vec<Axiom>,
     /// The equations among its axioms that are no definitions.
@@ -55,7 +55,11 @@ struct Refusal {
 /// For each theorem that was tried, what the kernel made of all its claims.
 fn outcomes(count: usize, batches: &[Batch]) -> Vec<Option<Result<Evidence, Refusal>>> {
     let mut outcomes: Vec<Option<Result<Evidence, Refusal>>> = (0..count).map(|_| None).collect();
-    for (number, batch) in batches.iter().enumerate() {
+    // Only the certificates that have a claim are kept, and numbered.
+    let mut kept = 0;
+    for batch in batches {
+        let number = kept;
+        kept += usize::from(!batch.certificate.claims.is_empty());
         for (theorem, claims) in &batch.members {
             let outcome = outcomes[*theorem].get_or_insert_with(|| Ok(Evidence::default()));
             for &claim in claims {
@@ -167,7 +171,7 @@ fn examine(theorems: &[Theorem], batch: &Batch) -> (Vec<Fault>, Vec<Axiom>) {
     used.dedup();
     let used: Vec<&Axiom> = used.into_iter().map(|axiom| &batch.axioms[axiom]).collect();
     let faults = [ground::test_equations(locale, &used), ground::test_views(locale)].concat();
-    let is_law = |axiom: &&Axiom| axiom.relation == Relation::Equation && !ground::is_definition(locale, axiom);
+    let is_law = |axiom: &&Axiom| axiom.relation != Relation::Transition && !ground::is_definition(locale, axiom);
     (faults, used.into_iter().filter(is_law).cloned().collect())
 }
 
@@ -179,8 +183,7 @@ fn blame(theorem: &mut Theorem, evidence: Option<&mut Evidence>, faults: &[Fault
         .extend(views.take(1).map(|fault| Finding::new(fault.check, &theorem.span, Err(fault.message.clone()))));
     let Some(evidence) = evidence else { return };
     for fault in faults.iter().filter(|fault| fault.culprits.iter().any(|culprit| evidence.axioms.contains(culprit))) {
-        // Protocols define `_=_` coarsely on purpose. Only an instance of the theorem itself shows that to do harm.
-        if fault.culprits[0].lhs.op() == Some(Op::EQUALS) {
+        if fault.is_idiom {
             evidence.warnings.push(
                 fault.message.lines().next().unwrap_or_default().trim_end_matches(" This reduces to `false`:").into(),
             );
@@ -227,7 +230,9 @@ pub fn judge(theorems: &mut [Theorem], batches: &[Batch], trust: &Trust) -> Vec<
         }
     }
     parallel::map(theorems.iter_mut().zip(&outcomes).collect(), |(theorem, outcome)| {
-        theorem.test(matches!(outcome, Some(Ok(evidence)) if evidence.trusted.is_empty()));
+        // A comment of its own may accept a condition on its constants. One in a lemma does not excuse it.
+        let is_excused = theorem.findings.iter().any(|finding| finding.trusted.is_some()) || !theorem.pinned.is_empty();
+        theorem.test(matches!(outcome, Some(Ok(_))) && !is_excused);
     });
 
     let is_refuted: Vec<bool> = theorems.iter().map(Theorem::is_refuted).collect();

@@ -14,7 +14,7 @@ use crate::audit::{Check, Finding, Standing};
 impl Theorem<'_> {
     /// Whether something that it assumes without proof may be meant as a condition on its constants.
     pub fn has_premise(&self) -> bool {
-        self.uses.iter().any(|used| used.is_doubtful && used.role == Role::Premise)
+        self.uses.iter().any(|used| used.is_doubtful && matches!(used.role, Role::Premise | Role::Case))
     }
 
     fn counterexample<'f>(&self, formulas: impl IntoIterator<Item = &'f Tree>, effort: Effort) -> Option<Witness> {
@@ -29,7 +29,7 @@ impl Theorem<'_> {
     fn refute(&mut self, witness: Witness) {
         if !self.findings.iter().any(Theorem::is_open) {
             let message = "the proof is whole, so the equations contradict each other or the declarations: look for equations \
-                that overlap, a missing `constr`, a result outside its sort, or a `_=_` that is not equality";
+                that overlap, a missing `constr`, a result outside its sort, a `_=_` that is not equality, or a false `@trust`";
             self.findings.push(Finding::new(Check::Equation, &self.span, Err(message.into())));
         }
         for finding in self.findings.iter_mut().filter(|finding| Theorem::is_open(finding)) {
@@ -51,12 +51,13 @@ impl Theorem<'_> {
         }
     }
 
-    /// Tests what the user has claimed, and a statement that the kernel has derived from the axioms alone.
+    /// Tests what the user has claimed, and a statement that the kernel has derived without the help of a comment in its proof.
     pub fn test(&mut self, is_derived: bool) {
         if !self.is_finished || self.is_refuted() {
             return;
         }
-        let claimed = self.refutable.iter().filter(|_| !self.has_premise());
+        let plain = self.statements.first().filter(|_| self.is_plainly_stated).map(|statement| &statement.formula);
+        let claimed = self.refutable.iter().chain(plain).filter(|_| !self.has_premise());
         let witness = if is_derived {
             self.counterexample(self.statements.iter().map(|statement| &statement.formula), Effort::Thorough)
         } else {

@@ -206,7 +206,7 @@ pub fn of_audit(audit: &Audit, of_leaves: &[Note]) -> Vec<Note> {
     let mut notes: Vec<Note> = audit.findings.iter().filter(|finding| finding.fails(true)).map(of_finding).collect();
     let marked: FxHashSet<_> = notes.iter().chain(of_leaves).map(|note| note.span.origin()).collect();
     let of_theorem = |ruling: &Ruling| {
-        let message = format!("this theorem is not certified\n{}", clip(&ruling.rests_on.join("\n"), MOST_CHARACTERS));
+        let message = format!("this theorem is not certified\n{}", clip(&ruling.grounds.join("\n"), MOST_CHARACTERS));
         Note::new(&first_line(&ruling.span), severity(ruling.standing), "theorem", message)
     };
     let is_unmarked = |ruling: &&Ruling| !ruling.is_certified() && !marked.contains(&ruling.span.origin());

@@ -59,7 +59,7 @@ pub(super) fn theorems(verdicts: &Verdicts, input: &Input) -> Vec<Value> {
         let origin = ruling.span.origin();
         json!({
             "name": ruling.name, "file": origin.file, "line": origin.line, "statement": ruling.statement,
-            "standing": status, "restsOn": ruling.rests_on, "counterexample": counterexample,
+            "standing": status, "restsOn": ruling.grounds, "counterexample": counterexample,
         })
     };
     // Asking for the page changes no verdict, so if the run has not needed the kernel, the page asks it alone.
