@@ -4,7 +4,7 @@ use cafe_runtime::signature::Op;
 use cafe_runtime::tree::{Axiom, Relation, Tree};
 
 use crate::audit::Check;
-use crate::audit::ground::witness::{self, Effort, Trials, bound_variables, normal_form};
+use crate::audit::ground::witness::{self, Effort, Trials, bound_variables};
 use crate::audit::locale::Locale;
 use crate::logic::fresh::renamed_apart;
 use crate::logic::substitution::is_linear;
@@ -72,15 +72,15 @@ fn disagreement(locale: &Locale, axiom: &Axiom) -> Option<Fault> {
     let head = axiom.lhs.op()?;
     let trials = Trials::new(locale, &says, &says.variables(), Effort::Brief);
     let symbols = trials.locale.symbols();
-    let (left, term) = trials.find(|context, values| {
+    let (left, term) = trials.find(|reducer, values| {
         let mut instance = values.apply_to_axiom(axiom);
         // Under a strategy, the equation would apply before its arguments show what they are.
-        let args = instance.lhs.args().iter().map(|arg| normal_form(context, arg)).collect::<Option<Vec<Tree>>>();
+        let args = instance.lhs.args().iter().map(|arg| reducer.normal_form(arg)).collect::<Option<Vec<Tree>>>();
         let left = args.map_or(instance.lhs.clone(), |args| Tree::app(head, args));
         if symbols.op(head).strategy.is_some() {
             instance.lhs = left.clone();
         }
-        Some((left, trials.falsified(context, &formula::of_axiom(&instance)?)?))
+        Some((left, trials.falsified(reducer, &formula::of_axiom(&instance)?)?))
     })?;
     let mut applying = rivals(locale, axiom);
     applying.retain(|rival| matching::is_instance(symbols, &rival.lhs, &left));
@@ -105,9 +105,9 @@ fn disagreement(locale: &Locale, axiom: &Axiom) -> Option<Fault> {
 fn escape(locale: &Locale, axiom: &Axiom) -> Option<Fault> {
     let trials = Trials::new(locale, &axiom.lhs, &axiom.lhs.variables(), Effort::Brief);
     let symbols = trials.locale.symbols();
-    let message = trials.find(|context, values| {
+    let message = trials.find(|reducer, values| {
         let term = values.apply(&axiom.lhs);
-        let value = normal_form(context, &term).filter(|value| trials.locale.is_pattern(value))?;
+        let value = reducer.normal_form(&term).filter(|value| trials.locale.is_pattern(value))?;
         let sort = symbols.sort_of(&term);
         let (shown, name) = (symbols.show(&term), symbols.sort(sort).name);
         (!sorts::has_sort(symbols, &value, sort))

@@ -1,6 +1,7 @@
 //! Tests on ground terms. They guard what no proof can: that the axioms are right, and the constructors all there.
 
 mod equations;
+mod reducer;
 mod witness;
 
 pub use equations::{Fault, is_definition, test_equations, test_views};

@@ -1,6 +1,5 @@
 //! Looks for values that make a formula false.
 
-use cafe_runtime::context::Context;
 use cafe_runtime::heap::Term;
 use cafe_runtime::leaf::Leaf;
 use cafe_runtime::signature::{Builtin, Op, Sort, Symbols};
@@ -9,6 +8,7 @@ use cafe_runtime::tree::{Axiom, Tree, Variable};
 use fastrand::Rng;
 use rustc_hash::FxHashSet;
 
+use crate::audit::ground::reducer::Reducer;
 use crate::audit::locale::{Locale, NOWHERE};
 use crate::audit::spec::operators;
 use crate::logic::enumerate::{Values, tuples};
@@ -170,19 +170,15 @@ impl<'p> Trials<'p> {
     }
 
     /// The first answer that `test` gives for an instance.
-    pub fn find<R: Send>(&self, test: impl Fn(&mut Context, &Substitution) -> Option<R> + Sync) -> Option<R> {
+    pub fn find<R: Send>(&self, test: impl Fn(&mut Reducer, &Substitution) -> Option<R> + Sync) -> Option<R> {
         with_room(|| {
-            let mut context = self.locale.context(&self.apart);
+            let mut reducer = Reducer::new(self.locale.context(&self.apart));
             for round in &self.rounds {
-                let mut steps = 0;
+                reducer.steps = 0;
                 for values in round {
-                    context.push();
-                    let found = test(&mut context, values);
-                    steps += context.ask(|machine| machine.steps()).unwrap_or(0);
-                    context.pop();
-                    if found.is_some() {
-                        return found;
-                    } else if steps > self.effort.steps() {
+                    if let Some(found) = test(&mut reducer, values) {
+                        return Some(found);
+                    } else if reducer.steps > self.effort.steps() {
                         break;
                     }
                 }
@@ -192,7 +188,7 @@ impl<'p> Trials<'p> {
     }
 
     /// Whether the samples in a term may stand in a model: no axiom of a theory that does not rewrite denies it.
-    fn satisfies_theories(&self, context: &mut Context, term: &Tree) -> bool {
+    fn satisfies_theories(&self, reducer: &mut Reducer, term: &Tree) -> bool {
         let symbols = self.locale.symbols();
         let used: Vec<&Tree> = self.samples.iter().filter(|sample| term.contains(sample)).collect();
         let fitting = |variable: &Variable| -> Vec<Tree> {
@@ -205,8 +201,7 @@ impl<'p> Trials<'p> {
             let mut instances = instances
                 .into_iter()
                 .map(|tuple| variables.iter().copied().zip(tuple).collect::<Substitution>().apply(&axiom));
-            variables.is_empty()
-                || !instances.any(|instance| context.ask(|machine| machine.reduce(&instance)) == Ok(Term::FALSE))
+            variables.is_empty() || !instances.any(|instance| reducer.reduce(&instance) == Some(Term::FALSE))
         })
     }
 
@@ -214,9 +209,9 @@ impl<'p> Trials<'p> {
     ///
     /// An equality of values that the module leaves undecided is false if `==` separates them in every model,
     /// unless they have a part that is stuck, or whose equality the module defines in its own way.
-    pub fn falsified(&self, context: &mut Context, instance: &Tree) -> Option<Tree> {
+    pub fn falsified(&self, reducer: &mut Reducer, instance: &Tree) -> Option<Tree> {
         let symbols = self.locale.symbols();
-        let value = context.ask(|machine| machine.reduce(instance)).ok()?;
+        let value = reducer.reduce(instance)?;
         let mut term = instance.clone();
         if value != Term::FALSE {
             let (premises, conclusion) = formula::premises(symbols, instance);
@@ -224,16 +219,16 @@ impl<'p> Trials<'p> {
                 Some(conclusion.args()).filter(|_| value != Term::TRUE && conclusion.op() == Some(Op::EQUALS))?;
             let (same, _) = symbols.all_ops().find(|(_, info)| info.builtin == Some(Builtin::Same))?;
             term = formula::given(premises.into_iter().cloned(), Tree::app(same, sides.iter().cloned()));
-            (context.ask(|machine| machine.reduce(&term)) == Ok(Term::FALSE)).then_some(())?;
+            (reducer.reduce(&term) == Some(Term::FALSE)).then_some(())?;
             let own = kinds_with_own_equality(&self.locale, false);
             let is_stuck = |part: &Tree| {
                 !self.locale.is_built(part) && part.op().is_some_and(|op| self.locale.equations(op).next().is_some())
             };
             let is_doubtful = |part: &Tree| is_stuck(part) || own.contains(&symbols.kind(symbols.sort_of(part)));
-            let values = sides.iter().map(|side| normal_form(context, side)).collect::<Option<Vec<Tree>>>()?;
+            let values = sides.iter().map(|side| reducer.normal_form(side)).collect::<Option<Vec<Tree>>>()?;
             (!values.iter().any(|value| value.any(&mut { is_doubtful }))).then_some(())?;
         }
-        self.satisfies_theories(context, &term).then_some(term)
+        self.satisfies_theories(reducer, &term).then_some(term)
     }
 
     pub fn witness(&self, term: Tree) -> Witness {
@@ -246,19 +241,11 @@ impl<'p> Trials<'p> {
     }
 }
 
-pub(super) fn normal_form(context: &mut Context, tree: &Tree) -> Option<Tree> {
-    let reduced = context.ask(|machine| {
-        let value = machine.reduce(tree);
-        machine.tree(value)
-    });
-    reduced.ok()
-}
-
 /// Tries values for the variables of `formula`, but those in `bound`.
 pub fn search(locale: &Locale, formula: &Tree, bound: &[Variable], effort: Effort) -> Option<Witness> {
     let mut variables = formula.variables();
     variables.retain(|variable| !bound.contains(variable));
     let trials = Trials::new(locale, formula, &variables, effort);
-    let term = trials.find(|context, values| trials.falsified(context, &values.apply(formula)))?;
+    let term = trials.find(|reducer, values| trials.falsified(reducer, &values.apply(formula)))?;
     Some(trials.witness(term))
 }

@@ -7,7 +7,7 @@ use cafe_runtime::tree::Tree;
 use rustc_hash::FxHashMap;
 
 use crate::audit::lemmas::Bridge;
-use crate::audit::spec::Spec;
+use crate::audit::spec::{Spec, operators};
 use crate::audit::theorem::{Citation, Role, Source, StatementId, Theorem, Use};
 use crate::logic::{Substitution, formula, matching};
 use crate::modules::{Id, Module};
@@ -17,6 +17,8 @@ struct Offer {
     id: StatementId,
     bridge: Option<Arc<Bridge>>,
     formula: Tree,
+    /// Operators that every instance has. They rule out most offers before a costly match modulo attributes.
+    needs: Vec<Op>,
     /// It has operators of its theorem's own block, so no other theorem can mean the same.
     is_private: bool,
 }
@@ -78,7 +80,17 @@ fn offers_to(theorems: &[Theorem], spec: &Spec) -> FxHashMap<Option<Op>, Vec<Off
                 }
             }
             for formula in formulas {
-                found.entry(formula.op()).or_default().push(Offer { id, bridge: bridge.clone(), formula, is_private });
+                let symbols = if is_home { theorem.locale.symbols() } else { symbols };
+                let may_vanish =
+                    |op: Op| symbols.op(op).theory.identity.is_some() || spec.identities.contains(&Tree::constant(op));
+                let needs = operators([&formula]).into_iter().filter(|&op| !may_vanish(op)).collect();
+                found.entry(formula.op()).or_default().push(Offer {
+                    id,
+                    needs,
+                    bridge: bridge.clone(),
+                    formula,
+                    is_private,
+                });
             }
         }
     }
@@ -102,7 +114,12 @@ impl Offers {
         let symbols = theorem.locale.symbols();
         let mut found: Vec<Citation> = Vec::new();
         let mut look_for = |wanted: &Tree| {
-            for offer in self.0[&spec.flat.module].get(&wanted.op()).into_iter().flatten() {
+            let offers = self.0[&spec.flat.module].get(&wanted.op()).map_or(&[][..], Vec::as_slice);
+            let present = (offers.len() > 1).then(|| operators([wanted]));
+            let may_fit = |offer: &&Offer| {
+                present.as_ref().is_none_or(|present| offer.needs.iter().all(|op| present.contains(op)))
+            };
+            for offer in offers.iter().filter(may_fit) {
                 if (!offer.is_private || offer.id.theorem == user) && found.iter().all(|known| known.id != offer.id) {
                     found.extend(offer.cite(symbols, wanted, used.role));
                 }
