@@ -1,9 +1,11 @@
 //! Makes a lemma of a stuck case: the few literals of it that no sampled state satisfies.
 
 use cafe_runtime::signature::Sort;
-use cafe_runtime::tree::Variable;
+use cafe_runtime::tree::{Tree, Variable};
+use itertools::Itertools;
 
-use crate::logic::Fact;
+use crate::logic::substitution::replaced;
+use crate::logic::{Fact, formula};
 use crate::prove::budget::{Budget, Spent};
 use crate::prove::invariants::cube::{Cube, Literal, constants_for};
 use crate::prove::invariants::literals;
@@ -13,6 +15,8 @@ use crate::prove::task::Task;
 const MOST_LITERALS_OF_CASE: usize = 22;
 const MOST_LITERALS: usize = 6;
 const WEIGHT_OF_VARIABLE: usize = 3;
+/// Much is true of three processes only because the samples have no fourth.
+const WEIGHT_OF_THIRD_PROCESS: usize = 25;
 /// A lemma about `next + 1` tends to need one about `next + 2`, and so on.
 const WEIGHT_OF_OFFSET: usize = 16;
 const MOST_OFFSET: usize = 1;
@@ -67,9 +71,33 @@ impl Guesser<'_, '_> {
         cube.variables().iter().all(|variable| shown.contains(variable) || !is_nested(variable.sort) || follows(variable))
     }
 
+    /// The literals with a variable in place of a term that must equal it: `wants(Q)` for `wants(other(P))`, if
+    /// there are two processes and `P` is not `Q`.
+    fn simplifications(&mut self, literals: &[Literal], state: Variable) -> Result<Vec<Literal>, Spent> {
+        let symbols = self.task.symbols();
+        let distinctions: Vec<Fact> = literals.iter().filter(|literal| literal.is_distinction()).map(Literal::fact).collect();
+        let variables = formula::all_of(distinctions.iter().map(Fact::atom)).variables();
+        let mut found = Vec::new();
+        for literal in literals {
+            let atom = literal.fact().atom();
+            let mut calls = Vec::new();
+            atom.visit(&mut |part| calls.extend(matches!(part.args(), [Tree::Var(only)] if variables.contains(only)).then_some(part)));
+            for (call, &variable) in calls.into_iter().cartesian_product(&variables) {
+                let differs = Fact::equal(call.clone(), Tree::Var(variable)).negated();
+                if symbols.sort_of(call) == variable.sort
+                    && self.oracle.witness(&[distinctions.as_slice(), &[differs]].concat(), state, &[], self.budget)?.is_none()
+                {
+                    found.push(literal.map(|tree| replaced(tree, call, &Tree::Var(variable))));
+                }
+            }
+        }
+        Ok(found)
+    }
+
     /// The lightest cube of these facts that no sample satisfies and that `is_wanted`.
     pub fn guess(&mut self, facts: &[Fact], state: Variable, is_wanted: impl Fn(&Cube) -> bool) -> Result<Option<Cube>, Spent> {
         let mut all = literals::of_case(self.task, facts);
+        all.extend(self.simplifications(&all, state)?);
         all.extend([literals::distinctions(&all), literals::comparisons(self.task, &all, state)].concat());
         all.retain(|literal| literals::depth(literal) <= self.bounds.depth && literals::offset(self.task, literal, state) <= MOST_OFFSET);
         all.truncate(MOST_LITERALS_OF_CASE);
@@ -83,8 +111,11 @@ impl Guesser<'_, '_> {
         let members = |set: Set| (0..facts.len()).filter(move |index| set >> index & 1 == 1);
         let weights: Vec<usize> = whole.literals.iter().map(|literal| literal.weight() + WEIGHT_OF_OFFSET * literals::offset(self.task, literal, state)).collect();
         let mut candidates = sets(&whole.literals.iter().map(bits).collect::<Vec<u64>>(), self.bounds.variables);
+        let observed = literals::observed_variables(&facts, state);
+        let processes = (0..variables.len().min(64)).filter(|&place| observed.contains(&variables[place])).fold(0u64, |bits, place| bits | 1 << place);
         candidates.sort_by_cached_key(|&(set, used)| {
-            members(set).map(|index| weights[index]).sum::<usize>() + WEIGHT_OF_VARIABLE * used.count_ones() as usize
+            let crowd = WEIGHT_OF_THIRD_PROCESS * (used & processes).count_ones().saturating_sub(2) as usize;
+            crowd +             members(set).map(|index| weights[index]).sum::<usize>() + WEIGHT_OF_VARIABLE * used.count_ones() as usize
         });
         self.budget.spend(candidates.len() as u64)?;
 

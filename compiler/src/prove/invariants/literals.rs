@@ -65,6 +65,19 @@ pub fn implied_distinction(literals: &[Literal]) -> Option<Literal> {
     (distinction.is_distinction() && !literals.iter().any(Literal::is_distinction)).then_some(distinction)
 }
 
+/// The variables that a state is observed at, such as `P` in `pc(S, P)`.
+pub fn observed_variables(facts: &[Fact], state: Variable) -> Vec<Variable> {
+    let mut found = Vec::new();
+    for side in facts.iter().flat_map(Fact::sides) {
+        side.visit(&mut |part| {
+            if part.args().contains(&Tree::Var(state)) {
+                found.extend(part.args().iter().filter_map(Tree::variable));
+            }
+        });
+    }
+    found
+}
+
 /// The predicates on two values of a sort that may order them.
 fn orders(task: &Task, sort: Sort) -> Vec<Op> {
     let symbols = task.symbols();

@@ -9,6 +9,7 @@ mod family;
 mod guess;
 mod literals;
 mod oracle;
+mod table;
 
 use cafe_runtime::signature::{Op, Sort};
 use cafe_runtime::tree::{Axiom, Name, Tree, Variable};

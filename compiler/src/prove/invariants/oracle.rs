@@ -10,15 +10,21 @@ use cafe_runtime::tree::{Origin, Tree, Variable};
 use fastrand::Rng;
 use rustc_hash::FxHashSet;
 
-use crate::logic::Fact;
+use crate::logic::enumerate::tuples;
+use crate::logic::{Fact, Substitution, formula};
 use crate::prove::budget::{Budget, Spent};
+use crate::prove::invariants::table::Table;
 use crate::prove::runs::{Bindings, Model, Order, Pool, Query, STEPS_PER_TRY, Size, World, explore};
 use crate::prove::task::Task;
 use crate::prove::terms::{ask, evaluate, instantiate};
 
-/// Where the samples come from, and how many each source gives.
-const SOURCES: [(Order, usize); 3] = [(Order::Breadth, 150), (Order::Novelty, 900), (Order::Walks(48), 900)];
-const STEPS_PER_SOURCE: u64 = 3_000_000;
+/// Where further samples come from, if the shortest runs do not reach all states.
+const FURTHER_SOURCES: [Order; 2] = [Order::Novelty, Order::Walks(60)];
+/// Each source may take this part of the budget.
+const SHARE_OF_SOURCE: u64 = 25;
+const MOST_SAMPLES_PER_SOURCE: usize = 20_000;
+/// A guess with more ways to give values to its variables is not judged by the table.
+const MOST_TUPLES: usize = 300;
 const TRIES_PER_SAMPLE: u64 = 2_000;
 /// What a search through the samples may take: with the values that they hold, and with composite ones too.
 const PASSES: [(bool, u64); 2] = [(false, 1_000_000), (true, 200_000)];
@@ -39,8 +45,10 @@ pub struct Oracle<'o> {
     task: &'o Task<'o>,
     model: Model,
     context: Context<'o>,
-    /// Those that have lately been witnesses come first.
     samples: Vec<Sample>,
+    /// Their indices. Those that have lately been witnesses come first.
+    order: Vec<usize>,
+    table: Table,
     observed: FxHashSet<Vec<Term>>,
     heap_bytes: usize,
 }
@@ -51,20 +59,32 @@ impl<'o> Oracle<'o> {
         let mut world = World::new(task, sort, Size { samples, is_rich: false }, origin);
         world.decide_equalities(task, origin);
         let model = Model::new(task, sort, world);
-        let collect = |(order, most): (Order, usize), budget: &Budget| {
+        let collect = |order: Order, budget: &Budget| {
             let mut runs = Vec::new();
-            // A source that runs out of steps has still given what it found.
-            let _ = explore(task, &model, order, budget, &mut |machine, state, _| {
+            let ending = explore(task, &model, order, budget, &mut |machine, state, _| {
                 runs.push(machine.tree(state));
-                if runs.len() < most { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+                if runs.len() < MOST_SAMPLES_PER_SOURCE { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
             });
-            runs
+            let has_all = ending.is_ok() && runs.len() < MOST_SAMPLES_PER_SOURCE;
+            (runs, has_all)
         };
-        let runs = budget.map(SOURCES.to_vec(), STEPS_PER_SOURCE, collect);
-        let context = model.world.context(task);
-        let mut oracle = Oracle { task, model, context, samples: Vec::new(), observed: FxHashSet::default(), heap_bytes: 0 };
-        runs.into_iter().flatten().try_for_each(|run| oracle.add(run, budget))?;
-        Rng::with_seed(1).shuffle(&mut oracle.samples);
+        let share = budget.left() / SHARE_OF_SOURCE;
+        let (mut runs, has_all) = budget.within(share, |budget| collect(Order::Breadth, budget));
+        if !has_all {
+            runs.extend(budget.map(FURTHER_SOURCES.to_vec(), share, collect).into_iter().flat_map(|(runs, _)| runs));
+        }
+        let mut oracle = Oracle {
+            task,
+            context: model.world.context(task),
+            samples: Vec::new(),
+            order: Vec::new(),
+            table: Table::new(model.state),
+            observed: FxHashSet::default(),
+            heap_bytes: 0,
+            model,
+        };
+        runs.into_iter().try_for_each(|run| oracle.add(run, budget))?;
+        Rng::with_seed(1).shuffle(&mut oracle.order);
         Ok(oracle)
     }
 
@@ -76,14 +96,20 @@ impl<'o> Oracle<'o> {
             pool.most_tries = TRIES_PER_SAMPLE;
             self.observed.insert(observations).then_some(Sample { run, state, pool })
         })?;
-        self.samples.extend(sample.flatten());
+        if let Some(sample) = sample.flatten() {
+            self.order.push(self.samples.len());
+            self.samples.push(sample);
+        }
         Ok(())
     }
 
     fn start_afresh(&mut self, budget: &Budget) -> Result<(), Spent> {
         self.context = self.model.world.context(self.task);
         self.observed.clear();
-        std::mem::take(&mut self.samples).into_iter().try_for_each(|sample| self.add(sample.run, budget))
+        self.table = Table::new(self.model.state);
+        self.heap_bytes = 0;
+        let samples = std::mem::take(&mut self.samples);
+        std::mem::take(&mut self.order).into_iter().try_for_each(|index| self.add(samples[index].run.clone(), budget))
     }
 
     /// Values for which no fact is false in some sample, with one for each of `wanted` too.
@@ -92,6 +118,11 @@ impl<'o> Oracle<'o> {
             self.start_afresh(budget)?;
         }
         let query = Query::new(self.task.symbols(), self.task.constructors, facts, state, wanted).lenient();
+        match self.look_up(facts, state, budget)? {
+            Some(None) => return Ok(None),
+            Some(Some(sample)) => self.promote(sample),
+            None => {}
+        }
         for (is_rich, steps) in PASSES {
             if let Ok(Some(witness)) = budget.within(steps, |budget| self.search(&query, state, is_rich, budget)) {
                 return Ok(Some(witness));
@@ -100,13 +131,39 @@ impl<'o> Oracle<'o> {
         budget.spend(0).map(|()| None)
     }
 
+    fn promote(&mut self, sample: usize) {
+        let place = self.order.iter().position(|&known| known == sample).unwrap_or(0);
+        self.order[..=place].rotate_right(1);
+    }
+
+    /// A sample that has a witness, if any has. The table knows only of variables that have few values.
+    fn look_up(&mut self, facts: &[Fact], state: Variable, budget: &Budget) -> Result<Option<Option<usize>>, Spent> {
+        let mut variables = formula::all_of(facts.iter().map(Fact::atom)).variables();
+        variables.retain(|&variable| variable != state);
+        let values = |variable: &Variable| Some(self.model.world.all_values(variable.sort)?.to_vec());
+        let Some(values) = variables.iter().map(values).collect::<Option<Vec<Vec<Tree>>>>() else { return Ok(None) };
+        let tuples = tuples(&values, MOST_TUPLES + 1);
+        if tuples.len() > MOST_TUPLES {
+            return Ok(None);
+        }
+        let states: Vec<Term> = self.samples.iter().map(|sample| sample.state).collect();
+        for tuple in tuples {
+            let values: Substitution = variables.iter().copied().zip(tuple).chain([(state, Tree::Var(self.model.state))]).collect();
+            match ask(&mut self.context, budget, |machine| self.table.sample_for(machine, facts, &values, &states))? {
+                Some(None) => {}
+                outcome => return Ok(outcome),
+            }
+        }
+        Ok(Some(None))
+    }
+
     fn search(&mut self, query: &Query, state: Variable, is_rich: bool, budget: &Budget) -> Result<Option<Witness>, Spent> {
         for first in (0..self.samples.len()).step_by(SAMPLES_PER_QUESTION) {
             let mut tries = 0;
             let found = ask(&mut self.context, budget, |machine| {
                 self.heap_bytes = machine.heap_bytes();
-                let mut chunk = self.samples.iter_mut().enumerate().skip(first).take(SAMPLES_PER_QUESTION);
-                chunk.find_map(|(index, sample)| {
+                self.order.iter().skip(first).take(SAMPLES_PER_QUESTION).find_map(|&index| {
+                    let sample = &mut self.samples[index];
                     sample.pool.is_rich = is_rich;
                     let mut keep = |_: &mut Machine, bindings: &Bindings| ControlFlow::Break((index, bindings.clone()));
                     let found = query.solve(machine, &mut sample.pool, &mut vec![(state, sample.state)], &mut keep);
@@ -115,7 +172,7 @@ impl<'o> Oracle<'o> {
                 })
             })?;
             if let Some((index, bindings)) = found.flatten() {
-                self.samples[..=index].rotate_right(1);
+                self.promote(index);
                 return Ok(Some(Witness(bindings)));
             }
             budget.spend(tries * STEPS_PER_TRY)?;

@@ -173,6 +173,12 @@ impl World {
         op.0.checked_sub(self.first_sample).map(|index| index as usize)
     }
 
+    /// The values of a sort that has only a few constants.
+    pub fn all_values(&self, sort: Sort) -> Option<&[Tree]> {
+        let values = self.probes(sort);
+        (!values.is_empty() && values.iter().all(|value| value.op().is_some() && value.args().is_empty())).then_some(values)
+    }
+
     /// The values to observe a state at.
     pub fn probes(&self, sort: Sort) -> &[Tree] {
         self.composite.get(&sort).map_or(&[], Vec::as_slice)
