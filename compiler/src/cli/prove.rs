@@ -82,7 +82,16 @@ pub(super) fn prove(input: &Input, chosen: &ProveOptions) -> io::Result<Exit> {
     let style = if chosen.blocks { Style::Blocks } else { Style::Script };
     let process = chosen.smt.map(|kind| Process::start(kind, &deadline)).transpose().map_err(io::Error::other)?;
     let solver = process.as_ref().map(|process| process as &dyn Solver);
-    let request = Request { plan: &plan, paths: &input.files, options: &options, style, rewrites_scores: chosen.scripts, focus: None, solver, deadline };
+    let request = Request {
+        plan: &plan,
+        paths: &input.files,
+        options: &options,
+        style,
+        rewrites_scores: chosen.scripts,
+        focus: None,
+        solver,
+        deadline,
+    };
     let answers = stages.run("prove", 0, |_| answer(&request));
     if let Some(failure) = process.as_ref().and_then(Process::failure) {
         show(&[Diagnostic::plain(format!("{failure}; the search went on without it"))]);

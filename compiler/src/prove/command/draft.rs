@@ -56,7 +56,8 @@ pub struct Draft {
 impl Draft {
     /// The draft that adds these lines, of which there are some, to a score of blocks.
     pub(super) fn of_score(mut between: Vec<Insertion>, leaves: usize) -> Draft {
-        let at = |insertion: Option<&Insertion>| Insertion { at: insertion.map_or(0, |own| own.at), text: String::new() };
+        let at =
+            |insertion: Option<&Insertion>| Insertion { at: insertion.map_or(0, |own| own.at), text: String::new() };
         between.sort_by_key(|insertion| insertion.at);
         let (before, after) = (at(between.first()), at(between.last()));
         Draft { before, between, after, leaves, lemmas: Vec::new(), is_assumed: false }

@@ -82,7 +82,8 @@ impl Theory<'_> {
         let has_number = |&term: &Term| self.terms.any(term, &|part| self.terms.is_number(part));
         let mut ranks = self.reachable_from(terms.iter().copied()).into_iter().flat_map(|op| &symbols.op(op).ranks);
         let takes_number = |rank: &Rank| rank.args.iter().any(|&sort| arithmetic::is_number(symbols, sort));
-        terms.iter().any(has_number) || ranks.any(|rank| takes_number(rank) || arithmetic::is_number(symbols, rank.result))
+        terms.iter().any(has_number)
+            || ranks.any(|rank| takes_number(rank) || arithmetic::is_number(symbols, rank.result))
     }
 
     /// What the solver says of some literals. There is no answer without a solver or a number, or a second time.

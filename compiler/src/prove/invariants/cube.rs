@@ -9,7 +9,11 @@ use crate::logic::{Constructors, Fact, Form, Names, Substitution, formula, match
 pub enum Literal {
     Plain(Fact),
     /// A term is, or is not, one of some constants, such as the labels of a program.
-    Among { term: Tree, values: Vec<Op>, holds: bool },
+    Among {
+        term: Tree,
+        values: Vec<Op>,
+        holds: bool,
+    },
 }
 
 /// The constants among the constructors of a term's sort.
@@ -29,7 +33,9 @@ impl Literal {
                 let is = |value: &Op| Fact::equal(term.clone(), Tree::constant(*value));
                 match &values[..] {
                     [only] => is(only).with(*holds),
-                    _ => Fact::equal(formula::any_of(values.iter().map(|value| is(value).atom())), Tree::boolean(*holds)),
+                    _ => {
+                        Fact::equal(formula::any_of(values.iter().map(|value| is(value).atom())), Tree::boolean(*holds))
+                    }
                 }
             }
         }
@@ -38,7 +44,9 @@ impl Literal {
     pub fn map(&self, convert: impl Fn(&Tree) -> Tree) -> Literal {
         match self {
             Literal::Plain(fact) => Literal::Plain(fact.map(convert)),
-            Literal::Among { term, values, holds } => Literal::Among { term: convert(term), values: values.clone(), holds: *holds },
+            Literal::Among { term, values, holds } => {
+                Literal::Among { term: convert(term), values: values.clone(), holds: *holds }
+            }
         }
     }
 
@@ -78,7 +86,10 @@ impl Literal {
                 };
                 ways.into_iter().filter_map(fit).collect()
             }
-            (Literal::Among { term, values, holds }, Literal::Among { term: given, values: others, holds: is_given }) => {
+            (
+                Literal::Among { term, values, holds },
+                Literal::Among { term: given, values: others, holds: is_given },
+            ) => {
                 let follows = match (holds, is_given) {
                     (true, true) => others.iter().all(|value| values.contains(value)),
                     (false, true) => others.iter().all(|value| !values.contains(value)),

@@ -61,7 +61,8 @@ impl Family<'_> {
 
     /// The goals and the lemmas that their scripts use, nearer ones first.
     pub fn needed(&self) -> Vec<usize> {
-        let mut found: Vec<usize> = self.living().filter(|(_, member)| member.guess.is_none()).map(|(index, _)| index).collect();
+        let mut found: Vec<usize> =
+            self.living().filter(|(_, member)| member.guess.is_none()).map(|(index, _)| index).collect();
         let mut next = 0;
         while let Some(&index) = found.get(next) {
             for lemma in self.members[index].scripts.iter().flatten().flat_map(Script::lemmas) {
@@ -73,17 +74,27 @@ impl Family<'_> {
     }
 
     /// Tries some cases, each given as a member and a case of it, with these members as hypotheses.
-    pub fn attempt(&self, cases: Vec<(usize, usize)>, hypotheses: &[usize], reach: Reach, budget: &Budget) -> Vec<Result<Script, Failure>> {
+    pub fn attempt(
+        &self,
+        cases: Vec<(usize, usize)>,
+        hypotheses: &[usize],
+        reach: Reach,
+        budget: &Budget,
+    ) -> Vec<Result<Script, Failure>> {
         let hypotheses: Vec<&Claim> = hypotheses.iter().map(|&index| &self.members[index].claim).collect();
         let known = Known { hypotheses: &hypotheses, theorems: &self.theorems };
-        budget.map(cases, STEPS_PER_CASE, |(member, case), budget| self.members[member].claim.close(self.task, case, known, reach, budget))
+        budget.map(cases, STEPS_PER_CASE, |(member, case), budget| {
+            self.members[member].claim.close(self.task, case, known, reach, budget)
+        })
     }
 
     /// The cases whose scripts use a member, apart from its own.
     fn users(&self, used: usize) -> Vec<(usize, usize)> {
         let mut found = Vec::new();
         for (index, member) in self.living().filter(|(index, _)| *index != used) {
-            let is_user = |case: &usize| member.scripts[*case].as_ref().is_some_and(|script| uses(script, &self.members[used].claim));
+            let is_user = |case: &usize| {
+                member.scripts[*case].as_ref().is_some_and(|script| uses(script, &self.members[used].claim))
+            };
             found.extend((0..member.scripts.len()).filter(is_user).map(|case| (index, case)));
         }
         found
@@ -108,7 +119,8 @@ impl Family<'_> {
                 continue;
             }
             needed.retain(|&other| other != index);
-            let users: Vec<(usize, usize)> = self.users(index).into_iter().filter(|(member, _)| needed.contains(member)).collect();
+            let users: Vec<(usize, usize)> =
+                self.users(index).into_iter().filter(|(member, _)| needed.contains(member)).collect();
             let without = |&user: &(usize, usize)| self.attempt(vec![user], &needed, FULL_REACH, budget).pop()?.ok();
             let Some(scripts) = users.iter().map(without).collect::<Option<Vec<Script>>>() else { continue };
             for ((member, case), script) in users.into_iter().zip(scripts) {

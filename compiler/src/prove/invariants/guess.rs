@@ -45,7 +45,9 @@ fn sets(variables: &[u64], most_variables: usize) -> Vec<(Set, u64)> {
     let mut found = vec![(0, 0)];
     for (index, own) in variables.iter().enumerate() {
         let longer = found.iter().map(|&(set, used): &(Set, u64)| (set | 1 << index, used | own));
-        let fits = |(set, used): &(Set, u64)| set.count_ones() as usize <= MOST_LITERALS && used.count_ones() as usize <= most_variables;
+        let fits = |(set, used): &(Set, u64)| {
+            set.count_ones() as usize <= MOST_LITERALS && used.count_ones() as usize <= most_variables
+        };
         found.extend(longer.filter(fits).collect::<Vec<(Set, u64)>>());
     }
     found.split_off(1)
@@ -60,32 +62,50 @@ impl Guesser<'_, '_> {
     /// those that a state shows, so the cube must say that the state shows the value.
     fn can_judge(&self, cube: &Cube) -> bool {
         let symbols = self.task.symbols();
-        let parts = |sort: Sort| self.task.constructors.of_sort(symbols, sort).into_iter().flat_map(|(_, rank)| rank.args.clone());
-        let is_nested = |sort: Sort| parts(sort).all(|part| !symbols.fits(sort, part)) && parts(sort).any(|part| parts(part).next().is_some());
+        let parts = |sort: Sort| {
+            self.task.constructors.of_sort(symbols, sort).into_iter().flat_map(|(_, rank)| rank.args.clone())
+        };
+        let is_nested = |sort: Sort| {
+            parts(sort).all(|part| !symbols.fits(sort, part)) && parts(sort).any(|part| parts(part).next().is_some())
+        };
         let mut shown = vec![cube.state];
-        let mut facts: Vec<Vec<Variable>> = cube.facts().iter().filter(|fact| fact.holds).map(|fact| fact.atom().variables()).collect();
+        let mut facts: Vec<Vec<Variable>> =
+            cube.facts().iter().filter(|fact| fact.holds).map(|fact| fact.atom().variables()).collect();
         for variables in facts.extract_if(.., |variables| variables.contains(&cube.state)) {
             shown.extend(variables);
         }
-        let follows = |variable: &Variable| facts.iter().any(|variables| variables.contains(variable) && variables.iter().any(|other| shown.contains(other) && is_nested(other.sort)));
-        cube.variables().iter().all(|variable| shown.contains(variable) || !is_nested(variable.sort) || follows(variable))
+        let follows = |variable: &Variable| {
+            facts.iter().any(|variables| {
+                variables.contains(variable)
+                    && variables.iter().any(|other| shown.contains(other) && is_nested(other.sort))
+            })
+        };
+        cube.variables()
+            .iter()
+            .all(|variable| shown.contains(variable) || !is_nested(variable.sort) || follows(variable))
     }
 
     /// The literals with a variable in place of a term that must equal it: `wants(Q)` for `wants(other(P))`, if
     /// there are two processes and `P` is not `Q`.
     fn simplifications(&mut self, literals: &[Literal], state: Variable) -> Result<Vec<Literal>, Spent> {
         let symbols = self.task.symbols();
-        let distinctions: Vec<Fact> = literals.iter().filter(|literal| literal.is_distinction()).map(Literal::fact).collect();
+        let distinctions: Vec<Fact> =
+            literals.iter().filter(|literal| literal.is_distinction()).map(Literal::fact).collect();
         let variables = formula::all_of(distinctions.iter().map(Fact::atom)).variables();
         let mut found = Vec::new();
         for literal in literals {
             let atom = literal.fact().atom();
             let mut calls = Vec::new();
-            atom.visit(&mut |part| calls.extend(matches!(part.args(), [Tree::Var(only)] if variables.contains(only)).then_some(part)));
+            atom.visit(&mut |part| {
+                calls.extend(matches!(part.args(), [Tree::Var(only)] if variables.contains(only)).then_some(part))
+            });
             for (call, &variable) in calls.into_iter().cartesian_product(&variables) {
                 let differs = Fact::equal(call.clone(), Tree::Var(variable)).negated();
                 if symbols.sort_of(call) == variable.sort
-                    && self.oracle.witness(&[distinctions.as_slice(), &[differs]].concat(), state, &[], self.budget)?.is_none()
+                    && self
+                        .oracle
+                        .witness(&[distinctions.as_slice(), &[differs]].concat(), state, &[], self.budget)?
+                        .is_none()
                 {
                     found.push(literal.map(|tree| replaced(tree, call, &Tree::Var(variable))));
                 }
@@ -95,27 +115,43 @@ impl Guesser<'_, '_> {
     }
 
     /// The lightest cube of these facts that no sample satisfies and that `is_wanted`.
-    pub fn guess(&mut self, facts: &[Fact], state: Variable, is_wanted: impl Fn(&Cube) -> bool) -> Result<Option<Cube>, Spent> {
+    pub fn guess(
+        &mut self,
+        facts: &[Fact],
+        state: Variable,
+        is_wanted: impl Fn(&Cube) -> bool,
+    ) -> Result<Option<Cube>, Spent> {
         let mut all = literals::of_case(self.task, facts);
         all.extend(self.simplifications(&all, state)?);
         all.extend([literals::distinctions(&all), literals::comparisons(self.task, &all, state)].concat());
-        all.retain(|literal| literals::depth(literal) <= self.bounds.depth && literals::offset(self.task, literal, state) <= MOST_OFFSET);
+        all.retain(|literal| {
+            literals::depth(literal) <= self.bounds.depth && literals::offset(self.task, literal, state) <= MOST_OFFSET
+        });
         all.truncate(MOST_LITERALS_OF_CASE);
         let whole = Cube { state, literals: all };
         let facts = whole.facts();
         let variables: Vec<Variable> = whole.variables().into_iter().filter(|&variable| variable != state).collect();
         let bits = |literal: &Literal| {
-            let places = literal.variables().into_iter().filter_map(|own| variables.iter().position(|&known| known == own));
+            let places =
+                literal.variables().into_iter().filter_map(|own| variables.iter().position(|&known| known == own));
             places.fold(0, |bits, place| bits | 1 << place.min(63))
         };
         let members = |set: Set| (0..facts.len()).filter(move |index| set >> index & 1 == 1);
-        let weights: Vec<usize> = whole.literals.iter().map(|literal| literal.weight() + WEIGHT_OF_OFFSET * literals::offset(self.task, literal, state)).collect();
+        let weights: Vec<usize> = whole
+            .literals
+            .iter()
+            .map(|literal| literal.weight() + WEIGHT_OF_OFFSET * literals::offset(self.task, literal, state))
+            .collect();
         let mut candidates = sets(&whole.literals.iter().map(bits).collect::<Vec<u64>>(), self.bounds.variables);
         let observed = literals::observed_variables(&facts, state);
-        let processes = (0..variables.len().min(64)).filter(|&place| observed.contains(&variables[place])).fold(0u64, |bits, place| bits | 1 << place);
+        let processes = (0..variables.len().min(64))
+            .filter(|&place| observed.contains(&variables[place]))
+            .fold(0u64, |bits, place| bits | 1 << place);
         candidates.sort_by_cached_key(|&(set, used)| {
             let crowd = WEIGHT_OF_THIRD_PROCESS * (used & processes).count_ones().saturating_sub(2) as usize;
-            crowd +             members(set).map(|index| weights[index]).sum::<usize>() + WEIGHT_OF_VARIABLE * used.count_ones() as usize
+            crowd
+                + members(set).map(|index| weights[index]).sum::<usize>()
+                + WEIGHT_OF_VARIABLE * used.count_ones() as usize
         });
         self.budget.spend(candidates.len() as u64)?;
 
@@ -132,7 +168,8 @@ impl Guesser<'_, '_> {
                 return Ok(Some(cube));
             };
             let satisfied = self.oracle.satisfied(&witness, &facts, self.budget)?;
-            satisfiable.push(satisfied.iter().enumerate().fold(set, |set, (index, &holds)| set | Set::from(holds) << index));
+            satisfiable
+                .push(satisfied.iter().enumerate().fold(set, |set, (index, &holds)| set | Set::from(holds) << index));
         }
         Ok(None)
     }
@@ -158,10 +195,16 @@ impl Guesser<'_, '_> {
             }
             let is_enumerated = self.task.constructors.enumeration(symbols, symbols.sort_of(&term)).is_some();
             let left_out = constants.len() - values.len();
-            let is_turned = holds && is_enumerated && left_out > 0 && 2 * left_out < values.len() && left_out + others <= MOST_CONSTANTS;
+            let is_turned = holds
+                && is_enumerated
+                && left_out > 0
+                && 2 * left_out < values.len()
+                && left_out + others <= MOST_CONSTANTS;
             holds ^= is_turned;
             if holds {
-                values.truncate(std::env::var("W").map_or(MOST_CONSTANTS, |w| w.parse().unwrap()).saturating_sub(others).max(1));
+                values.truncate(
+                    std::env::var("W").map_or(MOST_CONSTANTS, |w| w.parse().unwrap()).saturating_sub(others).max(1),
+                );
             }
             let values = constants.into_iter().filter(|constant| values.contains(constant) != is_turned).collect();
             cube.literals[index] = Literal::Among { term, values, holds };

@@ -14,8 +14,10 @@ pub fn of_case(task: &Task, facts: &[Fact]) -> Vec<Literal> {
     // An equality that has been put in everywhere leaves nothing to say.
     let is_spent = |fact: &Fact| fact.is_equality() && fact.left.variable().is_some();
     let mut literals: Vec<Literal> = Vec::new();
-    for fact in facts.iter().filter(|fact| !is_spent(fact)).map(|fact| Fact::of_formula(symbols, &fact.formula(), true)) {
-        let constants = if fact.is_predicate() { Vec::new() } else { constants_for(task.constructors, symbols, &fact.left) };
+    for fact in facts.iter().filter(|fact| !is_spent(fact)).map(|fact| Fact::of_formula(symbols, &fact.formula(), true))
+    {
+        let constants =
+            if fact.is_predicate() { Vec::new() } else { constants_for(task.constructors, symbols, &fact.left) };
         let Some(value) = fact.right.op().filter(|value| constants.len() > 1 && constants.contains(value)) else {
             literals.push(Literal::Plain(fact));
             continue;
@@ -53,10 +55,12 @@ pub fn distinctions(literals: &[Literal]) -> Vec<Literal> {
 
 /// From `pc(S, P) = waiting` and `pc(S, Q) = inside`: `not (P = Q)`, which still holds once both may be at one label.
 pub fn implied_distinction(literals: &[Literal]) -> Option<Literal> {
-    let placed = || literals.iter().filter_map(|literal| match literal {
-        Literal::Among { term, values, holds: true } => Some((term, values)),
-        _ => None,
-    });
+    let placed = || {
+        literals.iter().filter_map(|literal| match literal {
+            Literal::Among { term, values, holds: true } => Some((term, values)),
+            _ => None,
+        })
+    };
     let (first, labels) = placed().next()?;
     let (second, _) = placed().find(|(term, others)| term.op() == first.op() && *others != labels)?;
     let mut differences = first.args().iter().zip(second.args()).filter(|(one, other)| one != other);
@@ -85,8 +89,12 @@ fn orders(task: &Task, sort: Sort) -> Vec<Op> {
         let info = symbols.op(op);
         let rank = info.top();
         let is_users = info.builtin.is_none() && task.definitions.is_defined(op) && !info.theory.comm;
-        let takes_sort = matches!(rank.args[..], [left, right] if left == right && left != Sort::ANY && symbols.fits(sort, left));
-        takes_sort && rank.result == Sort::BOOL && sort != Sort::BOOL && (is_users || info.builtin == Some(Builtin::Less))
+        let takes_sort =
+            matches!(rank.args[..], [left, right] if left == right && left != Sort::ANY && symbols.fits(sort, left));
+        takes_sort
+            && rank.result == Sort::BOOL
+            && sort != Sort::BOOL
+            && (is_users || info.builtin == Some(Builtin::Less))
     };
     symbols.all_ops().map(|(op, _)| op).filter(|&op| is_order(op)).collect()
 }
@@ -99,7 +107,9 @@ fn offsets<'t>(task: &Task, tree: &'t Tree, state: Variable, found: &mut Vec<(&'
     while !is_observation(inner) {
         let mut open = inner.args().iter().filter(|arg| !arg.is_ground());
         match (open.next(), open.next()) {
-            (Some(only), None) if symbols.kind(symbols.sort_of(only)) == symbols.kind(symbols.sort_of(tree)) => inner = only,
+            (Some(only), None) if symbols.kind(symbols.sort_of(only)) == symbols.kind(symbols.sort_of(tree)) => {
+                inner = only
+            }
             _ => break,
         }
     }
@@ -139,7 +149,9 @@ pub fn comparisons(task: &Task, literals: &[Literal], state: Variable) -> Vec<Li
                 holds == Ok(true)
             };
             let Some(order) = orders(task, sort).into_iter().find(is_below) else { continue };
-            let below = |upper: &Tree| Literal::Plain(Fact::equal(Tree::app(order, [counter.clone(), upper.clone()]), Tree::boolean(true)));
+            let below = |upper: &Tree| {
+                Literal::Plain(Fact::equal(Tree::app(order, [counter.clone(), upper.clone()]), Tree::boolean(true)))
+            };
             match fact.sides() {
                 [one, other] | [other, one] if fact.is_equality() && one == offset => {
                     found.extend(sorts::has_sort(symbols, other, sort).then(|| below(other)));

@@ -17,12 +17,12 @@ use cafe_runtime::tree::{Axiom, Name, Tree, Variable};
 use crate::logic::{Names, splits};
 use crate::prove::budget::{Budget, Spent};
 use crate::prove::cases::{Failure, Lemma, OpenCase, Reach};
+use crate::prove::data;
 use crate::prove::induction::{self, Claim, FULL_REACH};
 use crate::prove::print::tactic_name;
+use crate::prove::script::{Proof, Script};
 use crate::prove::system::state_variable;
 use crate::prove::task::{Findings, Strategy, Stuck, Task};
-use crate::prove::data;
-use crate::prove::script::{Proof, Script};
 use cube::Cube;
 use family::{Family, Guess, Member};
 use guess::{Bounds, Guesser};
@@ -61,7 +61,8 @@ pub fn prove(task: &Task, budget: &Budget) -> Findings {
         let goals: Vec<Claim> = open.filter(|claim| claim.subject.sort == sort).cloned().collect();
         let theorems = task.theorems.iter().chain(findings.proofs.iter().map(|proof| &proof.statement));
         let task = &Task { theorems: theorems.cloned().collect(), ..task.clone() };
-        let found = budget.within(budget.left() / 8 * manner.share, |budget| discover(task, sort, goals, manner, budget));
+        let found =
+            budget.within(budget.left() / 8 * manner.share, |budget| discover(task, sort, goals, manner, budget));
         findings.proofs.extend(found.proofs);
         if findings.stuck.is_empty() {
             findings.stuck = found.stuck;
@@ -79,7 +80,17 @@ fn discover(task: &Task, sort: Sort, goals: Vec<Claim>, manner: Manner, budget: 
     let labelled = task.axioms.iter().chain(&task.goals).chain(&task.theorems);
     let labels = labelled.flat_map(|axiom| axiom.labels.iter().copied()).collect();
     let family = Family { task, members, theorems };
-    let mut discovery = Discovery { task, budget, manner, oracle, family, labels, data_lemmas: Vec::new(), settled: Vec::new(), rejected: Vec::new() };
+    let mut discovery = Discovery {
+        task,
+        budget,
+        manner,
+        oracle,
+        family,
+        labels,
+        data_lemmas: Vec::new(),
+        settled: Vec::new(),
+        rejected: Vec::new(),
+    };
     let outcome = discovery.run();
     let mut findings = Findings { proofs: std::mem::take(&mut discovery.data_lemmas), ..Findings::default() };
     if outcome.is_ok() {
@@ -110,7 +121,8 @@ impl Discovery<'_> {
     fn run(&mut self) -> Result<(), Spent> {
         loop {
             let needed = self.family.needed();
-            let Some(index) = needed.into_iter().find(|&index| !self.family.members[index].open_cases().is_empty()) else {
+            let Some(index) = needed.into_iter().find(|&index| !self.family.members[index].open_cases().is_empty())
+            else {
                 return Ok(());
             };
             if !self.close_cases(index)? {
@@ -121,7 +133,8 @@ impl Discovery<'_> {
 
     fn attempt(&self, index: usize, cases: &[usize], reach: Reach) -> Result<Vec<Result<Script, Failure>>, Spent> {
         let hypotheses: Vec<usize> = self.family.living().map(|(index, _)| index).collect();
-        let outcomes = self.family.attempt(cases.iter().map(|&case| (index, case)).collect(), &hypotheses, reach, self.budget);
+        let outcomes =
+            self.family.attempt(cases.iter().map(|&case| (index, case)).collect(), &hypotheses, reach, self.budget);
         self.budget.spend(0).map(|()| outcomes)
     }
 
@@ -145,7 +158,22 @@ impl Discovery<'_> {
                     break;
                 }
             }
-            if std::env::var_os("DBG").is_some() && let Err(failure) = &outcome { let claim = &self.family.members[index].claim; eprintln!("LOST {index} {:?}", induction::describe(self.task, 0, String::new(), Some((claim.subject, &claim.patterns[case])), failure).case); }
+            if std::env::var_os("DBG").is_some()
+                && let Err(failure) = &outcome
+            {
+                let claim = &self.family.members[index].claim;
+                eprintln!(
+                    "LOST {index} {:?}",
+                    induction::describe(
+                        self.task,
+                        0,
+                        String::new(),
+                        Some((claim.subject, &claim.patterns[case])),
+                        failure
+                    )
+                    .case
+                );
+            }
             let Ok(script) = outcome else { return Ok(false) };
             self.family.members[index].scripts[case] = Some(script);
         }
@@ -161,11 +189,14 @@ impl Discovery<'_> {
         let symbols = self.task.symbols();
         let claim = &self.family.members[index].claim;
         let step = claim.patterns[case].clone();
-        let previous = splits::smaller_parts(symbols, &step, claim.subject.sort).first().and_then(|part| part.variable());
+        let previous =
+            splits::smaller_parts(symbols, &step, claim.subject.sort).first().and_then(|part| part.variable());
         let state = previous.unwrap_or(claim.subject);
         let facts = &open.facts;
         if let Some(witness) = self.oracle.witness(facts, state, &step.variables(), self.budget)? {
-            if std::env::var_os("DBG").is_some() { eprintln!("reachable"); }
+            if std::env::var_os("DBG").is_some() {
+                eprintln!("reachable");
+            }
             self.oracle.learn(&witness, &step, self.budget)?;
             return Ok(false);
         }
@@ -175,10 +206,16 @@ impl Discovery<'_> {
                 let Some(Guess { cube: known, .. }) = &member.guess else { return false };
                 if member.is_given_up { cube.subsumes(symbols, known) } else { known.subsumes(symbols, cube) }
             };
-            let is_padding = |known: &Cube| known.subsumes(symbols, cube) && !cube.facts().iter().any(|fact| fact.holds && fact.atom().variables().contains(&state));
-            !self.family.members.iter().any(is_like) && !self.settled.iter().any(|known| known.subsumes(symbols, cube)) && !self.rejected.iter().any(|known| cube.subsumes(symbols, known) || is_padding(known))
+            let is_padding = |known: &Cube| {
+                known.subsumes(symbols, cube)
+                    && !cube.facts().iter().any(|fact| fact.holds && fact.atom().variables().contains(&state))
+            };
+            !self.family.members.iter().any(is_like)
+                && !self.settled.iter().any(|known| known.subsumes(symbols, cube))
+                && !self.rejected.iter().any(|known| cube.subsumes(symbols, known) || is_padding(known))
         };
-        let mut guesser = Guesser { task: self.task, oracle: &mut self.oracle, budget: self.budget, bounds: self.manner.bounds };
+        let mut guesser =
+            Guesser { task: self.task, oracle: &mut self.oracle, budget: self.budget, bounds: self.manner.bounds };
         let Some(narrow) = guesser.guess(facts, state, is_new)? else { return Ok(false) };
         let wide = if self.manner.widens { Some(guesser.widened(narrow.clone())?).filter(is_new) } else { None };
         let cube = wide.unwrap_or(narrow).renamed(symbols);
@@ -198,7 +235,14 @@ impl Discovery<'_> {
         let Some(claim) = Claim::new(self.task, &statement, cube.state) else {
             return Ok(false);
         };
-        if std::env::var_os("DBG").is_some() { eprintln!("{} <- {index}.{step_name} [{}] {}", self.family.members.len(), self.budget.left()/1000000, symbols.show_axiom(&statement)); }
+        if std::env::var_os("DBG").is_some() {
+            eprintln!(
+                "{} <- {index}.{step_name} [{}] {}",
+                self.family.members.len(),
+                self.budget.left() / 1000000,
+                symbols.show_axiom(&statement)
+            );
+        }
         self.family.members.push(Member::new(claim, Some(Guess { cube, parent: index, comment })));
         Ok(true)
     }
@@ -213,7 +257,9 @@ impl Discovery<'_> {
         let symbols = self.task.symbols();
         let mut observations: Vec<Tree> = Vec::new();
         for fact in cube.facts() {
-            fact.atom().visit(&mut |part| observations.extend(part.args().contains(&Tree::Var(cube.state)).then(|| part.clone())));
+            fact.atom().visit(&mut |part| {
+                observations.extend(part.args().contains(&Tree::Var(cube.state)).then(|| part.clone()))
+            });
         }
         let variable = |observation: &Tree| {
             let place = observations.iter().position(|known| known == observation)?;
@@ -235,7 +281,9 @@ impl Discovery<'_> {
         let mut attempts = [induction::prove, data::prove].into_iter().map(run);
         let Some(found) = attempts.find(|found| found.proof_of(&statement).is_some()) else { return false };
         self.family.theorems.extend(Lemma::new(self.task, &statement));
-        self.data_lemmas.extend(found.proofs.into_iter().map(|proof| Proof { comment: proof.comment.or(Some(comment.into())), ..proof }));
+        self.data_lemmas.extend(
+            found.proofs.into_iter().map(|proof| Proof { comment: proof.comment.or(Some(comment.into())), ..proof }),
+        );
         true
     }
 
@@ -250,8 +298,11 @@ impl Discovery<'_> {
         let lost = guesses.clone().filter(|member| member.is_given_up).count();
         let mut case = vec![format!("{} were guessed, and {lost} of them given up", guesses.clone().count())];
         let likely = guesses.filter(|member| !member.is_given_up).take(3);
-        case.extend(likely.map(|member| format!("likely true: {}", self.task.symbols().show_axiom(member.claim.statement()))));
-        let goals = (0..self.task.goals.len()).filter(|&goal| self.family.members.iter().any(|member| member.claim.is(&self.task.goals[goal])));
+        case.extend(
+            likely.map(|member| format!("likely true: {}", self.task.symbols().show_axiom(member.claim.statement()))),
+        );
+        let goals = (0..self.task.goals.len())
+            .filter(|&goal| self.family.members.iter().any(|member| member.claim.is(&self.task.goals[goal])));
         goals.map(|goal| Stuck { goal, tried: "guessing further invariants".into(), case: case.clone() }).collect()
     }
 }
@@ -259,5 +310,10 @@ impl Discovery<'_> {
 /// What a comment calls a statement.
 fn title(task: &Task, statement: &Axiom) -> String {
     let named = statement.lhs.op().filter(|op| !op.is_connective()).map(|op| task.symbols().op(op).name);
-    statement.labels.first().copied().or(named.filter(|name| !name.contains('_'))).map_or("the goal".into(), |name| name.to_string())
+    statement
+        .labels
+        .first()
+        .copied()
+        .or(named.filter(|name| !name.contains('_')))
+        .map_or("the goal".into(), |name| name.to_string())
 }

@@ -55,7 +55,13 @@ pub struct Oracle<'o> {
 
 impl<'o> Oracle<'o> {
     /// `samples` is the number of processes, agents and so on.
-    pub fn new(task: &'o Task<'o>, sort: Sort, samples: usize, origin: Origin, budget: &Budget) -> Result<Oracle<'o>, Spent> {
+    pub fn new(
+        task: &'o Task<'o>,
+        sort: Sort,
+        samples: usize,
+        origin: Origin,
+        budget: &Budget,
+    ) -> Result<Oracle<'o>, Spent> {
         let mut world = World::new(task, sort, Size { samples, is_rich: false }, origin);
         world.decide_equalities(task, origin);
         let model = Model::new(task, sort, world);
@@ -113,7 +119,13 @@ impl<'o> Oracle<'o> {
     }
 
     /// Values for which no fact is false in some sample, with one for each of `wanted` too.
-    pub fn witness(&mut self, facts: &[Fact], state: Variable, wanted: &[Variable], budget: &Budget) -> Result<Option<Witness>, Spent> {
+    pub fn witness(
+        &mut self,
+        facts: &[Fact],
+        state: Variable,
+        wanted: &[Variable],
+        budget: &Budget,
+    ) -> Result<Option<Witness>, Spent> {
         if self.heap_bytes > MOST_HEAP_BYTES {
             self.start_afresh(budget)?;
         }
@@ -148,7 +160,8 @@ impl<'o> Oracle<'o> {
         }
         let states: Vec<Term> = self.samples.iter().map(|sample| sample.state).collect();
         for tuple in tuples {
-            let values: Substitution = variables.iter().copied().zip(tuple).chain([(state, Tree::Var(self.model.state))]).collect();
+            let values: Substitution =
+                variables.iter().copied().zip(tuple).chain([(state, Tree::Var(self.model.state))]).collect();
             match ask(&mut self.context, budget, |machine| self.table.sample_for(machine, facts, &values, &states))? {
                 Some(None) => {}
                 outcome => return Ok(outcome),
@@ -157,7 +170,13 @@ impl<'o> Oracle<'o> {
         Ok(Some(None))
     }
 
-    fn search(&mut self, query: &Query, state: Variable, is_rich: bool, budget: &Budget) -> Result<Option<Witness>, Spent> {
+    fn search(
+        &mut self,
+        query: &Query,
+        state: Variable,
+        is_rich: bool,
+        budget: &Budget,
+    ) -> Result<Option<Witness>, Spent> {
         for first in (0..self.samples.len()).step_by(SAMPLES_PER_QUESTION) {
             let mut tries = 0;
             let found = ask(&mut self.context, budget, |machine| {

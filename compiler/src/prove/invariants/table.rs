@@ -47,7 +47,13 @@ impl Table {
     }
 
     /// A sample in which no fact is false for these values. They make each fact ground but for the table's state.
-    pub fn sample_for(&mut self, machine: &mut Machine, facts: &[Fact], values: &Substitution, states: &[Term]) -> Option<usize> {
+    pub fn sample_for(
+        &mut self,
+        machine: &mut Machine,
+        facts: &[Fact],
+        values: &Substitution,
+        states: &[Term],
+    ) -> Option<usize> {
         let mut possible: Bits = vec![u64::MAX; states.len().div_ceil(64)];
         for fact in facts {
             let atom = fact.atom();
@@ -56,7 +62,8 @@ impl Table {
             for part in atom.operands(Op::OR) {
                 let column = self.column(machine, values.apply(part), states);
                 for (word, excluded) in excluded.iter_mut().enumerate() {
-                    *excluded = if fact.holds { *excluded & column.fails[word] } else { *excluded | column.holds[word] };
+                    *excluded =
+                        if fact.holds { *excluded & column.fails[word] } else { *excluded | column.holds[word] };
                 }
             }
             possible.iter_mut().zip(excluded).for_each(|(possible, excluded)| *possible &= !excluded);

@@ -187,7 +187,11 @@ fn truth(machine: &mut Machine, formula: &Tree, bindings: &Bindings) -> Term {
     evaluate(machine, formula, bindings)
 }
 
-fn compared_with_constants<'t>(symbols: Symbols, formula: &'t Tree, constants: &mut SmallVec<[Op; 8]>) -> Option<&'t Tree> {
+fn compared_with_constants<'t>(
+    symbols: Symbols,
+    formula: &'t Tree,
+    constants: &mut SmallVec<[Op; 8]>,
+) -> Option<&'t Tree> {
     match (formula.op()?, formula.args()) {
         (Op::EQUALS, [term, constant]) => {
             constants.push(constant.op().filter(|&op| constant.args().is_empty() && symbols.op(op).is_constructor())?);

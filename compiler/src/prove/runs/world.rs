@@ -149,7 +149,8 @@ impl World {
         let mut context = self.context(task);
         for sort in sorts::all(symbols) {
             let values = &self.probes(sort)[..self.probes(sort).len().min(MOST_COMPARED)];
-            let pairs = values.iter().flat_map(|left| values.iter().map(|right| formula::equals(left.clone(), right.clone())));
+            let pairs =
+                values.iter().flat_map(|left| values.iter().map(|right| formula::equals(left.clone(), right.clone())));
             if context.ask(|machine| pairs.into_iter().all(|pair| machine.reduce(&pair).is_decided())) == Ok(false) {
                 let sides = ["X", "Y"].map(|name| Tree::Var(Variable { name: Name::new(name), sort }));
                 let decision = Axiom::equation(Tree::app(Op::EQUALS, sides.clone()), Tree::app(same, sides), origin);
@@ -176,7 +177,8 @@ impl World {
     /// The values of a sort that has only a few constants.
     pub fn all_values(&self, sort: Sort) -> Option<&[Tree]> {
         let values = self.probes(sort);
-        (!values.is_empty() && values.iter().all(|value| value.op().is_some() && value.args().is_empty())).then_some(values)
+        (!values.is_empty() && values.iter().all(|value| value.op().is_some() && value.args().is_empty()))
+            .then_some(values)
     }
 
     /// The values to observe a state at.
@@ -219,7 +221,8 @@ impl Pool {
             by_sort: FxHashMap::default(),
             shuffler: None,
             is_rich: world.size.is_rich,
-            tries: 0, most_tries: MOST_TRIES,
+            tries: 0,
+            most_tries: MOST_TRIES,
         }
     }
 
