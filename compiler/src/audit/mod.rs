@@ -22,6 +22,7 @@ pub(crate) mod trust;
 
 pub use finding::{Check, Finding, Standing};
 pub use report::{Ruling, Tests, tests};
+pub use scores::{Cases, Reading, readings};
 
 use cafe_kernel::Certificate;
 use cafe_runtime::leaf::Outcome;

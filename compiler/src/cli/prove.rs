@@ -31,6 +31,9 @@ pub struct ProveOptions {
     /// Write `open ... close` blocks in place of PTcalc commands
     #[arg(long)]
     blocks: bool,
+    /// Write each whole score of `open ... close` blocks again, as a goal with PTcalc commands
+    #[arg(long, conflicts_with = "blocks")]
+    scripts: bool,
     /// With `--write`, add also the scores that the kernel does not accept, to be finished by hand
     #[arg(long, requires = "write")]
     drafts: bool,
@@ -73,7 +76,7 @@ pub(super) fn prove(input: &Input, chosen: &ProveOptions) -> io::Result<Exit> {
     }
     let deadline = Deadline { at, interrupted: interruption()? };
     let style = if chosen.blocks { Style::Blocks } else { Style::Script };
-    let request = Request { plan: &plan, paths: &input.files, options: &options, style, deadline };
+    let request = Request { plan: &plan, paths: &input.files, options: &options, style, rewrites_scores: chosen.scripts, focus: None, deadline };
     let answers = stages.run("prove", 0, |_| answer(&request));
 
     // The scores are stored first, so that a reader who closes the pipe early still gets them.
@@ -101,7 +104,7 @@ fn store(plan: &Plan, answers: &[Answer], chosen: &ProveOptions) -> io::Result<(
     let mut files = Vec::new();
     for file in &plan.files {
         let own = answers.iter().filter(|answer| Arc::ptr_eq(&answer.span.source, &file.source));
-        let insertions = own.filter_map(|answer| chosen.stored(answer)).flat_map(|draft| [&draft.before, &draft.after]);
+        let insertions = own.filter_map(|answer| chosen.stored(answer)).flat_map(Draft::insertions);
         let mut edits: Vec<Edit> =
             insertions.map(|new| Edit { range: new.at..new.at, text: new.text.clone() }).collect();
         edits.sort_by_key(|edit| edit.range.start);
@@ -112,10 +115,11 @@ fn store(plan: &Plan, answers: &[Answer], chosen: &ProveOptions) -> io::Result<(
     files.iter().try_for_each(|(stored, edits)| stored.write(&edits.iter().collect::<Vec<&Edit>>()))
 }
 
-/// The goal and the user's commands, with the new lines around them.
+/// The goal and the user's commands, with the new lines around them. Of a score of blocks, only the new lines.
 fn score(goal: &Span, draft: &Draft) -> String {
-    let kept = &goal.source.text[draft.before.at..draft.after.at];
-    let text = format!("{}{kept}{}", draft.before.text, draft.after.text).replace("\r\n", "\n");
+    let kept = if draft.between.is_empty() { &goal.source.text[draft.before.at..draft.after.at] } else { "" };
+    let between: String = draft.between.iter().map(|new| new.text.as_str()).collect();
+    let text = format!("{}{kept}{between}{}", draft.before.text, draft.after.text).replace("\r\n", "\n");
     format!("{}\n", text.trim_matches('\n'))
 }
 

@@ -8,7 +8,7 @@ use crate::prove::print::{Constants, show_statement};
 use crate::prove::script::{Instance, Script};
 
 /// One leaf. Its constants are still variables.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Leaf {
     /// The cases of the variables that the induction is on.
     pub values: Substitution,
@@ -21,7 +21,11 @@ pub struct Leaf {
 
 /// The leaves of a script for this statement.
 pub fn leaves(statement: &Axiom, script: &Script) -> Vec<Leaf> {
-    let root = Leaf { values: Substitution::new(), assumptions: Vec::new(), premises: Vec::new(), rules: Vec::new() };
+    leaves_below(statement, script, Leaf::default())
+}
+
+/// Like [`leaves`], for the script of the case `root`.
+pub fn leaves_below(statement: &Axiom, script: &Script, root: Leaf) -> Vec<Leaf> {
     let mut found = Vec::new();
     collect(statement, script, root, &mut found);
     found

@@ -5,9 +5,11 @@
 
 mod block;
 mod gaps;
+mod reading;
 mod score;
 mod statements;
 
 pub use block::{Block, is_claim};
 pub use gaps::further_values;
 pub use statements::{families, theorems};
+pub use reading::{Cases, Reading, readings};

@@ -156,11 +156,11 @@ impl Node<'_> {
     /// The step where the goal is `false`, or no split decides it.
     fn with_lemmas(&self, machine: &mut Machine, plan: &mut Plan) -> (Move, u64) {
         let facts = self.live_facts(machine);
-        plan.essential.get_or_insert_with(|| facts.as_slice().into());
+        let essential = plan.essential.get_or_insert_with(|| facts.as_slice().into()).clone();
         let mut work = 0;
         if let Some(rounds) = plan.reach.rounds.checked_sub(1) {
             plan.reach.rounds = rounds;
-            let mut offers = Offers::new(self, machine, &facts);
+            let mut offers = Offers::new(self, machine, &facts, &essential);
             let found = offers.search(machine);
             work = offers.tried * STEPS_PER_INSTANCE;
             match found {

@@ -108,10 +108,11 @@ pub(super) struct Offers<'n> {
 }
 
 impl<'n> Offers<'n> {
-    pub fn new(node: &'n Node<'n>, machine: &mut Machine, facts: &'n [Fact]) -> Offers<'n> {
+    /// Free variables are filled with the terms of `essential` only, or instances would feed on each other.
+    pub fn new(node: &'n Node<'n>, machine: &mut Machine, facts: &'n [Fact], essential: &[Fact]) -> Offers<'n> {
         let constants: Vec<Tree> = node.constants.iter().map(|(op, _)| Tree::constant(*op)).collect();
         let mut parts: Vec<&Tree> = Vec::new();
-        for tree in constants.iter().chain(facts.iter().flat_map(Fact::sides)).chain(node.sentence.terms()) {
+        for tree in constants.iter().chain(essential.iter().flat_map(Fact::sides)).chain(node.sentence.terms()) {
             tree.visit(&mut |part| parts.push(part));
         }
         let mut seen = FxHashSet::default();

@@ -187,6 +187,14 @@ impl<'s> Search<'s> {
         self.context.assume(Axiom::equation(subject, constants.apply(pattern), self.node.sentence.origin));
     }
 
+    /// Assumes a fact for good. Its terms are those of a script.
+    pub fn suppose(&mut self, fact: &Fact) {
+        self.declare(&self.grounded(&fact.atom()).variables());
+        let fact = fact.map(|tree| self.grounded(tree));
+        self.context.assume(fact.axiom(self.node.sentence.origin));
+        self.node.facts.push(fact);
+    }
+
     /// A script for the goal.
     pub fn close(&mut self, reach: Reach) -> Result<Script, Failure> {
         let script = self.solve(Plan { reach, agenda: Vec::new(), essential: None })?;

@@ -43,10 +43,27 @@ impl Solution {
 #[derive(Clone)]
 pub struct Draft {
     pub before: Insertion,
+    /// For a score of blocks: what is added between those, in order.
+    pub between: Vec<Insertion>,
     pub after: Insertion,
     pub leaves: usize,
     /// The new lemmas that it states.
     pub lemmas: Vec<String>,
+}
+
+impl Draft {
+    /// The draft that adds these lines, of which there are some, to a score of blocks.
+    pub(super) fn of_score(mut between: Vec<Insertion>, leaves: usize) -> Draft {
+        let at = |insertion: Option<&Insertion>| Insertion { at: insertion.map_or(0, |own| own.at), text: String::new() };
+        between.sort_by_key(|insertion| insertion.at);
+        let (before, after) = (at(between.first()), at(between.last()));
+        Draft { before, between, after, leaves, lemmas: Vec::new() }
+    }
+
+    /// All that it adds, in order.
+    pub fn insertions(&self) -> impl Iterator<Item = &Insertion> {
+        [&self.before].into_iter().chain(&self.between).chain([&self.after])
+    }
 }
 
 /// Writes the drafts of one group, in source order. A lemma stands before the first goal that needs it.
@@ -89,7 +106,7 @@ impl<'w> Writer<'w> {
         };
         let symbols = goal.proof.scope.symbols();
         let lemmas = lemmas.iter().map(|lemma| show_lemma(symbols, &lemma.statement)).collect();
-        Draft { before, after, leaves, lemmas }
+        Draft { before, between: Vec::new(), after, leaves, lemmas }
     }
 
     fn as_script(&mut self, goal: &Goal, solution: &Solution, lemmas: &[&Proof]) -> (Insertion, Insertion) {

@@ -6,6 +6,7 @@ use cafe_runtime::machine::Limits;
 use cafe_runtime::signature::OpInfo;
 use cafe_runtime::tree::Axiom;
 
+use crate::automata::Executable;
 use crate::logic::Substitution;
 use crate::plan::Plan;
 use crate::proof::{Proof, ROOT};
@@ -65,15 +66,26 @@ fn is_about_module(proof: &Proof, sentences: &[Sentence]) -> bool {
         && !terms.any(|tree| tree.any(&mut |part| part.op().is_some_and(|op| op.0 as usize >= own)))
 }
 
-/// The statements that finished scripts prove of this proof's module.
-pub fn theorems(plan: &Plan, of: &Proof) -> Vec<Axiom> {
+/// The statements that finished scripts prove of a module.
+pub fn theorems_of_module(plan: &Plan, flat: &Executable) -> Vec<Axiom> {
     let mut found = Vec::new();
-    for proof in plan.proofs().filter(|proof| of.flat.modules.contains(&proof.flat.module) && proof.is_proved(ROOT)) {
+    for proof in plan.proofs().filter(|proof| flat.modules.contains(&proof.flat.module) && proof.is_proved(ROOT)) {
         let sentences = sentences(proof);
         if is_about_module(proof, &sentences) {
-            let imported = |sentence: &Sentence| sentence.statement.map(|tree| of.flat.local(&proof.flat.global(tree)));
+            let imported = |sentence: &Sentence| sentence.statement.map(|tree| flat.local(&proof.flat.global(tree)));
             found.extend(sentences.iter().map(imported));
-        } else if Arc::ptr_eq(&proof.flat, &of.flat) && proof.block == of.block && declared(proof) == declared(of) {
+        }
+    }
+    found
+}
+
+/// The statements that finished scripts prove of a proof's module, or under the assumptions of its block.
+pub fn theorems(plan: &Plan, of: &Proof) -> Vec<Axiom> {
+    let mut found = theorems_of_module(plan, &of.flat);
+    let is_alike = |proof: &&Proof| Arc::ptr_eq(&proof.flat, &of.flat) && proof.block == of.block && declared(proof) == declared(of);
+    for proof in plan.proofs().filter(is_alike).filter(|proof| proof.is_proved(ROOT)) {
+        let sentences = sentences(proof);
+        if !is_about_module(proof, &sentences) {
             found.extend(sentences.into_iter().map(|sentence| sentence.statement));
         }
     }

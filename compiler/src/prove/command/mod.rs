@@ -8,6 +8,7 @@ mod counterexample;
 mod draft;
 pub mod goals;
 mod place;
+mod scores;
 mod verify;
 mod work;
 
@@ -23,7 +24,8 @@ use crate::prove::budget::Deadline;
 use crate::prove::task::Stuck;
 use crate::source::Span;
 use draft::Writer;
-use goals::Goal;
+use goals::{Goal, Group};
+use scores::Scores;
 use verify::{Patch, Trial};
 use work::Work;
 
@@ -33,6 +35,10 @@ pub struct Request<'r> {
     pub paths: &'r [PathBuf],
     pub options: &'r Options,
     pub style: Style,
+    /// Whether whole scores of blocks are written again as scripts.
+    pub rewrites_scores: bool,
+    /// The one `:goal` that matters. It is answered with the goals that are proved along with it.
+    pub focus: Option<Span>,
     /// When the search ends. What it has found is still checked.
     pub deadline: Deadline,
 }
@@ -47,7 +53,7 @@ pub enum Verdict {
 }
 
 pub struct Answer {
-    /// The `:goal`.
+    /// The `:goal`, or the first reduction of a score.
     pub span: Span,
     pub verdict: Verdict,
 }
@@ -55,29 +61,38 @@ pub struct Answer {
 impl Answer {
     fn patch(&self) -> Option<Patch> {
         let Verdict::Proved(draft) = &self.verdict else { return None };
-        Some(Patch { source: self.span.source.clone(), before: draft.before.clone(), after: draft.after.clone() })
+        Some(Patch { source: self.span.source.clone(), insertions: draft.insertions().cloned().collect() })
     }
 }
 
 /// An answer for each goal that its script leaves open, in source order.
 pub fn answer(request: &Request) -> Vec<Answer> {
-    let groups = goals::groups(request.plan, request.options.limits);
+    let scores = Scores::read(request);
+    let mut groups = goals::groups(request.plan, request.options.limits);
+    groups.retain(|group| request.focus.as_ref().is_none_or(|focus| group.goals.iter().any(|goal| goal.proof.span == *focus)));
+    for Group { setting, .. } in &mut groups {
+        setting.theorems.extend(scores.theorems(setting));
+    }
+    let of_scores = if request.focus.is_some() { Vec::new() } else { scores.answers(request) };
     let deadline = &request.deadline;
     let mut works = parallel::map(groups.iter().collect(), |group| Work::new(group, deadline));
     // Every group has its cheap rounds before any has a dear one.
     let mut running: Vec<&mut Work> = works.iter_mut().collect();
     while !running.is_empty() {
-        running = parallel::map(running, |work| work.advance(deadline).then_some(work)).into_iter().flatten().collect();
+        running = parallel::map(running, |work| work.advance(deadline, request.focus.as_ref()).then_some(work)).into_iter().flatten().collect();
     }
-    let mut answers = checked_scores(request, &works);
+    let mut answers = checked_scores(request, &works, of_scores);
     let goals = works.iter().flat_map(|work| (0..work.group.goals.len()).map(move |goal| (work, goal)));
     add_counterexamples(request, goals.zip(&mut answers).collect());
-    answers.sort_by_key(|answer| request.plan.proofs().position(|proof| proof.span == answer.span));
+    let is_wanted = |answer: &Answer| request.focus.as_ref().is_none_or(|focus| answer.span == *focus);
+    answers.retain(|answer| is_wanted(answer) || matches!(answer.verdict, Verdict::Proved(_)));
+    let file = |span: &Span| request.plan.files.iter().position(|file| file.source.name == span.source.name);
+    answers.sort_by_key(|answer| (file(&answer.span), answer.span.start));
     answers
 }
 
-/// An answer for each goal of each work. The scores that are called proved have passed the check together.
-fn checked_scores(request: &Request, works: &[Work]) -> Vec<Answer> {
+/// An answer for each goal of each work, and then `others`. Those that are called proved have passed the check together.
+fn checked_scores(request: &Request, works: &[Work], others: Vec<Answer>) -> Vec<Answer> {
     let open = |work: &Work, index: usize, goal: &Goal| Answer {
         span: goal.proof.span.clone(),
         verdict: Verdict::Open(work.attempts(index)),
@@ -85,6 +100,7 @@ fn checked_scores(request: &Request, works: &[Work]) -> Vec<Answer> {
     let mut answers: Vec<Answer> = works
         .iter()
         .flat_map(|work| work.group.goals.iter().enumerate().map(move |(index, goal)| open(work, index, goal)))
+        .chain(others)
         .collect();
     loop {
         let mut slots = answers.iter_mut();
@@ -119,11 +135,7 @@ fn add_counterexamples(request: &Request, goals: Vec<((&Work, usize), &mut Answe
     for ((work, goal), answer) in goals {
         let Some(counterexample) = work.counterexample(goal) else { continue };
         let place = &work.group.goals[goal].place;
-        patches.push(Patch {
-            source: place.source().clone(),
-            before: place.before_block(&counterexample.block),
-            after: place.before_block(&[]),
-        });
+        patches.push(Patch { source: place.source().clone(), insertions: vec![place.before_block(&counterexample.block)] });
         found.push((answer, counterexample));
     }
     if patches.is_empty() {

@@ -16,7 +16,7 @@ pub struct Insertion {
     pub text: String,
 }
 
-/// A `:goal` among the commands of its file.
+/// A `:goal` or a reduction among the commands of its file.
 #[derive(Clone)]
 pub struct Place {
     file: Arc<File>,
@@ -105,6 +105,13 @@ impl Place {
     /// At a place where no block is open.
     pub fn before_block(&self, lines: &[String]) -> Insertion {
         before(self.span(self.open.unwrap_or(self.goal)), lines)
+    }
+
+    /// After the `close` of its block.
+    pub fn after_block(&self, lines: &[String]) -> Insertion {
+        let later = &self.file.commands[self.goal..];
+        let close = self.open.and_then(|_| later.iter().position(|(_, command)| matches!(command, Command::Close)));
+        after(self.span(close.map_or(self.last, |close| self.goal + close)), lines)
     }
 
     pub fn after_script(&self, lines: &[String]) -> Insertion {

@@ -15,12 +15,11 @@ use crate::session::{Files, Session};
 use crate::source::{Source, Span};
 use crate::syntax::parse;
 
-/// A stretch of a source with new text at both ends. Those of one source do not overlap.
-#[derive(Clone)]
+/// A stretch of a source with new text at both ends, and maybe within.
 pub struct Patch {
     pub source: Arc<Source>,
-    pub before: Insertion,
-    pub after: Insertion,
+    /// In order.
+    pub insertions: Vec<Insertion>,
 }
 
 /// Where a patch lies once all are made.
@@ -50,8 +49,10 @@ impl<'t> Trial<'t> {
         for file in &request.plan.files {
             let source = &file.source;
             let own = patches.iter().enumerate().filter(|(_, patch)| Arc::ptr_eq(&patch.source, source));
-            let mut ends: Vec<(usize, bool, &Insertion)> =
-                own.flat_map(|(index, patch)| [(index, false, &patch.before), (index, true, &patch.after)]).collect();
+            let mut ends: Vec<(usize, bool, &Insertion)> = Vec::new();
+            for (index, patch) in own {
+                ends.extend(patch.insertions.iter().enumerate().map(|(place, new)| (index, place == 0, new)));
+            }
             if ends.is_empty() {
                 files.insert(file.clone());
                 continue;
@@ -59,10 +60,10 @@ impl<'t> Trial<'t> {
             ends.sort_by_key(|(_, _, insertion)| insertion.at);
             let mut text = String::new();
             let mut copied = 0;
-            for (index, is_last, insertion) in ends {
+            for (index, is_first, insertion) in ends {
                 text += &source.text[copied..insertion.at];
                 copied = insertion.at;
-                if !is_last {
+                if is_first {
                     regions[index].bytes.start = text.len();
                 }
                 text += &insertion.text;

@@ -12,6 +12,7 @@ use crate::prove::induction::describe;
 use crate::prove::portfolio::Portfolio;
 use crate::prove::script::says_the_same;
 use crate::prove::task::{Findings, Stuck, Task};
+use crate::source::Span;
 
 /// What each goal that a user's script leaves open may take.
 const STEPS_PER_LEAF: u64 = 20_000_000;
@@ -65,8 +66,8 @@ impl<'w> Work<'w> {
         Work { group, portfolio: Portfolio::new(task), completions }
     }
 
-    /// Runs one more round, and says whether another may find more.
-    pub fn advance(&mut self, deadline: &Deadline) -> bool {
+    /// Runs one more round, and says whether another may find more. With a `focus`, only that goal counts.
+    pub fn advance(&mut self, deadline: &Deadline, focus: Option<&Span>) -> bool {
         let proved = self.findings().proofs.len();
         let goes_on = self.portfolio.round(deadline);
         if self.findings().proofs.len() > proved {
@@ -77,7 +78,9 @@ impl<'w> Work<'w> {
                 }
             }
         }
-        goes_on && (0..self.group.goals.len()).any(|goal| self.solution(goal).is_none())
+        let counts = |goal: &usize| focus.is_none_or(|focus| self.group.goals[*goal].proof.span == *focus);
+        let is_open = |goal: usize| self.solution(goal).is_none() && self.counterexample(goal).is_none();
+        goes_on && (0..self.group.goals.len()).filter(counts).any(is_open)
     }
 
     pub fn findings(&self) -> &Findings {
