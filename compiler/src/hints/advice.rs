@@ -95,8 +95,8 @@ fn suggest_blocks(task: &Task, sentence: &Axiom, script: &Script, out: &mut Expl
         return;
     }
     out.line(format!("next: {}; give each line to a copy of the block", summary(std::slice::from_ref(script))));
-    for leaf in blocks::leaves(sentence, script) {
-        let (lines, term) = leaf.lines(task.symbols(), &sentence.lhs);
+    for leaf in blocks::leaves(script) {
+        let (lines, term) = leaf.lines(task.symbols(), sentence);
         let block = Block { declarations: lines.join(" "), term: (!leaf.premises.is_empty()).then_some(term) };
         let reduction = block.term.as_ref().map_or(String::new(), |term| format!(" red {term} ."));
         out.line(format!("  {}{reduction}", block.declarations));

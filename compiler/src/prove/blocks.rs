@@ -12,42 +12,46 @@ use crate::prove::script::{Instance, Script};
 pub struct Leaf {
     /// The cases of the variables that the induction is on.
     pub values: Substitution,
-    pub assumptions: Vec<Axiom>,
+    pub facts: Vec<Fact>,
     /// The instances of lemmas that stand before `implies`.
     pub premises: Vec<Tree>,
     /// The instances that have variables of their own, and so are equations of the block.
     pub rules: Vec<Instance>,
 }
 
-/// The leaves of a script for this statement.
-pub fn leaves(statement: &Axiom, script: &Script) -> Vec<Leaf> {
-    leaves_below(statement, script, Leaf::default())
+/// The leaves of a script.
+pub fn leaves(script: &Script) -> Vec<Leaf> {
+    leaves_below(script, Leaf::default())
 }
 
 /// Like [`leaves`], for the script of the case `root`.
-pub fn leaves_below(statement: &Axiom, script: &Script, root: Leaf) -> Vec<Leaf> {
+pub fn leaves_below(script: &Script, root: Leaf) -> Vec<Leaf> {
     let mut found = Vec::new();
-    collect(statement, script, root, &mut found);
+    collect(script, root, &mut found);
     found
 }
 
-fn collect(statement: &Axiom, script: &Script, mut leaf: Leaf, found: &mut Vec<Leaf>) {
+fn collect(script: &Script, mut leaf: Leaf, found: &mut Vec<Leaf>) {
     let assuming = |fact: Fact| {
         let mut below = leaf.clone();
-        below.assumptions.push(fact.axiom(statement.origin));
+        below.facts.push(fact);
         below
     };
     match script {
         Script::Reduce | Script::Close(_) => found.push(leaf),
-        Script::Tactic(_, then) => collect(statement, then, leaf, found),
+        Script::Tactic(_, then) => collect(then, leaf, found),
         Script::Test { lhs, rhs, holds, fails } => {
             let fact = Fact::equal(lhs.clone(), rhs.clone());
-            collect(statement, holds, assuming(fact.clone()), found);
-            collect(statement, fails, assuming(fact.negated()), found);
+            collect(holds, assuming(fact.clone()), found);
+            collect(fails, assuming(fact.negated()), found);
+        }
+        Script::Member { membership, holds, fails } => {
+            collect(holds, assuming(membership.presence()), found);
+            collect(fails, assuming(membership.absence()), found);
         }
         Script::Cases { subject, cases } => {
             for (pattern, then) in cases {
-                let below = match subject.variable().filter(|_| leaf.assumptions.is_empty()) {
+                let below = match subject.variable().filter(|_| leaf.facts.is_empty()) {
                     Some(variable) => {
                         let mut below = leaf.clone();
                         below.values.eliminate(variable, pattern.clone());
@@ -55,7 +59,7 @@ fn collect(statement: &Axiom, script: &Script, mut leaf: Leaf, found: &mut Vec<L
                     }
                     None => assuming(Fact::equal(subject.clone(), pattern.clone())),
                 };
-                collect(statement, then, below, found);
+                collect(then, below, found);
             }
         }
         Script::Use(instance, then) => {
@@ -64,21 +68,22 @@ fn collect(statement: &Axiom, script: &Script, mut leaf: Leaf, found: &mut Vec<L
                 Some(premise) => leaf.premises.push(premise),
                 None => leaf.rules.push(instance.clone()),
             }
-            collect(statement, then, leaf, found);
+            collect(then, leaf, found);
         }
     }
 }
 
 impl Leaf {
     /// The declarations of its constants and its equations, and the term to reduce if it is to show `claim`.
-    pub fn lines(&self, symbols: Symbols, claim: &Tree) -> (Vec<String>, String) {
+    pub fn lines(&self, symbols: Symbols, claim: &Axiom) -> (Vec<String>, String) {
         let mut constants = Constants::new(symbols);
         let mut ground = |tree: &Tree| {
             let tree = self.values.apply(tree);
             tree.replace(&mut |part| Some(constants.declare(part.variable()?)))
         };
-        let term = ground(&formula::given(self.premises.iter().cloned(), claim.clone()));
-        let mut equations: Vec<Axiom> = self.assumptions.iter().map(|axiom| axiom.map(&mut ground)).collect();
+        let said = formula::of_axiom(claim).unwrap_or(Tree::boolean(false));
+        let term = ground(&formula::given(self.premises.iter().cloned(), said));
+        let mut equations: Vec<Axiom> = self.facts.iter().map(|fact| fact.map(&mut ground).axiom(claim.origin)).collect();
         for rule in &self.rules {
             let values: Substitution =
                 rule.bindings.iter().map(|(variable, value)| (*variable, ground(value))).collect();
@@ -103,10 +108,9 @@ pub fn block(opening: &[String], declarations: &[String], term: &str) -> Vec<Str
 
 /// The blocks that prove a statement, each followed by an empty line.
 pub fn score(symbols: Symbols, opening: &[String], statement: &Axiom, script: &Script) -> Vec<String> {
-    let claim = formula::of_axiom(statement).unwrap_or(Tree::boolean(false));
     let mut lines = vec![format!("-- Proof of: {}", show_statement(symbols, statement))];
-    for leaf in leaves(statement, script) {
-        let (declarations, term) = leaf.lines(symbols, &claim);
+    for leaf in leaves(script) {
+        let (declarations, term) = leaf.lines(symbols, statement);
         lines.extend(block(opening, &declarations, &term));
         lines.push(String::new());
     }

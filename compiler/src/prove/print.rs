@@ -6,7 +6,7 @@ use cafe_runtime::signature::{Op, OpInfo, Sort, Symbols};
 use cafe_runtime::tree::{Axiom, Name, Tree, Variable};
 
 use crate::logic::{Names, Substitution};
-use crate::prove::script::{Instance, Script};
+use crate::prove::script::{Instance, Membership, Script};
 
 const WIDTH: usize = 110;
 const MOST_INDENT: usize = 12;
@@ -100,8 +100,12 @@ impl<'s> Constants<'s> {
     pub fn ground(&mut self, script: &Script, values: &Substitution) -> Script {
         let mut values = values.clone();
         script.visit(&mut |step| {
-            let Script::Cases { cases, .. } = step else { return };
-            for variable in cases.iter().flat_map(|(pattern, _)| pattern.variables()) {
+            let variables = match step {
+                Script::Cases { cases, .. } => cases.iter().flat_map(|(pattern, _)| pattern.variables()).collect(),
+                Script::Member { membership, .. } => membership.pattern.variables(),
+                _ => Vec::new(),
+            };
+            for variable in variables {
                 if values.get(variable).is_none() {
                     values.bind(variable, self.declare(variable));
                 }
@@ -209,6 +213,10 @@ impl<'p, 's> Printer<'p, 's> {
                     _ => format!(":csp {{\n  {}\n}}", cases.join("\n  ")),
                 };
                 (text, format!("cases {}", symbols.show(subject)))
+            }
+            Script::Member { membership: Membership { atom, bag, pattern }, .. } => {
+                let cases = [equation(bag, pattern), equation(atom, &Tree::boolean(false))];
+                (format!(":csp {{ {} }}", cases.join(" ")), symbols.show(atom))
             }
             Script::Use(instance, _) => self.instance(instance),
         };

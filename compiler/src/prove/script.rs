@@ -7,7 +7,7 @@
 use cafe_runtime::signature::Op;
 use cafe_runtime::tree::{Axiom, Tree, Variable};
 
-use crate::logic::{Substitution, formula};
+use crate::logic::{Fact, Substitution, formula};
 
 /// How one goal is closed. `rd-` is tried on each goal that a step leaves, so only a
 /// [`Script::Reduce`] may stand for a goal that it closes.
@@ -23,8 +23,30 @@ pub enum Script {
     Test { lhs: Tree, rhs: Tree, holds: Box<Script>, fails: Box<Script> },
     /// `:csp`: `subject` rewrites to one of the patterns.
     Cases { subject: Tree, cases: Vec<(Tree, Script)> },
+    /// `:csp`: a bag is an element and some rest, or the element is not in it.
+    Member { membership: Membership, holds: Box<Script>, fails: Box<Script> },
     /// `:init`
     Use(Instance, Box<Script>),
+}
+
+/// A test of whether an element is in a bag.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Membership {
+    /// The formula that says so.
+    pub atom: Tree,
+    pub bag: Tree,
+    /// The element joined with a variable for the rest.
+    pub pattern: Tree,
+}
+
+impl Membership {
+    pub fn presence(&self) -> Fact {
+        Fact::equal(self.bag.clone(), self.pattern.clone())
+    }
+
+    pub fn absence(&self) -> Fact {
+        Fact::equal(self.atom.clone(), Tree::boolean(false))
+    }
 }
 
 /// A lemma with values for some of its variables. The others stay variables.
@@ -93,7 +115,7 @@ impl Script {
         match self {
             Script::Reduce | Script::Close(_) => Vec::new(),
             Script::Tactic(_, then) | Script::Use(_, then) => vec![then],
-            Script::Test { holds, fails, .. } => vec![holds, fails],
+            Script::Test { holds, fails, .. } | Script::Member { holds, fails, .. } => vec![holds, fails],
             Script::Cases { cases, .. } => cases.iter().map(|(_, then)| then).collect(),
         }
     }
@@ -131,6 +153,11 @@ impl Script {
             Script::Test { lhs, rhs, holds, fails } => {
                 Script::Test { lhs: convert(lhs), rhs: convert(rhs), holds: below(holds), fails: below(fails) }
             }
+            Script::Member { membership: Membership { atom, bag, pattern }, holds, fails } => Script::Member {
+                membership: Membership { atom: convert(atom), bag: convert(bag), pattern: convert(pattern) },
+                holds: below(holds),
+                fails: below(fails),
+            },
             Script::Cases { subject, cases } => Script::Cases {
                 subject: convert(subject),
                 cases: cases.iter().map(|(pattern, then)| (convert(pattern), then.map(convert))).collect(),

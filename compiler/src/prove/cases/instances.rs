@@ -118,9 +118,9 @@ impl<'n> Offers<'n> {
         let mut seen = FxHashSet::default();
         let mut terms = Vec::new();
         for part in parts {
-            let term = machine.quote(part);
-            if seen.insert(term) && machine.sort(term) != Sort::BOOL && machine.force(term) == term {
-                terms.push((part.clone(), machine.sort(term)));
+            let term = machine.reduce(part);
+            if seen.insert(term) && machine.sort(term) != Sort::BOOL && machine.op(term) != Op::IF {
+                terms.push((machine.tree(term), machine.sort(term)));
             }
         }
         terms.extend([true, false].map(|value| (Tree::boolean(value), Sort::BOOL)));

@@ -9,6 +9,7 @@ mod atoms;
 mod choice;
 mod given;
 mod instances;
+mod membership;
 mod replay;
 mod searches;
 mod subjects;
@@ -251,7 +252,10 @@ impl<'s> Search<'s> {
                 self.remember(candidate);
                 Ok(script)
             }
-            Move::Test(fact) => self.test(fact, &plan),
+            Move::Test(fact) => match self.membership(&fact)? {
+                Some(membership) => self.test_membership(membership, &plan),
+                None => self.test(fact, &plan),
+            },
             Move::Enumerate(subject) => self.split(subject, &plan),
             Move::Rules(state) => {
                 let patterns = searches::left_sides(self.node.task, self.context.symbols(), &state, &self.names);

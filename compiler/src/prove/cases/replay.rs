@@ -66,20 +66,25 @@ impl Search<'_> {
             }
             Script::Cases { subject, cases } => {
                 for (pattern, then) in cases {
-                    let outcome = self.in_case(subject, pattern, |search, constants| {
-                        match search.runs(&then.map(&|tree| constants.apply(tree))) {
-                            Ok(true) => Ok(Script::Reduce),
-                            other => Err(other),
-                        }
-                    });
-                    if let Err(answer) = outcome {
-                        return answer;
+                    if !self.runs_in_case(subject, pattern, then)? {
+                        return Ok(false);
                     }
                 }
                 Ok(true)
             }
+            Script::Member { membership, holds, fails } => Ok(self.runs_in_case(&membership.bag, &membership.pattern, holds)?
+                && self.assuming(membership.absence(), |search| search.runs(fails))?),
             Script::Close(_) | Script::Tactic(..) => Ok(false),
         }
+    }
+
+    fn runs_in_case(&mut self, subject: &Tree, pattern: &Tree, script: &Script) -> Result<bool, Spent> {
+        let mut runs = false;
+        self.in_case(subject, pattern, |search, constants| {
+            runs = search.runs(&script.map(&|tree| constants.apply(tree)))?;
+            Ok(Script::Reduce)
+        })?;
+        Ok(runs)
     }
 
     fn is_assumed(&self, recalled: &Instance) -> bool {
@@ -123,9 +128,15 @@ impl Search<'_> {
     /// the goal and so miss the whole.
     pub fn confirm(&mut self, script: &Script, reach: Reach) -> Result<Script, Failure> {
         self.node.trusts_likeness = false;
-        let confirmed = self.mend(&script.map(&|tree| self.grounded(tree)), reach);
+        let confirmed = self.follow(script, reach);
         self.node.trusts_likeness = true;
-        Ok(confirmed?.map(&|tree| self.lifted(tree, 0)))
+        confirmed
+    }
+
+    /// A script with the splits of `guide`, and the search's own steps wherever those do not close the goal.
+    pub fn follow(&mut self, guide: &Script, reach: Reach) -> Result<Script, Failure> {
+        let script = self.mend(&guide.map(&|tree| self.grounded(tree)), reach)?;
+        Ok(script.map(&|tree| self.lifted(tree, 0)))
     }
 
     fn mend(&mut self, script: &Script, reach: Reach) -> Result<Script, Failure> {
@@ -148,6 +159,13 @@ impl Search<'_> {
                     mended.push((pattern.clone(), then));
                 }
                 Ok(Script::Cases { subject: subject.clone(), cases: mended })
+            }
+            Script::Member { membership, holds, fails } => {
+                let holds = self.in_case(&membership.bag, &membership.pattern, |search, constants| {
+                    search.mend(&holds.map(&|tree| constants.apply(tree)), reach)
+                })?;
+                let fails = self.assuming(membership.absence(), |search| search.mend(fails, reach))?;
+                Ok(Script::Member { membership: membership.clone(), holds: Box::new(holds), fails: Box::new(fails) })
             }
             Script::Use(instance, _) if self.closes_with(instance)? => Ok(script.clone()),
             _ => self.solve(Plan { reach, agenda: Vec::new(), essential: None }),

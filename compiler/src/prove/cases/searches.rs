@@ -70,15 +70,32 @@ impl Searching {
         Searching(constants.apply(&self.0))
     }
 
-    /// The state that a search starts from, while no split has given it a shape.
-    pub(super) fn unknown_start(&self, task: &Task, machine: &mut Machine) -> Option<Tree> {
+    /// The reduced states that its searches start from.
+    fn starts(&self, machine: &mut Machine) -> Vec<Tree> {
         let mut starts = Vec::new();
         self.0.visit(&mut |part| starts.extend(one_step_form(machine.symbols, part).map(|_| &part.args()[0])));
-        starts.into_iter().find_map(|start| {
-            let reduced = machine.reduce(start);
-            let reduced = machine.tree(reduced);
-            (!task.constructors.is_built(machine.symbols, &reduced)).then_some(reduced)
-        })
+        let reduced = |start: &Tree| {
+            let value = machine.reduce(start);
+            machine.tree(value)
+        };
+        starts.into_iter().map(reduced).collect()
+    }
+
+    /// The state that a search starts from, while no split has given it a shape.
+    pub(super) fn unknown_start(&self, task: &Task, machine: &mut Machine) -> Option<Tree> {
+        self.starts(machine).into_iter().find(|start| !task.constructors.is_built(machine.symbols, start))
+    }
+
+    /// The components of the start at which some rule wants more than a variable.
+    pub(super) fn matched_parts(&self, task: &Task, machine: &mut Machine) -> Vec<Tree> {
+        let mut found = Vec::new();
+        for start in self.starts(machine) {
+            for rule in rules(task).filter(|rule| rule.lhs.op() == start.op()) {
+                let pairs = rule.lhs.args().iter().zip(start.args());
+                found.extend(pairs.filter(|(pattern, _)| pattern.variable().is_none()).map(|(_, part)| part.clone()));
+            }
+        }
+        found
     }
 
     /// Whether it holds of a state that has no successor.

@@ -62,6 +62,10 @@ impl Node<'_> {
                 }
             });
         }
+        let parts = self.searching.as_ref().map_or(Vec::new(), |searching| searching.matched_parts(self.task, machine));
+        for part in &parts {
+            wanted.extend(wanted.iter().all(|(known, _)| *known != part).then_some((part, 1)));
+        }
         wanted.retain(|(arg, _)| self.is_unsplit(machine, arg) && !is_state_sort(self.task, symbols.sort_of(arg)));
         wanted.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
         wanted.into_iter().map(|(arg, _)| arg.clone()).collect()

@@ -32,7 +32,7 @@ pub(super) fn fill(request: &Request, score: &Score, outcomes: &[Outcome], libra
     for (path, _) in score.reading.cases.leaves().into_iter().filter(|(_, leaf)| matches!(leaf, Cases::Missing)) {
         let path: Vec<Fact> = path.into_iter().map(|fact| fact.map(|tree| score.renaming.apply(tree))).collect();
         for leaf in leaves_below(score, &path, library, budget)? {
-            let (declarations, term) = leaf.lines(library.task.symbols(), &score.statement.lhs);
+            let (declarations, term) = leaf.lines(library.task.symbols(), &score.statement);
             lines.push(String::new());
             lines.extend(blocks::block(&[score.opening(request.plan)], &declarations, &term));
             count += 1;
@@ -77,12 +77,12 @@ fn leaves_below(score: &Score, path: &[Fact], library: &Library, budget: &Budget
     }
     for fact in &path[usize::from(step.is_some())..] {
         search.suppose(fact);
-        root.assumptions.push(fact.axiom(score.statement.origin));
+        root.facts.push(fact.clone());
     }
     let steps = Vec::from_iter(step.map(|step| &step.right));
     lemmas(task, own.as_ref(), library, &steps).iter().for_each(|(lemma, fixed)| search.offer(lemma, fixed));
     let script = search.close(FULL_REACH)?;
-    Ok(blocks::leaves_below(&score.statement, &script, root))
+    Ok(blocks::leaves_below(&script, root))
 }
 
 /// Adds equations to a failing block until its reduction is decided, and further blocks for the other cases. Gives
@@ -109,10 +109,10 @@ fn split_block(
     let sentence = Axiom::equation(term.clone(), Tree::boolean(true), leaf.origin);
     let script = close(&task, &sentence, &lemmas, budget)?;
 
-    let mut leaves = blocks::leaves(&sentence, &script);
+    let mut leaves = blocks::leaves(&script);
     let kept = leaves.iter().position(|leaf| leaf.premises.is_empty());
     let inside = match kept {
-        Some(kept) => leaves.remove(kept).lines(task.symbols(), term).0,
+        Some(kept) => leaves.remove(kept).lines(task.symbols(), &sentence).0,
         // Its own term closes no case, so the block stays as the record of one that needs a lemma.
         None => [false_case(&task, &sentence, leaves[0].clone()), vec!["-- @expect false".into()]].concat(),
     };
@@ -120,7 +120,7 @@ fn split_block(
     insertions.push(place.before_goal(&inside));
     let mut lines = Vec::new();
     for leaf in &leaves {
-        let (declarations, term) = leaf.lines(task.symbols(), term);
+        let (declarations, term) = leaf.lines(task.symbols(), &sentence);
         lines.push(String::new());
         lines.extend(blocks::block(&place.opening(), &declarations, &term));
     }
@@ -132,18 +132,18 @@ fn split_block(
 fn false_case(task: &Task, sentence: &Axiom, mut leaf: Leaf) -> Vec<String> {
     let term = &sentence.lhs;
     let mut context = task.limited_context();
-    leaf.assumptions.iter().filter(|axiom| axiom.variables().is_empty()).for_each(|axiom| context.assume(axiom.clone()));
+    leaf.facts.iter().filter(|fact| fact.is_ground()).for_each(|fact| context.assume(fact.axiom(sentence.origin)));
     let falsify = |machine: &mut Machine| {
         let mut value = machine.reduce(term);
         let mut facts = Vec::new();
         while !value.is_decided() {
             let (atom, high, low) = machine.branches(value);
             let holds = low == Term::TRUE;
-            facts.push(Axiom::equation(machine.tree(atom), Tree::boolean(holds), sentence.origin));
+            facts.push(Fact::equal(machine.tree(atom), Tree::boolean(holds)));
             value = if holds { high } else { low };
         }
         facts
     };
-    leaf.assumptions.extend(context.ask(falsify).unwrap_or_default());
-    leaf.lines(task.symbols(), term).0
+    leaf.facts.extend(context.ask(falsify).unwrap_or_default());
+    leaf.lines(task.symbols(), sentence).0
 }

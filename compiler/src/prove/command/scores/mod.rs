@@ -73,8 +73,8 @@ impl Score {
     fn opening(&self, plan: &Plan) -> String {
         let module = &self.reading.flat.module;
         let blocks = self.blocks(plan);
-        let openings = blocks.iter().filter(|(_, case, _)| case.flat.module == *module).filter_map(|(_, _, place)| place.block());
-        openings.map(|open| open.text().to_owned()).next().unwrap_or_else(|| format!("open {} .", module.name))
+        let at_home = blocks.iter().find(|(_, case, place)| case.flat.module == *module && place.block().is_some());
+        at_home.map_or_else(|| format!("open {} .", module.name), |(_, _, place)| place.opening().remove(0))
     }
 
     /// Its blocks in the file where it begins, each with its place.

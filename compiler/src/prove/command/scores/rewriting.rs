@@ -1,5 +1,7 @@
 //! Writes a whole score as a goal with a script that makes the same splits.
 
+use cafe_runtime::tree::Tree;
+
 use crate::audit::Cases;
 use crate::logic::{Fact, Names, Substitution};
 use crate::plan::Plan;
@@ -37,12 +39,17 @@ fn script(score: &Score, library: &Library, budget: &Budget) -> Result<Script, F
         let claim = Claim { patterns: cases.iter().map(|(pattern, _)| pattern.clone()).collect(), ..claim };
         let hypotheses: Vec<&Claim> = library.hypotheses.iter().collect();
         let known = Known { hypotheses: &hypotheses, theorems: &library.theorems };
-        let scripts = cases.iter().enumerate().map(|(case, (_, then))| claim.confirm(task, case, then, known, budget));
+        let follow = |(case, (_, guide)): (usize, &(Tree, Script))| {
+            let script = claim.search(task, case, known, false, budget)?.follow(guide, FULL_REACH)?;
+            claim.confirm(task, case, &script, known, budget)
+        };
+        let scripts = cases.iter().enumerate().map(follow);
         return Ok(claim.proof(scripts.collect::<Result<Vec<Script>, Failure>>()?).script);
     }
     let mut search = Search::new(task, &score.statement, budget);
     library.all().for_each(|lemma| search.offer(lemma, &Substitution::new()));
-    search.confirm(&guide, FULL_REACH)
+    let script = search.follow(&guide, FULL_REACH)?;
+    search.confirm(&script, FULL_REACH)
 }
 
 /// The goal and its script, after the score's last block.
