@@ -27,7 +27,7 @@ fn the_suggested_split_closes_the_proof_of_the_lock() {
     let broken = folder.cafe(&["check", "lock-ots.cafe"]);
     assert_eq!(broken.code, 1);
     assert!(broken.stdout.lines().count() <= 40 && !broken.stdout.contains("xor"), "{}", broken.stdout);
-    assert_has(&broken.stdout, &["eq now = release(prev,k) .", "A and B implies C", "closes every case"]);
+    assert_has(&broken.stdout, &["eq now = release(prev,k) .", "A and B implies C", "next: "]);
     folder.write("lock-ots.cafe", folder.read("lock-ots.cafe") + &commands(&broken.stdout));
     let mended = folder.cafe(&["check", "lock-ots.cafe"]);
     assert_eq!(mended.code, 0, "{}{}", mended.stdout, mended.stderr);
@@ -101,8 +101,10 @@ fn constructors_with_arguments_get_fresh_constants() {
     let module = "mod! N { [N] op z : -> N {constr} . op s : N -> N {constr} . op n : -> N . pred p : N .
         eq p(z) = true . eq p(s(M:N)) = true . }\nselect N .\n";
     assert_has(&failure(&format!("{module}red p(n) .")), &["op n1 : -> N . eq n = s(n1) ."]);
-    let goal = format!("{module}:goal {{ eq p(n) = true . }}\n");
-    assert_holds(&format!("{goal}{}", commands(&failure(&goal))));
+    let goal = ":goal { eq p(n) = true . }\n";
+    let output = failure(&format!("{module}{goal}"));
+    assert_has(&output, &["they need `op n1 : -> N .` before the `:goal`"]);
+    assert_holds(&format!("{module}open N .\nop n1 : -> N .\n{goal}{}close", commands(&output)));
 }
 
 #[test]
@@ -138,6 +140,59 @@ fn false_and_a_lone_atom_need_a_lemma() {
 #[test]
 fn a_false_that_hides_an_undecided_condition_gets_a_split() {
     assert_has(&failure("red listed(x) == true ."), &["result: false", "closes every case", "eq sold(x) = true ."]);
+}
+
+/// The output for a goal and its script. The commands that it suggests must close the proof.
+#[track_caller]
+fn advice_that_works(script: &str) -> String {
+    let output = failure(script);
+    assert_holds(&format!("{script}{}", commands(&output)));
+    output
+}
+
+#[test]
+fn an_assumption_that_a_later_one_has_switched_off_is_stated_again() {
+    let splits = ":ctf { eq sold(x) = true . }\n:apply (rd-)\n:def same = :csp { eq x = y . }\n:apply (same rd-)\n";
+    let output = advice_that_works(&format!(":goal {{ eq (sold(x) implies sold(y)) = true . }}\n{splits}"));
+    assert_has(&output, &[":init ( eq sold(x) = true . )"]);
+}
+
+#[test]
+fn what_the_assumptions_imply_is_brought_out() {
+    let lemmas = [
+        ("(size(x) = small)", "(size(x) = large implies small = large)"),
+        ("(sold(x) iff cheap(x))", "(sold(x) implies cheap(x))"),
+    ];
+    for (lemma, claim) in lemmas {
+        let block = format!("open SHOP .\neq (small = large) = false .\neq [known :nonexec]: {lemma} = true .\n");
+        advice_that_works(&format!("{block}:goal {{ eq {claim} = true . }}\n:init [known] by {{ }}\n:apply (rd-)\n"));
+    }
+}
+
+#[test]
+fn an_instance_of_a_labelled_lemma_is_suggested() {
+    let block = "open SHOP .\neq [bargain :nonexec]: (cheap(I:Item) implies sold(I)) = true .\n";
+    let output = advice_that_works(&format!("{block}:goal {{ eq (sold(y) or not cheap(y)) = true . }}\n"));
+    assert_has(&output, &[":init [bargain] by { I:Item <- y ; }"]);
+}
+
+#[test]
+fn a_suggested_name_is_not_one_that_the_proof_has() {
+    let goal = ":goal { eq listed(x) = true . }\n:def sold-x = :ctf { eq cheap(x) = true . }\n";
+    assert_has(&advice_that_works(goal), &[":def sold-x-2 ="]);
+}
+
+#[test]
+fn no_split_is_promised_that_leaves_out_a_value() {
+    let module = "mod! SIZES { [S] ops s m : -> S {constr} . op l : -> S . pred ok : S .
+        eq ok(s) = true . eq ok(m) = true . eq ok(l) = false . }\nopen SIZES .\nop any : -> S .\n";
+    let output = failure(&format!("{module}:goal {{ eq ok(any) = true . }}\nclose"));
+    assert_has(&output, &["no split closes this case", "It fails where\n    any = l\n"]);
+}
+
+#[test]
+fn constructors_that_nothing_tells_apart_are_not_assumed_equal() {
+    assert_has(&failure("red not (small = large) ."), &["nothing decides `", ") = false ."]);
 }
 
 #[test]

@@ -43,8 +43,11 @@ fn run(folder: &Folder, line: &str, shown: &str) {
 /// Runs the examples of one page, and tells how many commands there were.
 fn run_examples(page: &str) -> usize {
     let (markdown, folder, mut count) = (std::fs::read_to_string(root().join(page)).unwrap(), Folder::of_specs(), 0);
-    let library = root().join("specs/lib").read_dir().unwrap();
-    for name in library.map(|file| format!("lib/{}", file.unwrap().file_name().display())).chain(spec_names()) {
+    let within = |place: &'static str| {
+        let files = root().join("specs").join(place).read_dir().unwrap();
+        files.map(move |file| format!("{place}/{}", file.unwrap().file_name().display()))
+    };
+    for name in within("lib").chain(within("open")).chain(spec_names()) {
         folder.write(&format!("specs/{name}"), folder.read(&name));
     }
     for (info, lines) in blocks(&markdown) {
@@ -70,6 +73,15 @@ fn run_examples(page: &str) -> usize {
 #[test]
 fn the_tutorial_is_true() {
     assert!(run_examples("docs/tutorial.md") >= 5);
+}
+
+#[test]
+fn the_page_of_the_prover_is_true_and_has_every_flag() {
+    assert!(run_examples("docs/prove.md") >= 3);
+    let manual = ["docs/prove.md", "docs/commands.md"].map(|page| std::fs::read_to_string(root().join(page)).unwrap());
+    let help = Folder::with(&[]).cafe(&["prove", "--help"]).stdout;
+    let flags = help.split_whitespace().filter(|word| word.starts_with("--") && *word != "--help");
+    super::assert_has(&manual.concat(), &flags.collect::<Vec<&str>>());
 }
 
 #[test]

@@ -11,6 +11,7 @@ mod nothing_lost;
 mod output;
 #[cfg(target_os = "linux")]
 mod processes;
+mod prove;
 mod report;
 mod trace;
 
