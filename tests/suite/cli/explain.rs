@@ -98,13 +98,13 @@ fn an_argument_is_split_into_its_constructors() {
 
 #[test]
 fn constructors_with_arguments_get_fresh_constants() {
-    let module = "mod! N { [N] op z : -> N {constr} . op s : N -> N {constr} . op n : -> N . pred p : N .
-        eq p(z) = true . eq p(s(M:N)) = true . }\nselect N .\n";
+    let module = "mod! N { [N] op z : -> N {constr} . op s : N -> N {constr} . pred p : N .
+        eq p(z) = true . eq p(s(M:N)) = true . }\nmod ANY { pr(N) op n : -> N . }\nselect ANY .\n";
     assert_has(&failure(&format!("{module}red p(n) .")), &["op n1 : -> N . eq n = s(n1) ."]);
     let goal = ":goal { eq p(n) = true . }\n";
     let output = failure(&format!("{module}{goal}"));
     assert_has(&output, &["they need `op n1 : -> N .` before the `:goal`"]);
-    assert_holds(&format!("{module}open N .\nop n1 : -> N .\n{goal}{}close", commands(&output)));
+    assert_holds(&format!("{module}open ANY .\nop n1 : -> N .\n{goal}{}close", commands(&output)));
 }
 
 #[test]
@@ -152,8 +152,8 @@ fn advice_that_works(script: &str) -> String {
 
 #[test]
 fn an_assumption_that_a_later_one_has_switched_off_is_stated_again() {
-    let splits = ":ctf { eq sold(x) = true . }\n:apply (rd-)\n:def same = :csp { eq x = y . }\n:apply (same rd-)\n";
-    let output = advice_that_works(&format!(":goal {{ eq (sold(x) implies sold(y)) = true . }}\n{splits}"));
+    let splits = ":def sale = :ctf { eq sold(x) = true . }\n:def same = :ctf { eq x = y . }\n:apply (sale rd- same rd-)\n";
+    let output = advice_that_works(&format!(":goal {{ eq (sold(x) and x = y implies sold(y)) = true . }}\n{splits}"));
     assert_has(&output, &[":init ( eq sold(x) = true . )"]);
 }
 

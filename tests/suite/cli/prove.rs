@@ -116,10 +116,11 @@ fn a_search_predicate_is_proved_rule_by_rule() {
   ctrans pair(L, off) => pair(L, on) if not lit(L) .
   eq stays-frugal(S:State) = not (S =(*,1)=>+ T:State if C:Bool
     suchThat not ((C implies frugal(S) implies frugal(T)) == true) { true }) .
-  op now : -> State .
 }
-select LAMPS .
+open LAMPS .
+op now : -> State .
 :goal { eq stays-frugal(now) = true . }
+close
 ";
     assert_has(&completed(module, &[]), &["eq now = pair(off,off) ."]);
     let broken = folder_with(&module.replace("if not lit(L)", "if lit(L)"));
@@ -187,21 +188,23 @@ mod while_it_runs {
 
     /// A counter has no end, and neither has the search for a run that breaks a claim about it.
     const ENDLESS: &str = "mod* TICKS { pr(NAT) [Run] op start : -> Run {constr} . op tick : Run -> Run {constr} .
-  op count : Run -> Nat . pred lucky : Nat . eq count(start) = 0 . eq count(tick(S:Run)) = count(S) + 1 . }
-select TICKS .\n:goal { eq lucky(count(S:Run)) = true . }\n";
+  op count : Run -> Nat . eq count(start) = 0 . eq count(tick(S:Run)) = count(S) + 1 . }
+select TICKS .\n:goal { eq count(S:Run) < 1000000000 = true . }\n";
 
     /// A run that has read its input and is searching.
     fn searching() -> (Folder, Child) {
         let folder = folder_with(&format!("{LOCK}{MUTEX}{GUARDED}{ENDLESS}"));
         let mut command = command(folder.path());
         command.args(["prove", "a.cafe", "--write", "--time", "100", "-j", "2"]);
-        let child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        let status = format!("/proc/{}/stat", child.id());
         let ticks = || -> u64 {
-            let stat = std::fs::read_to_string(format!("/proc/{}/stat", child.id())).unwrap();
+            let stat = std::fs::read_to_string(&status).unwrap();
             stat.split_whitespace().nth(13).unwrap().parse().unwrap()
         };
         // Processor time, which a busy machine does not shorten.
         while ticks() < 100 {
+            assert!(child.try_wait().unwrap().is_none(), "the search has ended by itself");
             std::thread::sleep(Duration::from_millis(50));
         }
         (folder, child)
