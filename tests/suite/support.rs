@@ -57,7 +57,9 @@ impl Folder {
     /// A copy of `specs/`.
     pub fn of_specs() -> Folder {
         let (folder, specs) = (Folder::with(&[]), root().join("specs"));
-        for entry in [specs.clone(), specs.join("lib"), specs.join("open")].iter().flat_map(|place| place.read_dir().unwrap()) {
+        for entry in
+            [specs.clone(), specs.join("lib"), specs.join("open")].iter().flat_map(|place| place.read_dir().unwrap())
+        {
             let path = entry.unwrap().path();
             if path.is_file() {
                 folder.write(path.strip_prefix(&specs).unwrap().to_str().unwrap(), std::fs::read(&path).unwrap());

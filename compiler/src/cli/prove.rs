@@ -76,7 +76,15 @@ pub(super) fn prove(input: &Input, chosen: &ProveOptions) -> io::Result<Exit> {
     }
     let deadline = Deadline { at, interrupted: interruption()? };
     let style = if chosen.blocks { Style::Blocks } else { Style::Script };
-    let request = Request { plan: &plan, paths: &input.files, options: &options, style, rewrites_scores: chosen.scripts, focus: None, deadline };
+    let request = Request {
+        plan: &plan,
+        paths: &input.files,
+        options: &options,
+        style,
+        rewrites_scores: chosen.scripts,
+        focus: None,
+        deadline,
+    };
     let answers = stages.run("prove", 0, |_| answer(&request));
 
     // The scores are stored first, so that a reader who closes the pipe early still gets them.

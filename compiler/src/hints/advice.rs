@@ -25,7 +25,9 @@ const MOST_LEAVES: usize = 16;
 
 /// The proof and the open goal that a leaf stands for, if it is no reduction.
 fn goal_of<'p>(plan: &'p Plan, case: &Case) -> Option<(&'p Proof, NodeId)> {
-    let is_its = |proof: &Proof, node: NodeId| plan.cases[proof.nodes[node].cases.clone()].iter().any(|own| own.name == case.name);
+    let is_its = |proof: &Proof, node: NodeId| {
+        plan.cases[proof.nodes[node].cases.clone()].iter().any(|own| own.name == case.name)
+    };
     let mut proofs = plan.proofs().filter(|proof| proof.span == case.span);
     proofs.find_map(|proof| Some((proof, proof.open_goals().into_iter().find(|&node| is_its(proof, node))?)))
 }
@@ -37,7 +39,8 @@ fn labelled<'t>(task: &Task<'t>) -> Vec<&'t Axiom> {
 
 fn lemmas(plan: &Plan, proof: &Proof, node: NodeId, task: &Task) -> Vec<(Lemma, Substitution)> {
     let stated = labelled(task).into_iter().filter(|axiom| !axiom.executable && !axiom.variables().is_empty());
-    let mut found: Vec<(Lemma, Substitution)> = stated.filter_map(|axiom| Some((Lemma::new(task, axiom)?, Substitution::new()))).collect();
+    let mut found: Vec<(Lemma, Substitution)> =
+        stated.filter_map(|axiom| Some((Lemma::new(task, axiom)?, Substitution::new()))).collect();
     let own: Vec<Axiom> = goals::sentences(proof).into_iter().map(|sentence| sentence.statement).collect();
     let has_state = |theorem: &Axiom| state_variable(task, theorem).is_some();
     let (peers, theorems): (Vec<Axiom>, Vec<Axiom>) = goals::theorems(plan, proof).into_iter().partition(has_state);
@@ -56,9 +59,12 @@ pub(super) fn advise(plan: &Plan, case: &Case, limits: Limits, out: &mut Explana
     let reduced = leaf.term.iter().map(|term| Axiom::equation(term.clone(), Tree::boolean(true), leaf.origin));
     let sentences: Vec<Axiom> = reduced.chain(leaf.sentences.iter().cloned()).collect();
     let budget = Budget::new(STEPS, Deadline::default());
-    let search = |sentence: &Axiom| close(&task, &sentence.map(|tree| transparent(task.symbols(), tree)), &lemmas, &budget);
+    let search =
+        |sentence: &Axiom| close(&task, &sentence.map(|tree| transparent(task.symbols(), tree)), &lemmas, &budget);
     match (sentences.iter().map(search).collect::<Result<Vec<Script>, Failure>>(), goal) {
-        (Err(Failure::Spent), _) => out.line("next: a short search finds no steps that close this; `cafe prove` searches on".into()),
+        (Err(Failure::Spent), _) => {
+            out.line("next: a short search finds no steps that close this; `cafe prove` searches on".into())
+        }
         (Err(Failure::Stuck(open)), _) => describe_gap(&task, &open, leaf.origin, out),
         (Ok(scripts), _) if scripts.iter().map(Script::leaves).sum::<usize>() > MOST_LEAVES => {
             out.line("next: case splits close this, but they are many; `cafe prove --write` adds them".into());
@@ -79,14 +85,19 @@ fn summary(scripts: &[Script]) -> &'static str {
 fn suggest_commands(plan: &Plan, proof: &Proof, node: NodeId, task: &Task, scripts: &[Script], out: &mut Explanation) {
     let defined = Place::of(plan, &proof.span, "").map_or(Vec::new(), |place| place.defined_names());
     let none = Substitution::new();
-    let parts: Vec<Part> = scripts.iter().map(|script| Part { variables: Vec::new(), constants: &none, script }).collect();
+    let parts: Vec<Part> =
+        scripts.iter().map(|script| Part { variables: Vec::new(), constants: &none, script }).collect();
     let mut constants = Constants::new(task.symbols());
-    let commands = Printer::new(&mut constants, &labelled(task), &defined).commands(&parts, names_in_use(proof, Some(node)));
+    let commands =
+        Printer::new(&mut constants, &labelled(task), &defined).commands(&parts, names_in_use(proof, Some(node)));
     out.line(format!("next: {}", summary(scripts)));
     commands.iter().flat_map(|command| command.lines()).for_each(|line| out.line(format!("  {line}")));
     let declarations = constants.declarations(|_| true);
     if !declarations.is_empty() {
-        out.line(format!("they need `{}` before the `:goal`; `cafe prove --write` adds it all", declarations.join(" ")));
+        out.line(format!(
+            "they need `{}` before the `:goal`; `cafe prove --write` adds it all",
+            declarations.join(" ")
+        ));
     }
 }
 
@@ -118,7 +129,12 @@ fn undecided_equality<'f>(task: &Task, facts: &'f [Fact]) -> Option<&'f Tree> {
 
 fn describe_gap(task: &Task, open: &OpenCase, origin: Origin, out: &mut Explanation) {
     let symbols = task.symbols();
-    let is_new = |fact: &&Fact| !task.assumptions.iter().any(|known| Fact::of_axiom(symbols, known).is_some_and(|known| known.shares_terms(fact)));
+    let is_new = |fact: &&Fact| {
+        !task
+            .assumptions
+            .iter()
+            .any(|known| Fact::of_axiom(symbols, known).is_some_and(|known| known.shares_terms(fact)))
+    };
     let facts: Vec<&Fact> = open.facts.iter().filter(is_new).collect();
     if let Some(equality) = undecided_equality(task, &open.facts) {
         let shown = symbols.show(equality);
@@ -126,16 +142,23 @@ fn describe_gap(task: &Task, open: &OpenCase, origin: Origin, out: &mut Explanat
         return out.line(format!("  eq ({shown}) = false ."));
     }
     match facts[..] {
-        _ if open.has_looped => out.line("a reduction does not end in one of its cases, so no split is suggested".into()),
+        _ if open.has_looped => {
+            out.line("a reduction does not end in one of its cases, so no split is suggested".into())
+        }
         [] => out.line("this case needs a lemma that rules out its assumptions, or it is a counterexample".into()),
         [only] if only.is_ground() && open.refinement.is_empty() => {
             let wanted = only.clone().negated().axiom(origin);
-            out.line("next: no split closes this case; unless it is a counterexample, it needs a lemma that gives".into());
+            out.line(
+                "next: no split closes this case; unless it is a counterexample, it needs a lemma that gives".into(),
+            );
             out.line(format!("  {}", symbols.show_axiom(&wanted)));
         }
         _ => {
-            out.line("next: no split closes this case; it may need a lemma, or be a counterexample. It fails where".into());
-            let deepest = if open.refinement.is_empty() { facts } else { open.refinement.iter().filter(is_new).collect() };
+            out.line(
+                "next: no split closes this case; it may need a lemma, or be a counterexample. It fails where".into(),
+            );
+            let deepest =
+                if open.refinement.is_empty() { facts } else { open.refinement.iter().filter(is_new).collect() };
             deepest.into_iter().for_each(|fact| out.line(format!("  {}", show_fact(task, fact))));
         }
     }

@@ -83,7 +83,8 @@ impl Leaf {
         };
         let said = formula::of_axiom(claim).unwrap_or(Tree::boolean(false));
         let term = ground(&formula::given(self.premises.iter().cloned(), said));
-        let mut equations: Vec<Axiom> = self.facts.iter().map(|fact| fact.map(&mut ground).axiom(claim.origin)).collect();
+        let mut equations: Vec<Axiom> =
+            self.facts.iter().map(|fact| fact.map(&mut ground).axiom(claim.origin)).collect();
         for rule in &self.rules {
             let values: Substitution =
                 rule.bindings.iter().map(|(variable, value)| (*variable, ground(value))).collect();

@@ -71,7 +71,14 @@ impl Claim {
     }
 
     /// A script for one case that runs in PTcalc.
-    pub fn close(&self, task: &Task, case: usize, known: Known, reach: Reach, budget: &Budget) -> Result<Script, Failure> {
+    pub fn close(
+        &self,
+        task: &Task,
+        case: usize,
+        known: Known,
+        reach: Reach,
+        budget: &Budget,
+    ) -> Result<Script, Failure> {
         let script = self.search(task, case, known, false, budget)?.close(reach)?;
         self.confirm(task, case, &script, known, budget)
     }
@@ -190,8 +197,11 @@ impl Run<'_> {
                 statement.variables().into_iter().filter_map(|subject| Claim::new(self.task, statement, subject));
             let known = Known { hypotheses: &[], theorems: &self.theorems };
             let proof = claims.filter(|claim| self.is_recursive(claim, claim.subject.sort)).find_map(|claim| {
-                let close =
-                    |case| self.budget.within(self.share(), |budget| claim.close(self.task, case, known, FULL_REACH, budget)).ok();
+                let close = |case| {
+                    self.budget
+                        .within(self.share(), |budget| claim.close(self.task, case, known, FULL_REACH, budget))
+                        .ok()
+                };
                 let scripts: Vec<Script> = (0..claim.patterns.len()).map(close).collect::<Option<_>>()?;
                 Some(claim.proof(scripts))
             });
@@ -222,8 +232,9 @@ impl Run<'_> {
             }
             let hypotheses: Vec<&Claim> = attempts.iter().map(|(_, _, claim)| claim).collect();
             let known = Known { hypotheses: &hypotheses, theorems: &self.theorems };
-            let close =
-                |(index, case): (usize, usize), budget: &Budget| hypotheses[index].close(task, case, known, FULL_REACH, budget);
+            let close = |(index, case): (usize, usize), budget: &Budget| {
+                hypotheses[index].close(task, case, known, FULL_REACH, budget)
+            };
             let outcomes = self.budget.map(jobs.clone(), self.share(), close);
             let mut failed: Vec<usize> = Vec::new();
             for ((index, case), outcome) in jobs.into_iter().zip(outcomes) {

@@ -59,8 +59,7 @@ fn tests_of(text: String, strict: bool) -> Vec<(String, Option<String>)> {
     let plan = Plan::of_source(Source::new("a.cafe".as_ref(), text), &Options::default());
     let run = |case: cafe_compiler::plan::Case| {
         let outcome = case.run(Limits::default());
-        let explain =
-            || cafe_compiler::hints::explanation(&plan, &case, Limits::default(), &outcome).text;
+        let explain = || cafe_compiler::hints::explanation(&plan, &case, Limits::default(), &outcome).text;
         (case.name.clone(), (!outcome.status.holds()).then(explain))
     };
     cafe_compiler::audit::tests(&plan, Limits::default(), strict).into_iter().map(run).collect()

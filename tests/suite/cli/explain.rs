@@ -152,7 +152,8 @@ fn advice_that_works(script: &str) -> String {
 
 #[test]
 fn an_assumption_that_a_later_one_has_switched_off_is_stated_again() {
-    let splits = ":def sale = :ctf { eq sold(x) = true . }\n:def same = :ctf { eq x = y . }\n:apply (sale rd- same rd-)\n";
+    let splits =
+        ":def sale = :ctf { eq sold(x) = true . }\n:def same = :ctf { eq x = y . }\n:apply (sale rd- same rd-)\n";
     let output = advice_that_works(&format!(":goal {{ eq (sold(x) and x = y implies sold(y)) = true . }}\n{splits}"));
     assert_has(&output, &[":init ( eq sold(x) = true . )"]);
 }

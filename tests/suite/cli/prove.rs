@@ -49,7 +49,10 @@ fn spec(name: &str) -> String {
 #[test]
 fn invariants_are_proved_with_each_other() {
     let written = completed(&format!("{LOCK}-- At most one is inside.\n{MUTEX}{GUARDED}"), &[]);
-    assert_has(&written, &[&format!("-- At most one is inside.\n{MUTEX}"), ":init ( eq guarded(S:Run,I:Pid) = true . )"]);
+    assert_has(
+        &written,
+        &[&format!("-- At most one is inside.\n{MUTEX}"), ":init ( eq guarded(S:Run,I:Pid) = true . )"],
+    );
 }
 
 #[test]
@@ -68,7 +71,8 @@ fn goals_in_a_block_of_the_users_share_its_constants() {
 
 #[test]
 fn a_goal_may_have_several_sentences_and_a_condition() {
-    let goal = ":goal { eq mutex(S:Run, I:Pid, J:Pid) = true . ceq flag(S:Run) = taken if phase(S, I:Pid) = inside . }\n";
+    let goal =
+        ":goal { eq mutex(S:Run, I:Pid, J:Pid) = true . ceq flag(S:Run) = taken if phase(S, I:Pid) = inside . }\n";
     completed(&format!("{LOCK}{goal}"), &[]);
 }
 

@@ -11,5 +11,5 @@ mod statements;
 
 pub use block::{Block, is_claim};
 pub use gaps::further_values;
-pub use statements::{families, theorems};
 pub use reading::{Cases, Reading, readings};
+pub use statements::{families, theorems};

@@ -36,7 +36,9 @@ impl Cases {
         match &sketch.step {
             Step::Leaf => Cases::Block(sketch.origin),
             Step::Missing => Cases::Missing,
-            Step::Split(cases) => Cases::Split(cases.iter().map(|(facts, then)| (facts.clone(), with_room(|| Cases::of(then)))).collect()),
+            Step::Split(cases) => {
+                Cases::Split(cases.iter().map(|(facts, then)| (facts.clone(), with_room(|| Cases::of(then)))).collect())
+            }
         }
     }
 

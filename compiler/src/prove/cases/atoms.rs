@@ -34,7 +34,9 @@ impl<'n> Blocks<'n> {
         let mut states = Vec::new();
         for tree in self.node.sentence.terms() {
             tree.visit(&mut |part| {
-                states.extend((part.args().is_empty() || task.constructors.is_built(machine.symbols, part)).then_some(part));
+                states.extend(
+                    (part.args().is_empty() || task.constructors.is_built(machine.symbols, part)).then_some(part),
+                );
             });
         }
         states.into_iter().find_map(|state| {

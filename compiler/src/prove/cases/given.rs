@@ -25,7 +25,10 @@ impl Given {
         let given = |axiom: &Axiom| {
             let formula = formula::of_axiom(axiom).filter(|formula| axiom.executable && formula.is_ground())?;
             let instance = Instance { is_fact: true, as_formula: true, ..Instance::new(axiom.clone(), Vec::new()) };
-            Some(Given { fact: Fact::of_formula(task.symbols(), &formula, true), recalled: Candidate { instance, formula } })
+            Some(Given {
+                fact: Fact::of_formula(task.symbols(), &formula, true),
+                recalled: Candidate { instance, formula },
+            })
         };
         task.assumptions.iter().rev().filter_map(given).collect()
     }

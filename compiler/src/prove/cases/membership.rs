@@ -33,7 +33,11 @@ impl Search<'_> {
         let is_arbitrary = self.node.constants.iter().any(|(op, _)| bag.op() == Some(*op));
         let is_element = symbols.sort_of(element) != sort && sorts::has_sort(symbols, element, sort);
         let rest = Tree::Var(Variable { name: self.names.clone().constant(symbols, sort), sort });
-        let membership = Membership { atom: test.left.clone(), bag: bag.clone(), pattern: Tree::app(joiner, [element.clone(), rest]) };
+        let membership = Membership {
+            atom: test.left.clone(),
+            bag: bag.clone(),
+            pattern: Tree::app(joiner, [element.clone(), rest]),
+        };
         (is_arbitrary && is_element).then_some((membership, empty))
     }
 

@@ -36,9 +36,7 @@ impl Search<'_> {
         match script {
             Script::Reduce => self.is_closed(),
             Script::Use(instance, _) => {
-                if instance.is_fact
-                    && !self.is_assumed(instance)
-                {
+                if instance.is_fact && !self.is_assumed(instance) {
                     return Ok(false);
                 }
                 let said = formula::of_axiom(&instance_of(instance)).unwrap_or(Tree::boolean(true));
@@ -72,8 +70,10 @@ impl Search<'_> {
                 }
                 Ok(true)
             }
-            Script::Member { membership, holds, fails } => Ok(self.runs_in_case(&membership.bag, &membership.pattern, holds)?
-                && self.assuming(membership.absence(), |search| search.runs(fails))?),
+            Script::Member { membership, holds, fails } => {
+                Ok(self.runs_in_case(&membership.bag, &membership.pattern, holds)?
+                    && self.assuming(membership.absence(), |search| search.runs(fails))?)
+            }
             Script::Close(_) | Script::Tactic(..) => Ok(false),
         }
     }
@@ -88,7 +88,8 @@ impl Search<'_> {
     }
 
     fn is_assumed(&self, recalled: &Instance) -> bool {
-        self.node.facts.iter().any(|fact| states(recalled, fact)) || self.node.given.iter().any(|given| given.recalled.instance == *recalled)
+        self.node.facts.iter().any(|fact| states(recalled, fact))
+            || self.node.given.iter().any(|given| given.recalled.instance == *recalled)
     }
 
     /// The step that closes the goal by stating again an assumption that a later one has switched off, if one does.

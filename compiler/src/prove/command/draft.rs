@@ -54,7 +54,8 @@ pub struct Draft {
 impl Draft {
     /// The draft that adds these lines, of which there are some, to a score of blocks.
     pub(super) fn of_score(mut between: Vec<Insertion>, leaves: usize) -> Draft {
-        let at = |insertion: Option<&Insertion>| Insertion { at: insertion.map_or(0, |own| own.at), text: String::new() };
+        let at =
+            |insertion: Option<&Insertion>| Insertion { at: insertion.map_or(0, |own| own.at), text: String::new() };
         between.sort_by_key(|insertion| insertion.at);
         let (before, after) = (at(between.first()), at(between.last()));
         Draft { before, between, after, leaves, lemmas: Vec::new() }
@@ -124,7 +125,8 @@ impl<'w> Writer<'w> {
             stated.push(format!(":goal {{ {} }}", show_lemma(symbols, &lemma.statement)));
             let part =
                 Part { variables: lemma.statement.variables(), constants: &Substitution::new(), script: &lemma.script };
-            stated.extend(Printer::new(&mut constants, &labelled, &[]).commands(&[part], names_in_use(goal.proof, None)));
+            stated
+                .extend(Printer::new(&mut constants, &labelled, &[]).commands(&[part], names_in_use(goal.proof, None)));
         }
         stated.extend((!lemmas.is_empty()).then(String::new));
         let mut after =

@@ -82,7 +82,9 @@ pub fn theorems_of_module(plan: &Plan, flat: &Executable) -> Vec<Axiom> {
 /// The statements that finished scripts prove of a proof's module, or under the assumptions of its block.
 pub fn theorems(plan: &Plan, of: &Proof) -> Vec<Axiom> {
     let mut found = theorems_of_module(plan, &of.flat);
-    let is_alike = |proof: &&Proof| Arc::ptr_eq(&proof.flat, &of.flat) && proof.block == of.block && declared(proof) == declared(of);
+    let is_alike = |proof: &&Proof| {
+        Arc::ptr_eq(&proof.flat, &of.flat) && proof.block == of.block && declared(proof) == declared(of)
+    };
     for proof in plan.proofs().filter(is_alike).filter(|proof| proof.is_proved(ROOT)) {
         let sentences = sentences(proof);
         if !is_about_module(proof, &sentences) {

@@ -69,7 +69,9 @@ impl Answer {
 pub fn answer(request: &Request) -> Vec<Answer> {
     let scores = Scores::read(request);
     let mut groups = goals::groups(request.plan, request.options.limits);
-    groups.retain(|group| request.focus.as_ref().is_none_or(|focus| group.goals.iter().any(|goal| goal.proof.span == *focus)));
+    groups.retain(|group| {
+        request.focus.as_ref().is_none_or(|focus| group.goals.iter().any(|goal| goal.proof.span == *focus))
+    });
     for Group { setting, .. } in &mut groups {
         setting.theorems.extend(scores.theorems(setting));
     }
@@ -79,7 +81,10 @@ pub fn answer(request: &Request) -> Vec<Answer> {
     // Every group has its cheap rounds before any has a dear one.
     let mut running: Vec<&mut Work> = works.iter_mut().collect();
     while !running.is_empty() {
-        running = parallel::map(running, |work| work.advance(deadline, request.focus.as_ref()).then_some(work)).into_iter().flatten().collect();
+        running = parallel::map(running, |work| work.advance(deadline, request.focus.as_ref()).then_some(work))
+            .into_iter()
+            .flatten()
+            .collect();
     }
     let mut answers = checked_scores(request, &works, of_scores);
     let goals = works.iter().flat_map(|work| (0..work.group.goals.len()).map(move |goal| (work, goal)));
@@ -135,7 +140,10 @@ fn add_counterexamples(request: &Request, goals: Vec<((&Work, usize), &mut Answe
     for ((work, goal), answer) in goals {
         let Some(counterexample) = work.counterexample(goal) else { continue };
         let place = &work.group.goals[goal].place;
-        patches.push(Patch { source: place.source().clone(), insertions: vec![place.before_block(&counterexample.block)] });
+        patches.push(Patch {
+            source: place.source().clone(),
+            insertions: vec![place.before_block(&counterexample.block)],
+        });
         found.push((answer, counterexample));
     }
     if patches.is_empty() {

@@ -94,7 +94,8 @@ impl Place {
     /// The lines that begin a new block in which the goal means the same.
     pub fn opening(&self) -> Vec<String> {
         let Some(open) = self.open else { return vec![format!("open {} .", self.module)] };
-        let declared = self.file.commands[open..self.goal].iter().filter(|(_, command)| matches!(command, Command::Declare(_)));
+        let declared =
+            self.file.commands[open..self.goal].iter().filter(|(_, command)| matches!(command, Command::Declare(_)));
         let first = format!("{} .", self.span(open).text().trim_end_matches([' ', '.']));
         std::iter::once(first).chain(declared.map(|(span, _)| span.text().into())).collect()
     }

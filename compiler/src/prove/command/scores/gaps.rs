@@ -20,7 +20,13 @@ use crate::prove::setting::Setting;
 use crate::prove::system::state_variable;
 use crate::prove::task::Task;
 
-pub(super) fn fill(request: &Request, score: &Score, outcomes: &[Outcome], library: &Library, budget: &Budget) -> Result<Draft, Failure> {
+pub(super) fn fill(
+    request: &Request,
+    score: &Score,
+    outcomes: &[Outcome],
+    library: &Library,
+    budget: &Budget,
+) -> Result<Draft, Failure> {
     let blocks = score.blocks(request.plan);
     let (Some((_, _, first)), Some((_, _, last))) = (blocks.first(), blocks.last()) else { return Err(Failure::Spent) };
     let mut insertions = vec![first.before_block(&[])];
@@ -67,7 +73,8 @@ fn own_claim(score: &Score, task: &Task) -> Option<Claim> {
 fn leaves_below(score: &Score, path: &[Fact], library: &Library, budget: &Budget) -> Result<Vec<Leaf>, Failure> {
     let task = &library.task;
     let own = own_claim(score, task);
-    let is_step = |fact: &&Fact| fact.is_equality() && own.as_ref().is_some_and(|own| fact.left == Tree::Var(own.subject));
+    let is_step =
+        |fact: &&Fact| fact.is_equality() && own.as_ref().is_some_and(|own| fact.left == Tree::Var(own.subject));
     let step = path.first().filter(is_step);
     let mut root = Leaf::default();
     let mut search = Search::new(task, &score.statement, budget);
@@ -105,7 +112,8 @@ fn split_block(
         tree.visit(&mut |part| steps.extend(task.constructors.is_built(task.symbols(), part).then_some(part)));
     }
     let is_at_home = case.flat.module == score.reading.flat.module;
-    let lemmas = if is_at_home { lemmas(&task, own_claim(score, &library.task).as_ref(), library, &steps) } else { Vec::new() };
+    let lemmas =
+        if is_at_home { lemmas(&task, own_claim(score, &library.task).as_ref(), library, &steps) } else { Vec::new() };
     let sentence = Axiom::equation(term.clone(), Tree::boolean(true), leaf.origin);
     let script = close(&task, &sentence, &lemmas, budget)?;
 

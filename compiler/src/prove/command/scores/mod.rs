@@ -128,7 +128,8 @@ impl Scores {
         };
         let wanted = self.all.iter().filter(is_named).filter(|score| !score.is_whole || request.rewrites_scores);
         let budget = Budget::new(u64::MAX, request.deadline.clone());
-        let answers = budget.map(wanted.collect(), STEPS_PER_SCORE, |score, budget| self.answer(request, score, budget));
+        let answers =
+            budget.map(wanted.collect(), STEPS_PER_SCORE, |score, budget| self.answer(request, score, budget));
         answers.into_iter().flatten().collect()
     }
 
@@ -152,7 +153,9 @@ impl Scores {
             true => rewriting::as_script(request.plan, score, &library, budget),
             false => gaps::fill(request, score, &self.outcomes, &library, budget),
         };
-        let stuck = |failure: &Failure| describe(&task, 0, "case splits and lemmas below the score's own splits".into(), None, failure);
+        let stuck = |failure: &Failure| {
+            describe(&task, 0, "case splits and lemmas below the score's own splits".into(), None, failure)
+        };
         let verdict = draft.map_or_else(|failure| Verdict::Open(vec![stuck(&failure)]), Verdict::Proved);
         Some(Answer { span: score.reading.span.clone(), verdict })
     }

@@ -19,11 +19,21 @@ fn splits(cases: &Cases) -> Script {
     let single: Option<Vec<(&Fact, &Cases)>> =
         cases.iter().map(|(facts, then)| if let [only] = &facts[..] { Some((only, then)) } else { None }).collect();
     match single.as_deref() {
-        Some([(fact, holds), (denial, fails)] | [(denial, fails), (fact, holds)]) if fact.holds && !denial.holds && fact.shares_terms(denial) => {
-            Script::Test { lhs: fact.left.clone(), rhs: fact.right.clone(), holds: Box::new(splits(holds)), fails: Box::new(splits(fails)) }
+        Some([(fact, holds), (denial, fails)] | [(denial, fails), (fact, holds)])
+            if fact.holds && !denial.holds && fact.shares_terms(denial) =>
+        {
+            Script::Test {
+                lhs: fact.left.clone(),
+                rhs: fact.right.clone(),
+                holds: Box::new(splits(holds)),
+                fails: Box::new(splits(fails)),
+            }
         }
         Some(all @ [(first, _), ..]) if all.iter().all(|(fact, _)| fact.is_equality() && fact.left == first.left) => {
-            Script::Cases { subject: first.left.clone(), cases: all.iter().map(|(fact, then)| (fact.right.clone(), splits(then))).collect() }
+            Script::Cases {
+                subject: first.left.clone(),
+                cases: all.iter().map(|(fact, then)| (fact.right.clone(), splits(then))).collect(),
+            }
         }
         _ => Script::Reduce,
     }
