@@ -11,12 +11,14 @@ use crate::prove::{data, induction, invariants, runs, smt};
 struct Entry {
     strategy: Strategy,
     steps: u64,
+    /// How many times more it gets in each further round.
+    growth: u64,
     /// If all goals are about data. What is made for systems then only runs into ever larger terms.
     steps_for_data: u64,
 }
 
 const fn entry(strategy: Strategy, steps: u64, steps_for_data: u64) -> Entry {
-    Entry { strategy, steps, steps_for_data }
+    Entry { strategy, steps, growth: 4, steps_for_data }
 }
 
 const ENTRIES: &[Entry] = &[
@@ -25,24 +27,22 @@ const ENTRIES: &[Entry] = &[
     entry(data::prove, 400_000, 400_000),
     entry(data::assist, 4_000_000, 100_000),
     entry(smt::settle, 4_000_000, 2_000_000),
-    entry(runs::refute, 2_000_000, 50_000),
-    entry(invariants::prove, 200_000_000, 100_000),
+    // It starts far below the search for invariants, and must catch up if the goal is false.
+    Entry { growth: 8, ..entry(runs::refute, 4_000_000, 50_000) },
+    entry(invariants::prove, 80_000_000, 100_000),
 ];
-
-/// How many times larger the budgets of each round are.
-const GROWTH: u64 = 4;
 
 pub struct Portfolio<'a> {
     task: Task<'a>,
     findings: Findings,
     /// For each strategy: how many goals were open when it last ended with steps to spare.
     exhausted: Vec<Option<usize>>,
-    scale: u64,
+    rounds: u32,
 }
 
 impl<'a> Portfolio<'a> {
     pub fn new(task: Task<'a>) -> Portfolio<'a> {
-        Portfolio { task, findings: Findings::default(), exhausted: vec![None; ENTRIES.len()], scale: 1 }
+        Portfolio { task, findings: Findings::default(), exhausted: vec![None; ENTRIES.len()], rounds: 0 }
     }
 
     pub fn task(&self) -> &Task<'a> {
@@ -66,13 +66,13 @@ impl<'a> Portfolio<'a> {
             }
             let task = remainder(&self.task, &open, &self.findings);
             let steps = if data::has_only_data(&task) { entry.steps_for_data } else { entry.steps };
-            let budget = Budget::new(steps.saturating_mul(self.scale), deadline.clone());
+            let budget = Budget::new(steps.saturating_mul(entry.growth.saturating_pow(self.rounds)), deadline.clone());
             let found = (entry.strategy)(&task, &budget);
             add(&mut self.findings, found, &open);
             *exhausted = (!budget.has_run_short()).then(|| open_goals(&self.task, &self.findings).len());
             has_run = true;
         }
-        self.scale = self.scale.saturating_mul(GROWTH);
+        self.rounds += 1;
         has_run
     }
 }

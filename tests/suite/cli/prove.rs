@@ -56,6 +56,24 @@ fn invariants_are_proved_with_each_other() {
 }
 
 #[test]
+fn a_missing_invariant_is_found_named_and_explained() {
+    let written = completed(&format!("{LOCK}{MUTEX}"), &[]);
+    assert_eq!(written.matches(":goal").count(), 2, "{written}");
+    assert_has(&written, &["-- Needed for mutex at the step acquire.\n:goal { eq [inv-"]);
+}
+
+#[test]
+fn dekkers_algorithm_is_proved_from_mutual_exclusion_alone() {
+    assert!(completed(&spec("open/dekker.cafe"), &[]).matches(":goal").count() <= 3);
+}
+
+#[test]
+fn dekkers_algorithm_fails_if_a_process_does_not_ask_again() {
+    let broken = spec("open/dekker.cafe").replace("wants(ask-again(S, P), Q) = (P = Q or", "wants(ask-again(S, P), Q) = (");
+    assert_eq!(statuses(&folder_with(&broken), &[]), ["refuted"]);
+}
+
+#[test]
 fn the_proof_can_be_written_as_blocks() {
     let written = completed(&format!("{LOCK}{MUTEX}{GUARDED}"), &["--blocks"]);
     assert_has(&written, &["red mutex(start,i,j) .", "red mutex(prev,i,j) implies mutex(request(prev,pid1),i,j) ."]);

@@ -203,7 +203,7 @@ impl Guesser<'_, '_> {
             holds ^= is_turned;
             if holds {
                 values.truncate(
-                    std::env::var("W").map_or(MOST_CONSTANTS, |w| w.parse().unwrap()).saturating_sub(others).max(1),
+                    MOST_CONSTANTS.saturating_sub(others).max(1),
                 );
             }
             let values = constants.into_iter().filter(|constant| values.contains(constant) != is_turned).collect();
