@@ -152,9 +152,8 @@ fn advice_that_works(script: &str) -> String {
 
 #[test]
 fn an_assumption_that_a_later_one_has_switched_off_is_stated_again() {
-    let splits =
-        ":def sale = :ctf { eq sold(x) = true . }\n:def same = :ctf { eq x = y . }\n:apply (sale rd- same rd-)\n";
-    let output = advice_that_works(&format!(":goal {{ eq (sold(x) and x = y implies sold(y)) = true . }}\n{splits}"));
+    let goal = "open SHOP .\neq sold(x) = true .\n:goal { eq (x = y implies sold(y)) = true . }\n";
+    let output = advice_that_works(&format!("{goal}:def same = :ctf {{ eq x = y . }}\n:apply (same rd-)\n"));
     assert_has(&output, &[":init ( eq sold(x) = true . )"]);
 }
 

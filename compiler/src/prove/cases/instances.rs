@@ -69,6 +69,11 @@ impl Lemma {
         &self.shared.statement
     }
 
+    /// Whether it may be used at only one value of this sort.
+    pub(super) fn is_fixed_at(&self, sort: Sort) -> bool {
+        self.fixed.iter().any(|(variable, _)| variable.sort == sort)
+    }
+
     pub(super) fn fixing(&self, fixed: Substitution) -> Lemma {
         Lemma { shared: self.shared.clone(), fixed }
     }

@@ -66,7 +66,10 @@ impl Node<'_> {
         for part in &parts {
             wanted.extend(wanted.iter().all(|(known, _)| *known != part).then_some((part, 1)));
         }
-        wanted.retain(|(arg, _)| self.is_unsplit(machine, arg) && !is_state_sort(self.task, symbols.sort_of(arg)));
+        // Lemmas say what is known of the earlier state of an induction, and splitting it would only unroll that.
+        let is_earlier_state =
+            |sort: Sort| self.lemmas.iter().any(|lemma| lemma.is_fixed_at(sort)) && is_state_sort(self.task, sort);
+        wanted.retain(|(arg, _)| self.is_unsplit(machine, arg) && !is_earlier_state(symbols.sort_of(arg)));
         wanted.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
         wanted.into_iter().map(|(arg, _)| arg.clone()).collect()
     }
