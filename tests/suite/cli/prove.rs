@@ -69,7 +69,8 @@ fn dekkers_algorithm_is_proved_from_mutual_exclusion_alone() {
 
 #[test]
 fn dekkers_algorithm_fails_if_a_process_does_not_ask_again() {
-    let broken = spec("open/dekker.cafe").replace("wants(ask-again(S, P), Q) = (P = Q or", "wants(ask-again(S, P), Q) = (");
+    let broken =
+        spec("open/dekker.cafe").replace("wants(ask-again(S, P), Q) = (P = Q or", "wants(ask-again(S, P), Q) = (");
     assert_eq!(statuses(&folder_with(&broken), &[]), ["refuted"]);
 }
 

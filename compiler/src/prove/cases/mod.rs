@@ -8,6 +8,7 @@
 mod arithmetic;
 mod atoms;
 mod choice;
+mod failure;
 mod given;
 mod instances;
 mod membership;
@@ -16,17 +17,19 @@ mod searches;
 mod subjects;
 mod triggers;
 
+pub use failure::{Failure, OpenCase};
 pub use instances::Lemma;
 pub use searches::{Searching, transparent};
+pub use subjects::patterns;
 
 use std::sync::Arc;
 
 use cafe_runtime::context::Context;
 use cafe_runtime::machine::Machine;
-use cafe_runtime::signature::{Op, OpInfo, Sort, Symbols};
-use cafe_runtime::tree::{Axiom, Name, Tree, Variable};
+use cafe_runtime::signature::{Op, OpInfo};
+use cafe_runtime::tree::{Axiom, Tree, Variable};
 
-use crate::logic::{Fact, Names, Substitution, splits};
+use crate::logic::{Fact, Names, Substitution};
 use crate::prove::budget::{Budget, Spent};
 use crate::prove::script::Script;
 use crate::prove::task::Task;
@@ -40,38 +43,6 @@ const MOST_FACTS: usize = 160;
 const MOST_RECENT: usize = 5;
 /// How many terms are tried for a split into constructors.
 const MOST_SUBJECTS: usize = 3;
-
-/// Why a goal is not closed.
-#[derive(Clone, Debug)]
-pub enum Failure {
-    Spent,
-    Stuck(Box<OpenCase>),
-}
-
-impl From<Spent> for Failure {
-    fn from(_: Spent) -> Failure {
-        Failure::Spent
-    }
-}
-
-impl From<OpenCase> for Failure {
-    fn from(open: OpenCase) -> Failure {
-        Failure::Stuck(Box::new(open))
-    }
-}
-
-/// A case that the search could not close. Its constants are variables.
-#[derive(Clone, Debug)]
-pub struct OpenCase {
-    /// The assumptions under which the goal is `false`, without those that were made for the sake of lemmas.
-    pub facts: Vec<Fact>,
-    /// The same further down, if a split into constructors has been tried in vain.
-    pub refinement: Vec<Fact>,
-    /// All that is assumed where the search is stuck, oldest first.
-    pub path: Vec<Fact>,
-    /// A reduction hit a limit.
-    pub has_looped: bool,
-}
 
 /// How far one path of the search may go.
 #[derive(Clone, Copy)]
@@ -334,28 +305,6 @@ impl<'s> Search<'s> {
         }
         Ok(Script::Cases { subject, cases })
     }
-}
-
-/// The cases of a sort, over variables with names that are not taken. A part of that sort is named `own`, if given.
-pub fn patterns(task: &Task, symbols: Symbols, sort: Sort, taken: &Names, own: Option<Name>) -> Vec<Tree> {
-    let mut count = 0;
-    let mut placeholder = |sort: Sort| {
-        count += 1;
-        Tree::Var(Variable { name: Name::new(&count.to_string()), sort })
-    };
-    let shapes = splits::on_sort(task.constructors, symbols, sort, &mut placeholder).unwrap_or_default();
-    let named = |shape: &Tree| {
-        let mut names = taken.clone();
-        shape.replace(&mut |part| {
-            let part_sort = part.variable()?.sort;
-            let name = match own.filter(|_| part_sort == sort) {
-                Some(own) => names.primed(&own),
-                None => names.constant(symbols, part_sort),
-            };
-            Some(Tree::Var(Variable { name, sort: part_sort }))
-        })
-    };
-    shapes.iter().map(named).collect()
 }
 
 /// The sentence that `ip+` makes of a conditional one.

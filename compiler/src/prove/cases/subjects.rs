@@ -1,12 +1,13 @@
-//! Finds the terms that are worth splitting into constructors.
+//! Finds the terms that are worth splitting into constructors, and the cases of such a split.
 
 use cafe_runtime::machine::Machine;
 use cafe_runtime::signature::{Op, Sort, Symbols};
-use cafe_runtime::tree::Tree;
+use cafe_runtime::tree::{Name, Tree, Variable};
 
-use crate::logic::Fact;
+use crate::logic::{Fact, Names, splits};
 use crate::prove::cases::Node;
 use crate::prove::system::is_state_sort;
+use crate::prove::task::Task;
 
 /// A term with at most this many values left is split without a second thought.
 const FEW_VALUES: usize = 2;
@@ -73,4 +74,26 @@ impl Node<'_> {
         wanted.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
         wanted.into_iter().map(|(arg, _)| arg.clone()).collect()
     }
+}
+
+/// The cases of a sort, over variables with names that are not taken. A part of that sort is named `own`, if given.
+pub fn patterns(task: &Task, symbols: Symbols, sort: Sort, taken: &Names, own: Option<Name>) -> Vec<Tree> {
+    let mut count = 0;
+    let mut placeholder = |sort: Sort| {
+        count += 1;
+        Tree::Var(Variable { name: Name::new(&count.to_string()), sort })
+    };
+    let shapes = splits::on_sort(task.constructors, symbols, sort, &mut placeholder).unwrap_or_default();
+    let named = |shape: &Tree| {
+        let mut names = taken.clone();
+        shape.replace(&mut |part| {
+            let part_sort = part.variable()?.sort;
+            let name = match own.filter(|_| part_sort == sort) {
+                Some(own) => names.primed(&own),
+                None => names.constant(symbols, part_sort),
+            };
+            Some(Tree::Var(Variable { name, sort: part_sort }))
+        })
+    };
+    shapes.iter().map(named).collect()
 }

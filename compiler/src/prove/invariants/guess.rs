@@ -174,6 +174,27 @@ impl Guesser<'_, '_> {
         Ok(None)
     }
 
+    /// The cube with all else that its case observes of its variables. A weaker lemma is often the one that can be
+    /// proved: what holds of every waiting process may need far more than what holds of the first.
+    pub fn in_context(&self, mut cube: Cube, facts: &[Fact]) -> Cube {
+        let variables = cube.variables();
+        for literal in literals::of_case(self.task, facts) {
+            let own = literal.variables();
+            let is_flag = match &literal {
+                Literal::Among { holds, .. } => *holds,
+                Literal::Plain(fact) => fact.is_predicate() || (fact.holds && fact.right.is_ground()),
+            };
+            if is_flag
+                && own.contains(&cube.state)
+                && own.iter().all(|own| variables.contains(own))
+                && !cube.literals.contains(&literal)
+            {
+                cube.literals.push(literal);
+            }
+        }
+        cube
+    }
+
     /// The cube with every further constant that the samples allow, so that one lemma covers a stretch of a program.
     pub fn widened(&mut self, mut cube: Cube) -> Result<Cube, Spent> {
         let symbols = self.task.symbols();
@@ -202,9 +223,7 @@ impl Guesser<'_, '_> {
                 && left_out + others <= MOST_CONSTANTS;
             holds ^= is_turned;
             if holds {
-                values.truncate(
-                    MOST_CONSTANTS.saturating_sub(others).max(1),
-                );
+                values.truncate(MOST_CONSTANTS.saturating_sub(others).max(1));
             }
             let values = constants.into_iter().filter(|constant| values.contains(constant) != is_turned).collect();
             cube.literals[index] = Literal::Among { term, values, holds };
