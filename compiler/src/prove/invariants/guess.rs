@@ -1,9 +1,11 @@
 //! Makes a lemma of a stuck case: the few literals of it that no sampled state satisfies.
 
 use cafe_runtime::signature::Sort;
-use cafe_runtime::tree::Variable;
+use cafe_runtime::tree::{Tree, Variable};
+use itertools::Itertools;
 
-use crate::logic::Fact;
+use crate::logic::substitution::replaced;
+use crate::logic::{Fact, formula};
 use crate::prove::budget::{Budget, Spent};
 use crate::prove::invariants::cube::{Cube, Literal, constants_for};
 use crate::prove::invariants::literals;
@@ -13,6 +15,8 @@ use crate::prove::task::Task;
 const MOST_LITERALS_OF_CASE: usize = 22;
 const MOST_LITERALS: usize = 6;
 const WEIGHT_OF_VARIABLE: usize = 3;
+/// Much is true of three processes only because the samples have no fourth.
+const WEIGHT_OF_THIRD_PROCESS: usize = 25;
 /// A lemma about `next + 1` tends to need one about `next + 2`, and so on.
 const WEIGHT_OF_OFFSET: usize = 16;
 const MOST_OFFSET: usize = 1;
@@ -81,6 +85,35 @@ impl Guesser<'_, '_> {
             .all(|variable| shown.contains(variable) || !is_nested(variable.sort) || follows(variable))
     }
 
+    /// The literals with a variable in place of a term that must equal it: `wants(Q)` for `wants(other(P))`, if
+    /// there are two processes and `P` is not `Q`.
+    fn simplifications(&mut self, literals: &[Literal], state: Variable) -> Result<Vec<Literal>, Spent> {
+        let symbols = self.task.symbols();
+        let distinctions: Vec<Fact> =
+            literals.iter().filter(|literal| literal.is_distinction()).map(Literal::fact).collect();
+        let variables = formula::all_of(distinctions.iter().map(Fact::atom)).variables();
+        let mut found = Vec::new();
+        for literal in literals {
+            let atom = literal.fact().atom();
+            let mut calls = Vec::new();
+            atom.visit(&mut |part| {
+                calls.extend(matches!(part.args(), [Tree::Var(only)] if variables.contains(only)).then_some(part))
+            });
+            for (call, &variable) in calls.into_iter().cartesian_product(&variables) {
+                let differs = Fact::equal(call.clone(), Tree::Var(variable)).negated();
+                if symbols.sort_of(call) == variable.sort
+                    && self
+                        .oracle
+                        .witness(&[distinctions.as_slice(), &[differs]].concat(), state, &[], self.budget)?
+                        .is_none()
+                {
+                    found.push(literal.map(|tree| replaced(tree, call, &Tree::Var(variable))));
+                }
+            }
+        }
+        Ok(found)
+    }
+
     /// The lightest cube of these facts that no sample satisfies and that `is_wanted`.
     pub fn guess(
         &mut self,
@@ -89,6 +122,7 @@ impl Guesser<'_, '_> {
         is_wanted: impl Fn(&Cube) -> bool,
     ) -> Result<Option<Cube>, Spent> {
         let mut all = literals::of_case(self.task, facts);
+        all.extend(self.simplifications(&all, state)?);
         all.extend([literals::distinctions(&all), literals::comparisons(self.task, &all, state)].concat());
         all.retain(|literal| {
             literals::depth(literal) <= self.bounds.depth && literals::offset(self.task, literal, state) <= MOST_OFFSET
@@ -109,8 +143,15 @@ impl Guesser<'_, '_> {
             .map(|literal| literal.weight() + WEIGHT_OF_OFFSET * literals::offset(self.task, literal, state))
             .collect();
         let mut candidates = sets(&whole.literals.iter().map(bits).collect::<Vec<u64>>(), self.bounds.variables);
+        let observed = literals::observed_variables(&facts, state);
+        let processes = (0..variables.len().min(64))
+            .filter(|&place| observed.contains(&variables[place]))
+            .fold(0u64, |bits, place| bits | 1 << place);
         candidates.sort_by_cached_key(|&(set, used)| {
-            members(set).map(|index| weights[index]).sum::<usize>() + WEIGHT_OF_VARIABLE * used.count_ones() as usize
+            let crowd = WEIGHT_OF_THIRD_PROCESS * (used & processes).count_ones().saturating_sub(2) as usize;
+            crowd
+                + members(set).map(|index| weights[index]).sum::<usize>()
+                + WEIGHT_OF_VARIABLE * used.count_ones() as usize
         });
         self.budget.spend(candidates.len() as u64)?;
 
@@ -131,6 +172,27 @@ impl Guesser<'_, '_> {
                 .push(satisfied.iter().enumerate().fold(set, |set, (index, &holds)| set | Set::from(holds) << index));
         }
         Ok(None)
+    }
+
+    /// The cube with all else that its case observes of its variables. A weaker lemma is often the one that can be
+    /// proved: what holds of every waiting process may need far more than what holds of the first.
+    pub fn in_context(&self, mut cube: Cube, facts: &[Fact]) -> Cube {
+        let variables = cube.variables();
+        for literal in literals::of_case(self.task, facts) {
+            let own = literal.variables();
+            let is_flag = match &literal {
+                Literal::Among { holds, .. } => *holds,
+                Literal::Plain(fact) => fact.is_predicate() || (fact.holds && fact.right.is_ground()),
+            };
+            if is_flag
+                && own.contains(&cube.state)
+                && own.iter().all(|own| variables.contains(own))
+                && !cube.literals.contains(&literal)
+            {
+                cube.literals.push(literal);
+            }
+        }
+        cube
     }
 
     /// The cube with every further constant that the samples allow, so that one lemma covers a stretch of a program.
@@ -161,9 +223,7 @@ impl Guesser<'_, '_> {
                 && left_out + others <= MOST_CONSTANTS;
             holds ^= is_turned;
             if holds {
-                values.truncate(
-                    std::env::var("W").map_or(MOST_CONSTANTS, |w| w.parse().unwrap()).saturating_sub(others).max(1),
-                );
+                values.truncate(MOST_CONSTANTS.saturating_sub(others).max(1));
             }
             let values = constants.into_iter().filter(|constant| values.contains(constant) != is_turned).collect();
             cube.literals[index] = Literal::Among { term, values, holds };
