@@ -31,13 +31,16 @@ pub(super) fn build(
         runtime.map_or_else(|| Runtime::Copied(runtime_files(cafe_runtime::SOURCES)), |path| Runtime::At(path.into()));
 
     let audit = Tests::new(plan, limits, strict);
-    let mut files = package(plan.cases.iter().chain(&audit.checks), Package { name, runtime, limits, has_runner: false });
+    let mut files = package(
+        plan.cases.iter().chain(&audit.checks),
+        Package { name: name.clone(), runtime, limits, has_runner: false },
+    );
     if !audit.theorems.is_empty() {
-        add_theorems(&mut files, &plan.cases, &audit, &kernel);
+        add_theorems(&mut files, &name, &plan.cases, &audit, &kernel);
         files.extend(is_copied.then(|| kernel_files(KERNEL, cafe_kernel::SOURCES)).into_iter().flatten());
     }
     write_files(directory, &files)?;
     let count = plan.cases.len() + audit.checks.len() + audit.theorems.len();
-    writeln!(io::stdout(), "wrote {count} tests to {}; run `cargo test` there", directory.display())?;
+    writeln!(io::stdout(), "wrote {count} tests to {}; run `cargo test --no-fail-fast` there", directory.display())?;
     Ok(Exit::Holds)
 }

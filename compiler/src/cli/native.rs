@@ -20,6 +20,9 @@ use crate::cli::stages::Stages;
 use crate::codegen::{LEAF_INDEX, Package, Runtime, package, runtime_files, write_files};
 use crate::plan::Plan;
 
+/// The settings of the GNU C library. Other systems ignore it.
+const TUNABLES: &str = "GLIBC_TUNABLES";
+
 /// `XDG_CACHE_HOME` counts on every system.
 fn cache_folder() -> io::Result<PathBuf> {
     let chosen = env::var_os("XDG_CACHE_HOME").map(PathBuf::from).filter(|path| path.is_absolute());
@@ -154,6 +157,8 @@ pub fn test(plan: &Plan, input: &Input, stages: &mut Stages) -> io::Result<Vec<O
     let mut runner = Command::new(&built.runner);
     runner.current_dir(cache.join(&name)).arg(rayon::current_num_threads().to_string()).args(&built.data);
     runner.envs(limits.variables().map(|(name, limit)| (name, limit.to_string())));
+    // A large heap is read at random, and huge pages spare it most misses of the address cache.
+    runner.envs(env::var_os(TUNABLES).is_none().then_some((TUNABLES, "glibc.malloc.hugetlb=1")));
     let output = stages.run("test", 0, |_| warden.guard(&mut runner).output())?;
     let recorded = str::from_utf8(&output.stdout).unwrap_or_default();
     let records = &mut Reader::interning(recorded);

@@ -167,11 +167,11 @@ fn items(plan: &mut Plan, input: &Input, settings: &Settings) -> Result<TokenStr
         let refusal = quote!(compile_error!("`cafe!` was not told that tests are compiled; pass `--test` to rustc"););
         (vec![refusal], Default::default())
     } else {
-    let audit = crate::audit::Tests::new(plan, limits, settings.strict);
-    let texts: Vec<TokenStream> =
-        audit.certificates.iter().map(|certificate| certificate.to_string().into_token_stream()).collect();
-    let theorems = crate::codegen::theorem_tests(&plan.cases, &audit, &quote!(::cafe_runtime::kernel), &texts);
-    let tests = tests(plan.cases.iter().chain(&audit.checks), &mut matchers, limits).into_iter().map(with_leaves);
+        let audit = crate::audit::Tests::new(plan, limits, settings.strict);
+        let texts: Vec<TokenStream> =
+            audit.certificates.iter().map(|certificate| certificate.to_string().into_token_stream()).collect();
+        let theorems = crate::codegen::theorem_tests(&plan.cases, &audit, &quote!(::cafe_runtime::kernel), &texts);
+        let tests = tests(plan.cases.iter().chain(&audit.checks), &mut matchers, limits).into_iter().map(with_leaves);
         (tests.collect(), theorems)
     };
     let for_tests = matcher_items(&matchers, counts);

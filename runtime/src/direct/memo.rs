@@ -16,14 +16,14 @@ use crate::signature::Op;
 const MISS: i64 = 24;
 /// Recursive functions start with credit: a term that was built unshared stays so, and hides what repeats.
 const FIRST_CREDIT: i64 = MISS << 10;
-const MOST_CREDIT: i64 = MISS << 17;
+const MOST_CREDIT: i64 = MISS << 13;
 /// A function's trial gets one part in this many of the rewrites so far.
 const TRIAL_SHARE: u64 = 16;
 const FIRST_TRIAL: u64 = 1 << 16;
 /// What it costs to look for a node in vain.
 const NODE_MISS: i64 = 8;
 const FIRST_NODE_CREDIT: i64 = NODE_MISS << 12;
-const MOST_NODE_CREDIT: i64 = NODE_MISS << 15;
+const MOST_NODE_CREDIT: i64 = NODE_MISS << 13;
 const EMPTY: Word = 0;
 
 pub(super) struct Memo {
