@@ -3,3 +3,4 @@
 mod claims;
 mod model;
 mod mutation;
+mod outlines;

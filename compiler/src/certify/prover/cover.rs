@@ -207,8 +207,8 @@ impl<'s> Prover<'s> {
         }
         let subject = scope.value(self, left)?;
         let (pattern, new) = scope.read(self, right)?;
-        if new.is_empty() {
-            return Ok(Some(Demand::Equal(subject, scope.substitute(self, pattern)?)));
+        if new.is_empty() || !self.names_parts(pattern, &new) {
+            return Ok(Some(Demand::Equal(subject, scope.value(self, right)?)));
         }
         Ok(Some(Demand::Form(subject, scope.substitute(self, pattern)?, new)))
     }

@@ -45,6 +45,13 @@ impl Naming<'_> {
 }
 
 impl Prover<'_> {
+    /// Whether only constructors stand above the new variables of a pattern.
+    pub(super) fn names_parts(&self, pattern: Term, names: &[Term]) -> bool {
+        let is_built =
+            self.is_built(pattern) && self.terms.args(pattern).iter().all(|&arg| self.names_parts(arg, names));
+        is_built || names.contains(&pattern) || !names.iter().any(|&name| self.contains(pattern, name))
+    }
+
     pub(super) fn fit(&mut self, pattern: Term, names: &[Term], subject: Term) -> Checked<Fit> {
         let mut naming = Naming { names, values: vec![None; names.len()] };
         Ok(self.obstacle(pattern, subject, &mut naming)?.unwrap_or_else(|| Fit::Matches(naming.known())))
