@@ -37,14 +37,29 @@ fn raised_sort(symbols: Symbols, axiom: &Axiom) -> Option<String> {
     })
 }
 
-/// The first part of a condition that is neither a plain predicate nor an equality of plain terms.
-fn compound_part<'t>(subject: &Subject, condition: &'t Tree) -> Option<&'t Tree> {
-    let is_logical =
-        |tree: &Tree| tree.any(&mut |part| part.op().is_some_and(|op| op.is_connective() || op == Op::EQUALS));
-    let is_compound = |part: &&Tree| {
-        if part.op() == Some(Op::EQUALS) { part.args().iter().any(is_logical) } else { is_logical(part) }
-    };
-    formula::conjuncts(subject.locale.symbols(), condition).into_iter().find(is_compound)
+/// Whether a formula is a plain predicate, the denial of one, or an equality of plain terms. Each is one equation.
+fn is_equation(part: &Tree) -> bool {
+    let is_plain =
+        |tree: &Tree| !tree.any(&mut |inner| inner.op().is_some_and(|op| op.is_connective() || op == Op::EQUALS));
+    match part.op() {
+        Some(Op::EQUALS | Op::NOT) => part.args().iter().all(is_plain),
+        _ => is_plain(part),
+    }
+}
+
+/// Whether a condition only picks one case of a definition: a step that changes nothing, or one of several
+/// conditional equations for the same operator. Those are read as `if` and `else`.
+fn is_case(subject: &Subject, axiom: &Axiom) -> bool {
+    let is_other_case = |other: &Axiom| other != axiom && other.condition.is_some();
+    let equations = axiom.lhs.op().map_or(&[][..], |op| subject.locale.spec.equations(op));
+    let changes_nothing = subject.locale.is_built(&axiom.lhs) && axiom.lhs.args().contains(&axiom.rhs);
+    changes_nothing || equations.iter().any(is_other_case)
+}
+
+/// The first part of a condition that is no equation.
+fn compound_part<'t>(subject: &Subject, axiom: &'t Axiom) -> Option<&'t Tree> {
+    let condition = axiom.condition.as_ref().filter(|_| !is_case(subject, axiom))?;
+    formula::conjuncts(subject.locale.symbols(), condition).into_iter().find(|part| !is_equation(part))
 }
 
 pub(super) fn of_axioms(subject: &Subject) -> Vec<Lint> {
@@ -52,7 +67,7 @@ pub(super) fn of_axioms(subject: &Subject) -> Vec<Lint> {
     for axiom in subject.axioms.iter().filter(|axiom| axiom.relation != Relation::Transition) {
         let raised = raised_sort(symbols, axiom).filter(|_| axiom.executable);
         lints.extend(raised.and_then(|message| subject.files.lint("sort-increasing", axiom, message)));
-        if let Some(part) = axiom.condition.as_ref().and_then(|condition| compound_part(subject, condition)) {
+        if let Some(part) = compound_part(subject, axiom) {
             let message = format!("the condition is no conjunction of equalities: it has `{}`", symbols.show(part));
             lints.extend(subject.files.lint("not-conjunctive", axiom, message));
         }

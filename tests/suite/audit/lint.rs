@@ -37,6 +37,31 @@ fn conditions() {
 }
 
 #[test]
+fn the_usual_conditions_of_a_system_are_no_findings() {
+    let step = "op t : Count -> Count {constr} . preds c on : Count . ceq on(t(X)) = true if c(X) .";
+    for body in [
+        format!("{step} ceq t(X) = X if not c(X) ."),
+        format!("{step} ceq t(X) = X if not (c(X) and X = z) ."),
+        "op f : Count -> Count . ceq f(X) = z if X = z . ceq f(X) = n(z) if not (X = z) .".into(),
+    ] {
+        assert_eq!(messages("not-conjunctive", &module(&body)), [""; 0]);
+    }
+}
+
+#[test]
+#[cfg(unix)]
+fn input_from_a_pipe_is_read_once() {
+    use std::io::Write;
+    use std::process::Stdio;
+
+    let mut command = crate::support::command(&std::env::temp_dir());
+    let mut child = command.args(["lint", "/dev/stdin"]).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    child.stdin.take().unwrap().write_all(module("op f : Count -> Count . eq f(X) = f(n(X)) .").as_bytes()).unwrap();
+    let output = child.wait_with_output().unwrap();
+    assert!(output.status.code() == Some(1) && String::from_utf8_lossy(&output.stdout).contains("1 termination"));
+}
+
+#[test]
 fn signatures() {
     let crossed = "op f : Positive Count -> Count . op f : Count Positive -> Count .";
     assert_lint(
