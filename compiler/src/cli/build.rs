@@ -38,6 +38,6 @@ pub(super) fn build(
     }
     write_files(directory, &files)?;
     let count = plan.cases.len() + audit.checks.len() + audit.theorems.len();
-    writeln!(io::stdout(), "wrote {count} tests to {}; run `cargo test` there", directory.display())?;
+    writeln!(io::stdout(), "wrote {count} tests to {}; run `cargo test --no-fail-fast` there", directory.display())?;
     Ok(Exit::Holds)
 }

@@ -1,4 +1,4 @@
-//! Reads views and renamings into morphisms, and completes what a view leaves unsaid.
+//! Reads a view into a morphism, and completes what it leaves unsaid.
 
 use std::sync::Arc;
 
@@ -6,63 +6,12 @@ use cafe_runtime::signature::{Op, Sort};
 use cafe_runtime::tree::{Name, Tree, Variable};
 
 use crate::elaborate::morphism::{Image, Morphism};
+use crate::elaborate::renaming::ops_named;
 use crate::mixfix::Scope;
-use crate::modules::{Flat, Id, Module, OpDeclaration, SortDeclaration, qualified, sorts_named, unknown_sort};
-use crate::source::{Diagnostic, Fallible, Span, did_you_mean};
+use crate::modules::{Flat, Id, Module, OpDeclaration, SortDeclaration, sorts_named};
+use crate::source::{Diagnostic, Fallible, Span};
 use crate::syntax::ast::Map;
 use crate::syntax::operator_name;
-
-/// The declarations with this name, which may be qualified.
-fn ops_named(modules: &[Id<Module>], name: &str) -> Vec<Id<OpDeclaration>> {
-    let found: Vec<Id<OpDeclaration>> =
-        modules.iter().flat_map(|module| &module.ops).filter(|op| op.name == name).cloned().collect();
-    match name.rsplit_once('.').filter(|_| found.is_empty() && name.len() < 200) {
-        Some((bare, qualifier)) => qualified(modules, qualifier)
-            .iter()
-            .flat_map(|owner| ops_named(&owner.closure(), bare.trim_end()))
-            .collect(),
-        None => found,
-    }
-}
-
-fn unknown_operator(modules: &[Id<Module>], name: &Span) -> Diagnostic {
-    let names = modules.iter().flat_map(|module| &module.ops).map(|op| op.name.as_str());
-    Diagnostic::error(name, format!("unknown operator `{}`", name.text()))
-        .notes(did_you_mean(operator_name(name).as_str(), names))
-}
-
-pub(super) fn renaming(module: &Id<Module>, maps: &[Map]) -> Fallible<Morphism> {
-    let (mut morphism, modules) = (Morphism::default(), module.closure());
-    for map in maps {
-        match map {
-            Map::Sort(from, to) => {
-                let sorts = sorts_named(&modules, from.text());
-                let own = sorts.iter().find(|sort| sorts.len() == 1 || module.sorts.contains(sort));
-                morphism.sort_names.insert(own.ok_or_else(|| unknown_sort(&modules, &[], from))?.clone(), to.name());
-            }
-            Map::Operator(from, to) => {
-                let (mut ops, name) = (ops_named(&modules, operator_name(from).as_str()), operator_name(to));
-                // The user's own operator is meant, not a built-in one that happens to share its name.
-                if ops.iter().any(|op| !op.span.source.is_prelude()) {
-                    ops.retain(|op| !op.span.source.is_prelude());
-                }
-                if ops.is_empty() {
-                    return Err(unknown_operator(&modules, from));
-                }
-                ops.retain(|op| name != "_" && [0, op.args.len()].contains(&name.matches('_').count()));
-                if ops.is_empty() {
-                    return Err(Diagnostic::error(
-                        to,
-                        format!("`{}` has the wrong number of places for `{}`", to.text(), from.text()),
-                    ));
-                }
-                morphism.op_names.extend(ops.into_iter().map(|op| (op, name)));
-            }
-            Map::Variables(_, sort) => return Err(Diagnostic::error(sort, "a renaming has no variables")),
-        }
-    }
-    Ok(morphism)
-}
 
 /// The declared principal sort, or else the only sort that is not built in.
 fn principal(module: &Id<Module>) -> Option<Id<SortDeclaration>> {
@@ -139,22 +88,19 @@ impl View<'_> {
         }
         let principals = principal(&self.theory.module).zip(principal(&self.target.module));
         for module in self.replaced.clone() {
+            let is_mapped = module.sorts.iter().any(|sort| images.iter().any(|(from, _)| from == sort));
             let mut missing = None;
             let mut found = Vec::new();
             for sort in module.sorts.iter().filter(|sort| images.iter().all(|(from, _)| from != *sort)) {
                 let mut named = sorts_named(&self.target.modules, sort.name.as_str());
                 named.sort_by_key(|other| (!self.target.module.sorts.contains(other), other.span != sort.span));
-                match principals
-                    .as_ref()
-                    .filter(|pair| pair.0 == *sort)
-                    .map(|pair| pair.1.clone())
-                    .or(named.first().cloned())
-                {
+                let principal = principals.as_ref().filter(|pair| pair.0 == *sort).map(|pair| pair.1.clone());
+                let renamed = || self.twin_sort(sort).filter(|_| module == self.theory.module || is_mapped);
+                match principal.or(named.first().cloned()).or_else(renamed) {
                     Some(image) => found.push((sort.clone(), image)),
                     None => missing = Some(sort),
                 }
             }
-            let is_mapped = module.sorts.iter().any(|sort| images.iter().any(|(from, _)| from == sort));
             match missing {
                 None => images.extend(found),
                 // A module that the theory imports and the argument knows nothing of simply stays.
@@ -177,18 +123,38 @@ impl View<'_> {
         Ok(())
     }
 
+    /// The target's only copy of a sort, under whatever name.
+    fn twin_sort(&self, sort: &SortDeclaration) -> Option<Id<SortDeclaration>> {
+        let mut twins =
+            self.target.modules.iter().flat_map(|module| &module.sorts).filter(|other| other.span == sort.span);
+        twins.next().filter(|_| twins.next().is_none()).cloned()
+    }
+
+    /// The target's copy of an operator, under whatever name.
+    fn twin(&self, op: &Id<OpDeclaration>) -> Option<Id<OpDeclaration>> {
+        let declared = self.target.modules.iter().flat_map(|module| &module.ops);
+        self.with_rank_of(
+            op,
+            declared.filter(|other| other.span == op.span && other.first_name == op.first_name).cloned().collect(),
+        )
+    }
+
     /// The operator of the target that has this name and the image of the rank of `op`.
     fn counterpart(&self, op: &Id<OpDeclaration>, name: &str) -> Option<Id<OpDeclaration>> {
+        self.with_rank_of(op, ops_named(&self.target.modules, name))
+    }
+
+    fn with_rank_of(&self, op: &Id<OpDeclaration>, candidates: Vec<Id<OpDeclaration>>) -> Option<Id<OpDeclaration>> {
         let (numbering, symbols) = (&self.target.numbering, self.target.symbols());
         let image = |sort: &crate::modules::SortRef| numbering.sort(&self.morphism.sort(sort));
-        let args: Vec<Sort> = op.args.iter().map(|arg| image(arg)).collect();
+        let args: Vec<Sort> = op.args.iter().map(image).collect();
         let agrees = |wanted: Sort, given: Sort| wanted == Sort::ANY || symbols.kind(wanted) == symbols.kind(given);
         let fits = |other: &Id<OpDeclaration>| {
             other.args.len() == args.len()
                 && other.args.iter().zip(&args).all(|(wanted, &given)| agrees(numbering.sort(wanted), given))
                 && agrees(numbering.sort(&other.result), image(&op.result))
         };
-        let found = ops_named(&self.target.modules, name).into_iter().rfind(fits)?;
+        let found = candidates.into_iter().rfind(fits)?;
         Some(self.target.declaration(numbering.ops[&found], &args))
     }
 
@@ -238,8 +204,9 @@ impl View<'_> {
             };
             let image = images.iter().find(|(other, _)| is_sibling(other)).map(|found| found.1.clone());
             let image = image
-                .or_else(|| self.counterpart(op, op.name.as_str()).map(Image::Operator))
-                .or_else(|| self.literal(op));
+                .or_else(|| self.counterpart(op, op.name.as_str()).or_else(|| self.twin(op)).map(Image::Operator))
+                .or_else(|| self.literal(op))
+                .or_else(|| self.identity_image(op, &images));
             let image =
                 image.or_else(|| (family == Op::EQUALS).then(|| Image::Operator(super::prelude::reserved_op(family))));
             // Like the reference, ask for an image only of what the parameterised module uses.
@@ -272,6 +239,19 @@ impl View<'_> {
         })
     }
 
+    /// The identity of an operator goes to the identity of that operator's image. `images` are those that the view states.
+    fn identity_image(&self, constant: &Id<OpDeclaration>, images: &[(Id<OpDeclaration>, Image)]) -> Option<Image> {
+        let identities = self.theory.modules.iter().flat_map(|module| module.identities());
+        identities.filter(|(_, identity)| identity.op().as_ref() == Some(constant)).find_map(|(op, _)| {
+            let image = match images.iter().find(|(source, _)| source == op) {
+                Some((_, Image::Operator(image))) => image.clone(),
+                _ => self.counterpart(op, op.name.as_str())?,
+            };
+            let identity = self.target.symbols().op(self.target.numbering.ops[&image]).theory.identity.as_ref()?;
+            Some(Image::Term(Vec::new(), self.target.global(identity))).filter(|_| constant.args.is_empty())
+        })
+    }
+
     /// A constant such as `0` goes to the literal that is written alike.
     fn literal(&self, op: &Id<OpDeclaration>) -> Option<Image> {
         let literal =
@@ -286,7 +266,7 @@ impl View<'_> {
         from: &Span,
         to: &Span,
     ) -> Fallible<Option<(Id<OpDeclaration>, Image)>> {
-        let (lhs, symbols) = (scopes[0].term(&from, None)?, self.theory.symbols());
+        let (lhs, symbols) = (scopes[0].term(from, None)?, self.theory.symbols());
         let names: Option<Vec<Name>> = lhs.args().iter().map(|arg| Some(arg.variable()?.name)).collect();
         let (op, names) = lhs
             .op()
@@ -298,13 +278,13 @@ impl View<'_> {
             let sort = self.target.numbering.sort(&self.morphism.sort(&self.theory.global_sort(variable.sort)));
             scope.variables.insert(0, Variable { sort, ..variable });
         }
-        let rhs = scope.term(&to, Some(wanted))?;
+        let rhs = scope.term(to, Some(wanted))?;
         if let Some(unbound) = rhs.variables().iter().find(|variable| !names.contains(&variable.name)) {
             return Err(Diagnostic::error(to, format!("`{}` does not occur on the left", unbound.name)));
         }
         let (image, sorts) = (Image::Term(names, self.target.global(&rhs)), symbols.sorts_of(lhs.args()));
         if symbols.op(op).ranks[0].args.first() == Some(&Sort::ANY) {
-            let (flat, declaration) = (Arc::new(Flat::without_axioms(&owner)), self.theory.declaration(op, &sorts));
+            let (flat, declaration) = (Arc::new(Flat::without_axioms(owner)), self.theory.declaration(op, &sorts));
             let kind = flat.symbols().kind(flat.numbering.sort(&self.theory.global_sort(sorts[0])));
             self.morphism.polymorphic.push((flat.clone(), flat.numbering.ops[&declaration], kind, image));
             return Ok(None);

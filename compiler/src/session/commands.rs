@@ -1,15 +1,15 @@
 //! What each command does to a session.
 
 use std::borrow::Cow;
-use std::sync::Arc;
 
-use crate::elaborate::{Block, Library, builtin};
+use crate::elaborate::{Block, Library};
+use crate::modules::{Id, Module};
 use crate::plan::{Item, Reduction, Setting};
 use crate::session::blocks::read_reduction;
 use crate::session::files::written;
 use crate::session::journal::{Entry, Parsed};
 use crate::session::last_term::{LastTerm, mentions_last_term};
-use crate::session::{Open, Selection, Session};
+use crate::session::{Open, Selection, Session, coinduction};
 use crate::source::{Diagnostic, Fallible, Span};
 use crate::syntax::ast::{self, Command, Declaration, Expression, ProofCommand, Switch};
 
@@ -18,6 +18,7 @@ impl Session {
         match command {
             Command::Module(text) => {
                 let module = self.library.define(text);
+                self.last_defined = Some(module.clone());
                 if self.selects_definitions {
                     self.selection = Selection::Module(module);
                 }
@@ -41,11 +42,16 @@ impl Session {
             Command::Include(name) => self.include(&written(name), name)?,
             Command::Require { feature, file } => self.require(feature, file.as_ref())?,
             Command::Provide(feature) => drop(self.provided.insert(feature.name())),
-            Command::Directory(name) => self.files.directory.push(written(name)),
+            Command::Directory(change) => self.files.change_directory(change),
+            Command::Autoload { module, file } => {
+                self.autoloads.retain(|(known, _)| *known != module.text());
+                self.autoloads.extend(file.clone().map(|file| (module.name(), file)));
+            }
             Command::Set(switch) => self.set(switch),
             Command::Reset => {
                 self.library = Library::new(self.options.hooks());
                 self.selection = Selection::Nothing;
+                self.last_defined = None;
                 self.open = None;
                 self.provided.clear();
             }
@@ -69,36 +75,9 @@ impl Session {
             Switch::AcceptCongruence(on) => self.library.switches.accept_congruence = *on,
             Switch::AutoContext(on) => self.selects_definitions = *on,
             Switch::RewriteLimit(limit) => self.most_rewrites = *limit,
-            Switch::LibraryPath(folders) => {
-                for folder in std::env::split_paths(&written(folders)) {
-                    self.files.search_path.push(self.files.directory.join(folder));
-                }
-            }
+            Switch::AddFolders { list, go_first } => self.files.add_folders(list, *go_first),
+            Switch::RemoveFolders(folders) => self.files.remove_folders(folders),
         }
-    }
-
-    fn require(&mut self, feature: &Span, file: Option<&Span>) -> Fallible<()> {
-        if self.provided.contains(feature.text()) {
-            return Ok(());
-        }
-        let name = file.map_or_else(|| feature.text().replace("::", "/"), written);
-        match self.include(&name, file.unwrap_or(feature)) {
-            Err(_) if builtin(&name.to_uppercase()).is_some() => Ok(()),
-            other => other,
-        }
-    }
-
-    fn include(&mut self, name: &str, span: &Span) -> Fallible<()> {
-        let file = self.files.find(name, span)?;
-        match self.active.iter().position(|active| Arc::ptr_eq(active, &file)) {
-            None => self.run_file(&file),
-            Some(first) => {
-                let cycle: Vec<&str> =
-                    self.active[first..].iter().chain([&file]).map(|file| &*file.source.name).collect();
-                self.warn(span, format!("this include is skipped, as it forms a cycle: {}", cycle.join(" -> ")));
-            }
-        }
-        Ok(())
     }
 
     fn open_block(&mut self, span: &Span, expression: Option<&Expression>) -> Fallible<()> {
@@ -128,6 +107,10 @@ impl Session {
                 return Err(error.note("write `select MODULE .` first, or `red in MODULE : ...`"));
             }
         };
+        self.block_of(module)
+    }
+
+    pub(super) fn block_of(&mut self, module: Id<Module>) -> Fallible<Block<'static>> {
         if module.is_broken {
             return Err(Diagnostic::follow_up());
         }
@@ -163,8 +146,11 @@ impl Session {
         let mut block = self.settled_context(module, span)?;
         self.offer_last_term(module, &mut block, &reduction.term)?;
         let open = self.open.as_ref().filter(|_| module.is_none()).map(|open| &open.span);
-        let entry = read_reduction(&block, open, span, reduction, self.most_rewrites)?;
-        if let Entry::Reduction(parsed) = &entry {
+        let mut entry = read_reduction(&block, open, span, reduction, self.most_rewrites)?;
+        if let Entry::Reduction(parsed) = &mut entry {
+            if reduction.is_circular {
+                coinduction::unfold(&parsed.flat, &mut parsed.leaf, self.options.limits, &reduction.term)?;
+            }
             self.set_last_term(module, &block, LastTerm::Reduced(parsed.flat.clone(), parsed.leaf.clone()));
         }
         self.journal.push(entry);
@@ -188,8 +174,8 @@ impl Session {
     fn prove(&mut self, span: &Span, command: &ProofCommand) -> Fallible<()> {
         match command {
             ProofCommand::Goal(sentences) => {
-                let block = self.settled_context(None, span);
-                let index = self.prover.start(block, span, sentences, &mut self.library.diagnostics)?;
+                let (dialect, block) = self.goal_context(span, sentences);
+                let index = self.prover.start(block, span, sentences, dialect, &mut self.library.diagnostics)?;
                 self.journal.push(Entry::Proof(index));
             }
             ProofCommand::Reduce { goal, reduction } => {

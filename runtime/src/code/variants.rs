@@ -1,5 +1,6 @@
 //! Turns an axiom into the rules that together give it its meaning modulo the attributes.
 
+use crate::code::subsumption::subsumes;
 use crate::signature::{Op, Sort, Symbols};
 use crate::tree::{Axiom, Name, Relation, Tree, Variable};
 
@@ -18,6 +19,8 @@ pub struct Variant {
     /// Sets of variables that must not all match the identity of the operator beside them.
     pub forbidden: Vec<Vec<(Variable, Op)>>,
     pub otherwise: bool,
+    /// For an equation on an overload of a built-in operator that is not the lowest: the index of that overload.
+    pub wider_rank: Option<usize>,
     /// See [`Axiom::gathers`].
     pub gathers: Option<Op>,
 }
@@ -41,7 +44,10 @@ impl Variant {
 
     /// Whether the first match settles it, so that the others need not be found.
     pub fn is_decisive(&self) -> bool {
-        self.condition.is_none() && self.forbidden.is_empty() && self.relation != Relation::Transition
+        self.condition.is_none()
+            && self.forbidden.is_empty()
+            && self.wider_rank.is_none()
+            && self.relation != Relation::Transition
     }
 }
 
@@ -56,6 +62,10 @@ pub fn variants(symbols: Symbols, axiom: &Axiom) -> Vec<Variant> {
     });
     let lhs = if has_theory { axiom.lhs.flattened(symbols, false) } else { axiom.lhs.clone() };
     let Some(op) = lhs.op().filter(|_| lhs.as_boolean().is_none()) else { return Vec::new() };
+    let only_restates = || lhs == axiom.rhs.flattened(symbols, false) && axiom.relation != Relation::Transition;
+    if has_theory && (only_restates() || axiom.lhs.args().iter().any(|arg| awaits_identity(symbols, arg))) {
+        return Vec::new();
+    }
     let mut relation = axiom.relation;
     if relation == Relation::Behavioural && !symbols.sort(symbols.sort_of(&lhs)).hidden {
         relation = Relation::Equation;
@@ -68,6 +78,7 @@ pub fn variants(symbols: Symbols, axiom: &Axiom) -> Vec<Variant> {
         condition,
         forbidden: Vec::new(),
         otherwise: axiom.otherwise,
+        wider_rank: wider_rank(symbols, axiom),
         gathers: axiom.gathers(),
     };
     if !has_theory {
@@ -89,6 +100,24 @@ pub fn variants(symbols: Symbols, axiom: &Axiom) -> Vec<Variant> {
     rules
 }
 
+/// Whether a pattern has a part such as `skip ; P`, where the identity `skip` must really be there. It never is, as it
+/// is deleted first. The reference supplies it only for an `id:` beside `assoc` or `comm`.
+fn awaits_identity(symbols: Symbols, pattern: &Tree) -> bool {
+    pattern.any(&mut |part| {
+        let Some(theory) = part.op().map(|op| &symbols.op(op).theory) else { return false };
+        let is_supplied = theory.comm || (theory.assoc && theory.collapses);
+        !is_supplied
+            && theory.identity.as_ref().is_some_and(|identity| part.args().contains(identity))
+            && !part.is_ground()
+    })
+}
+
+fn wider_rank(symbols: Symbols, axiom: &Axiom) -> Option<usize> {
+    let op = axiom.lhs.op().filter(|&op| symbols.op(op).builtin.is_some() && axiom.relation != Relation::Transition)?;
+    let rank = symbols.least_rank(op, &symbols.sorts_of(axiom.lhs.args())).unwrap_or(symbols.op(op).ranks.len());
+    (rank > 0).then_some(rank)
+}
+
 /// An equation on `and` or `xor` over atoms applies to the monomials of any polynomial.
 fn on_polynomials(rule: &Variant) -> Option<Variant> {
     let is_atom = |tree: &Tree| tree.op().is_some_and(|op| !op.is_connective()) && tree.as_boolean().is_none();
@@ -101,7 +130,7 @@ fn on_polynomials(rule: &Variant) -> Option<Variant> {
         _ => return None,
     };
     let rhs = Tree::app(Op::XOR, [replacement, Tree::Var(REST)]);
-    Some(Variant { lhs: Tree::app(Op::POLYNOMIAL, [rule.lhs.clone()]), rhs, ..rule.clone() })
+    Some(Variant { lhs: Tree::app(Op::POLYNOMIAL, [rule.lhs.clone()]), rhs, wider_rank: None, ..rule.clone() })
 }
 
 /// The rules that apply an axiom to a part of a longer bag or sequence.
@@ -155,7 +184,7 @@ fn to_identities(symbols: Symbols, variables: &[(Variable, Op)]) -> impl Fn(&Tre
 }
 
 /// The least sets of variables that, as identities, leave a left side that is a variable or
-/// recurs in the right side or the condition.
+/// matches a part of the right side or the condition.
 fn looping_instances(symbols: Symbols, rule: &Variant) -> Vec<Vec<(Variable, Op)>> {
     let variables = vanishing(symbols, &rule.lhs);
     let count = variables.len().min(63);
@@ -174,7 +203,8 @@ fn looping_instances(symbols: Symbols, rule: &Variant) -> Vec<Vec<(Variable, Op)
         let instantiate = to_identities(symbols, &members(subset));
         let instance = |tree: &Tree| instantiate(tree).flattened(symbols, true);
         let lhs = instance(&rule.lhs);
-        if lhs.op().is_none() || rule.condition.iter().chain([&rule.rhs]).any(|tree| instance(tree).contains(&lhs)) {
+        let mut recurs = |part: &Tree| part.op() == lhs.op() && subsumes(symbols, &lhs, part);
+        if lhs.op().is_none() || rule.condition.iter().chain([&rule.rhs]).any(|tree| instance(tree).any(&mut recurs)) {
             looping.push(subset);
         }
     }
