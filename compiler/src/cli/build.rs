@@ -31,9 +31,9 @@ pub(super) fn build(
         runtime.map_or_else(|| Runtime::Copied(runtime_files(cafe_runtime::SOURCES)), |path| Runtime::At(path.into()));
 
     let audit = Tests::new(plan, limits, strict);
-    let mut files = package(plan.cases.iter().chain(&audit.checks), Package { name, runtime, limits });
+    let mut files = package(plan.cases.iter().chain(&audit.checks), Package { name: name.clone(), runtime, limits });
     if !audit.theorems.is_empty() {
-        add_theorems(&mut files, &plan.cases, &audit, &kernel);
+        add_theorems(&mut files, &name, &plan.cases, &audit, &kernel);
         files.extend(is_copied.then(|| kernel_files(KERNEL, cafe_kernel::SOURCES)).into_iter().flatten());
     }
     write_files(directory, &files)?;

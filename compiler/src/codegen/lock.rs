@@ -14,13 +14,15 @@ fn local(name: &str, version: &str, dependencies: &[&str]) -> String {
 }
 
 /// The lock file of the crate with this name, exactly as Cargo would write it.
-pub(super) fn text(name: &str) -> String {
+pub(super) fn text(name: &str, has_kernel: bool) -> String {
     let version = env!("CARGO_PKG_VERSION");
     let matchers = format!("{name}-matchers");
     let mut entries: Vec<String> = REGISTERED.trim_end().split("\n\n").map(String::from).collect();
+    let own: Vec<&str> = has_kernel.then_some("cafe-kernel").into_iter().chain([&*matchers]).collect();
+    entries.extend(has_kernel.then(|| local("cafe-kernel", version, &["num-rational", "num-traits", "rustc-hash"])));
     entries.extend([
         local("cafe-runtime", version, &["num-bigint", "num-rational", "num-traits", "rustc-hash", "smallvec"]),
-        local(name, "0.0.0", &[&matchers]),
+        local(name, "0.0.0", &own),
         local(&matchers, "0.0.0", &["cafe-runtime"]),
     ]);
     entries.sort_unstable();

@@ -7,8 +7,8 @@ use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
 use crate::audit::{Ruling, Tests};
-use crate::codegen::package::{HEADER, toml_string};
-use crate::codegen::{COMMENT, format, number, one_line};
+use crate::codegen::package::{HEADER, RUST_VERSION, toml_string};
+use crate::codegen::{COMMENT, format, lock, number, one_line};
 use crate::plan::{Case, identifier};
 
 /// The name of the tests' module, which no source file's module has.
@@ -92,6 +92,7 @@ pub fn kernel_files(folder: &str, sources: &[(&str, &str)]) -> Vec<(String, Stri
 name = "cafe-kernel"
 version = "{version}"
 edition = "2024"
+rust-version = "{RUST_VERSION}"
 license = "MIT"
 
 [lib]
@@ -111,8 +112,8 @@ rustc-hash = "2"
     files.map(|(path, text)| (format!("{folder}/{path}"), text)).collect()
 }
 
-/// Adds the certificates and their tests to the files of a crate, which finds the kernel at `kernel`.
-pub fn add_theorems(files: &mut Vec<(String, String)>, cases: &[Case], tests: &Tests, kernel: &Path) {
+/// Adds the certificates and their tests to the files of the crate `name`, which finds the kernel at `kernel`.
+pub fn add_theorems(files: &mut Vec<(String, String)>, name: &str, cases: &[Case], tests: &Tests, kernel: &Path) {
     let mut texts = Vec::new();
     for (index, certificate) in tests.certificates.iter().enumerate() {
         let path = format!("certificates/{}", certificate_file(index, &certificate.module));
@@ -124,6 +125,9 @@ pub fn add_theorems(files: &mut Vec<(String, String)>, cases: &[Case], tests: &T
     let items = theorem_tests(cases, tests, &quote!(cafe_kernel), &texts);
     files.push((format!("tests/{}.rs", module_name(cases)), format(quote!(#![doc = #header] #items))));
     let kernel = toml_string(&kernel.to_string_lossy());
+    for (_, text) in files.iter_mut().filter(|(path, _)| path == lock::FILE) {
+        *text = lock::text(name, true);
+    }
     for (_, manifest) in files.iter_mut().filter(|(path, _)| path == "Cargo.toml") {
         manifest.push_str("\n[profile.dev.package.cafe-kernel]\nopt-level = 2\n");
         manifest.push_str(&format!("\n[dev-dependencies]\ncafe-kernel = {{ path = {kernel} }}\n"));
