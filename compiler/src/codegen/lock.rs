@@ -21,7 +21,11 @@ pub(super) fn text(name: &str, has_kernel: bool) -> String {
     let own: Vec<&str> = has_kernel.then_some("cafe-kernel").into_iter().chain([&*matchers]).collect();
     entries.extend(has_kernel.then(|| local("cafe-kernel", version, &["num-rational", "num-traits", "rustc-hash"])));
     entries.extend([
-        local("cafe-runtime", version, &["num-bigint", "num-rational", "num-traits", "rustc-hash", "smallvec"]),
+        local(
+            "cafe-runtime",
+            version,
+            &["num-bigint", "num-integer", "num-rational", "num-traits", "rustc-hash", "smallvec"],
+        ),
         local(name, "0.0.0", &own),
         local(&matchers, "0.0.0", &["cafe-runtime"]),
     ]);
