@@ -8,7 +8,7 @@ use quote::{format_ident, quote};
 
 use crate::audit::{Ruling, Tests};
 use crate::codegen::package::{HEADER, RUST_VERSION, toml_string};
-use crate::codegen::{COMMENT, format, number, one_line};
+use crate::codegen::{COMMENT, format, lock, number, one_line};
 use crate::plan::{Case, identifier};
 
 /// The name of the tests' module, which no source file's module has.
@@ -112,7 +112,7 @@ rustc-hash = "2"
     files.map(|(path, text)| (format!("{folder}/{path}"), text)).collect()
 }
 
-/// Adds the certificates and their tests to the files of a crate, which finds the kernel at `kernel`.
+/// Adds the certificates and their tests to the files of the crate `name`, which finds the kernel at `kernel`.
 pub fn add_theorems(files: &mut Vec<(String, String)>, name: &str, cases: &[Case], tests: &Tests, kernel: &Path) {
     let mut texts = Vec::new();
     for (index, certificate) in tests.certificates.iter().enumerate() {
@@ -125,8 +125,8 @@ pub fn add_theorems(files: &mut Vec<(String, String)>, name: &str, cases: &[Case
     let items = theorem_tests(cases, tests, &quote!(cafe_kernel), &texts);
     files.push((format!("tests/{}.rs", module_name(cases)), format(quote!(#![doc = #header] #items))));
     let kernel = toml_string(&kernel.to_string_lossy());
-    for (_, text) in files.iter_mut().filter(|(path, _)| path == super::lock::FILE) {
-        *text = super::lock::text(name, true);
+    for (_, text) in files.iter_mut().filter(|(path, _)| path == lock::FILE) {
+        *text = lock::text(name, true);
     }
     for (_, manifest) in files.iter_mut().filter(|(path, _)| path == "Cargo.toml") {
         manifest.push_str("\n[profile.dev.package.cafe-kernel]\nopt-level = 2\n");
