@@ -4,9 +4,13 @@
 // The hidden modules serve the compiler and the code that it generates, which always come in the
 // same version as this crate. They are not a public interface.
 #[doc(hidden)]
+pub mod arithmetic;
+#[doc(hidden)]
 pub mod code;
 #[doc(hidden)]
 pub mod context;
+#[doc(hidden)]
+pub mod direct;
 #[doc(hidden)]
 pub mod heap;
 #[doc(hidden)]
@@ -40,6 +44,7 @@ pub mod prelude {
     pub use std::sync::LazyLock;
 
     pub use crate::code::{Part, Pattern, Step};
+    pub use crate::direct::{Arena, Operation, Word};
     pub use crate::heap::Term;
     pub use crate::leaf::Compiled;
     pub use crate::machine::Machine;

@@ -8,6 +8,8 @@ mod certify;
 
 mod cli;
 
+mod data;
+
 mod engine;
 
 mod layers;

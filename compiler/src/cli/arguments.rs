@@ -7,6 +7,7 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 
 use crate::audit::Depth;
 use crate::cli::lint::LintOptions;
+use crate::cli::prove::ProveOptions;
 use crate::cli::setup::Setup;
 use crate::plan::Options;
 
@@ -37,6 +38,13 @@ pub enum Command {
         /// Record each result that is not `true` as an `-- @expect` line in the source
         #[arg(long)]
         bless: bool,
+    },
+    /// Search for a proof or a counterexample of each goal that is open
+    Prove {
+        #[command(flatten)]
+        input: Input,
+        #[command(flatten)]
+        options: ProveOptions,
     },
     /// Replay certificates with the kernel alone, and print each theorem with the axioms that it uses
     Verify {
@@ -117,7 +125,7 @@ pub struct Input {
     timeout: Option<f64>,
 }
 
-fn seconds(text: &str) -> Result<f64, &'static str> {
+pub fn seconds(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|&seconds| seconds >= 0.0).ok_or("expected a number of seconds, such as 2.5")
 }
 

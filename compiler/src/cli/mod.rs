@@ -5,11 +5,13 @@ mod bless;
 mod certificates;
 mod check;
 mod children;
+mod edit;
 mod failure;
 mod json;
 mod lint;
 mod measure;
 mod native;
+mod prove;
 mod report;
 mod run;
 mod setup;
@@ -113,6 +115,7 @@ fn execute(command: &Command) -> io::Result<Exit> {
         Command::Explain { input, leaf, steps } => {
             with_plan(input, |plan| trace::explain(plan, leaf.as_deref(), *steps, input.limits()))
         }
+        Command::Prove { input, options } => prove::prove(input, options),
         Command::Lint { input, options } => lint::lint(input, options),
         Command::Setup(command) => setup::execute(command).map(|()| Exit::Holds),
         Command::Build { input, directory, strict, runtime } => with_plan(input, |plan| {
@@ -123,7 +126,10 @@ fn execute(command: &Command) -> io::Result<Exit> {
             let runtime =
                 runtime.clone().map_or_else(|| Runtime::Copied(runtime_files(cafe_runtime::SOURCES)), Runtime::At);
             let audits = crate::audit::tests(plan, limits, *strict);
-            write_files(directory, &package(plan.cases.iter().chain(&audits), Package { name, runtime, limits }))?;
+            write_files(
+                directory,
+                &package(plan.cases.iter().chain(&audits), Package { name, runtime, limits, has_runner: false }),
+            )?;
             writeln!(
                 io::stdout(),
                 "wrote {} tests to {}; run `cargo test --no-fail-fast` there",

@@ -33,6 +33,10 @@ impl<'s> Chart<'s> {
         self.span.of_part(self.tokens[token].written)
     }
 
+    pub fn has_reading(&self) -> bool {
+        self.at[0].clone().any(|edge| self.edges[edge as usize].end as usize == self.tokens.len())
+    }
+
     pub fn readings(&self) -> SmallVec<[Reading; 2]> {
         let whole = self.at[0].clone().filter(|&edge| self.edges[edge as usize].end as usize == self.tokens.len());
         let reading = |edge: u32| {

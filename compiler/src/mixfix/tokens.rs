@@ -6,6 +6,7 @@ use num_rational::BigRational;
 use smallvec::SmallVec;
 
 use crate::mixfix::grammar::WordInfo;
+use crate::mixfix::plain::{PlainReader, initials};
 use crate::mixfix::{OnTheFly, Scope};
 use crate::modules::{Id, Module, qualified};
 use crate::source::{Diagnostic, Fallible, Span};
@@ -19,12 +20,18 @@ pub struct Token<'s> {
     /// What the module's grammar and the block's know of it.
     pub infos: [Option<&'s WordInfo>; 2],
     /// The terms that it is by itself.
-    pub atoms: Vec<Tree>,
+    pub atoms: SmallVec<[Tree; 1]>,
+    /// If it stands for a whole prefix application, which is then its one atom: the sort of that.
+    pub plain_sort: Option<Sort>,
     /// For `f.MOD`, the modules whose operators are meant.
     pub owners: Vec<Id<Module>>,
 }
 
-impl Token<'_> {
+impl<'s> Token<'s> {
+    fn new(word: &'s str, infos: [Option<&'s WordInfo>; 2]) -> Token<'s> {
+        Token { written: word, word, infos, atoms: SmallVec::new(), plain_sort: None, owners: Vec::new() }
+    }
+
     /// Whether it can be the first word of a term.
     pub fn may_start(&self) -> bool {
         self.word == "(" || !self.atoms.is_empty() || self.infos.iter().flatten().any(|info| !info.starts.is_empty())
@@ -99,26 +106,37 @@ pub fn literals(symbols: Symbols, word: &str) -> SmallVec<[Literal; 1]> {
 }
 
 impl Scope {
-    pub(super) fn tokens<'s>(&'s self, span: &'s Span, variables: &mut OnTheFly) -> Fallible<Vec<Token<'s>>> {
+    /// With `joins_plain`, a prefix application that has one reading is one token.
+    pub(super) fn tokens<'s>(
+        &'s self,
+        span: &'s Span,
+        variables: &mut OnTheFly,
+        joins_plain: bool,
+    ) -> Fallible<Vec<Token<'s>>> {
         let mut words = Words::new(span.text());
-        let mut tokens = Vec::<Token>::with_capacity(span.text().len().min(400) / 2);
+        let mut tokens = Vec::<Token>::with_capacity(8);
+        // An attempt has failed before this offset, so that another would be quadratic.
+        let mut next_attempt = if joins_plain { 0 } else { usize::MAX };
         let infos = |word: &str| [self.module_grammar.word(word), self.grammar.word(word)];
-        // More than half of all words are these three.
-        let punctuation = ["(", ")", ","].map(infos);
+        // Making the set costs as much as one search of the variables.
+        let initials = if span.text().len() > 12 { initials(&self.variables) } else { u128::MAX };
         while let Some(word) = words.next() {
-            if let [byte] = word.as_bytes()
-                && let Some(index) = b"(),".iter().position(|known| known == byte)
-            {
-                tokens.push(Token {
-                    written: word,
-                    word,
-                    infos: punctuation[index],
-                    atoms: Vec::new(),
-                    owners: Vec::new(),
-                });
+            if matches!(word, "(" | ")" | ",") {
+                tokens.push(Token::new(word, infos(word)));
                 continue;
             }
-            let mut token = Token { written: word, word, infos: infos(word), atoms: Vec::new(), owners: Vec::new() };
+            let may_name_sort = tokens.last().is_some_and(|last| matches!(last.word, ":" | ":is"));
+            if words.offset() > next_attempt && !may_name_sort {
+                let mut reader = PlainReader::new(self, variables, initials, words.clone());
+                if let Some((tree, sort)) = reader.term(word, 0) {
+                    words = reader.words.clone();
+                    let atoms = SmallVec::from_buf([tree]);
+                    tokens.push(Token { atoms, plain_sort: Some(sort), ..Token::new(word, [None, None]) });
+                    continue;
+                }
+                next_attempt = reader.words.offset();
+            }
+            let mut token = Token::new(word, infos(word));
             self.add_atoms(&mut token, span, variables)?;
             if tokens.last().map_or(!token.is_known(), |last| last.word == ":is") {
                 token.atoms.extend(self.flat.find_sort(word).map(Tree::SortName));

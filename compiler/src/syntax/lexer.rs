@@ -7,20 +7,24 @@ use winnow::token::{any, one_of, take_till, take_until, take_while};
 
 type Lexed<T> = Result<T, EmptyError>;
 
+const fn is_ascii_blank(character: char) -> bool {
+    // The last is the end mark of DOS.
+    matches!(character, ' ' | '\t'..='\r' | '\u{1a}')
+}
+
 const ESCAPE: char = '\u{1b}';
 
 #[inline]
 fn is_blank(character: char) -> bool {
     if character.is_ascii() {
-        // The last is the end mark of DOS.
-        return matches!(character, ' ' | '\t'..='\r' | '\u{1a}');
+        return is_ascii_blank(character);
     }
     // The mark that joining files leaves inside the text, and a zero-width space.
     character.is_whitespace() || matches!(character, '\u{feff}' | '\u{200b}')
 }
 
 #[inline]
-fn is_delimiter(character: char) -> bool {
+const fn is_delimiter(character: char) -> bool {
     matches!(character, '(' | ')' | '[' | ']' | '{' | '}' | ',' | ';')
 }
 
@@ -79,11 +83,57 @@ impl<'s> Word<'s> {
 /// The first word of `text` from `offset` on. At the end of the text it is empty.
 #[inline]
 pub fn word_after(text: &str, offset: usize) -> Word<'_> {
-    let mut rest = &text[offset..];
-    // In a term, every other word is a delimiter with nothing before it.
-    if rest.as_bytes().first().is_some_and(|&byte| is_delimiter(byte.into())) {
-        return Word { text: &rest[..1], start: offset };
+    match ascii_word(text.as_bytes(), offset) {
+        Some((start, end)) => Word { text: &text[start..end], start },
+        None => any_word(text, offset),
     }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum ByteClass {
+    Blank,
+    Delimiter,
+    Ordinary,
+    /// It may start a string, a block comment or a wider character.
+    Special,
+}
+
+const BYTE_CLASSES: [ByteClass; 256] = {
+    let mut classes = [ByteClass::Special; 256];
+    let mut byte = 0u8;
+    while byte.is_ascii() {
+        classes[byte as usize] = match byte {
+            b'"' | b'#' => ByteClass::Special,
+            _ if byte as char == ESCAPE => ByteClass::Special,
+            _ if is_ascii_blank(byte as char) => ByteClass::Blank,
+            _ if is_delimiter(byte as char) => ByteClass::Delimiter,
+            _ => ByteClass::Ordinary,
+        };
+        byte += 1;
+    }
+    classes
+};
+
+/// Where the next word starts and ends, unless a special byte has a say in that.
+#[inline(always)]
+fn ascii_word(bytes: &[u8], mut start: usize) -> Option<(usize, usize)> {
+    let class = |at: usize| bytes.get(at).map(|&byte| BYTE_CLASSES[usize::from(byte)]);
+    while class(start) == Some(ByteClass::Blank) {
+        start += 1;
+    }
+    if class(start) == Some(ByteClass::Delimiter) {
+        return Some((start, start + 1));
+    }
+    let mut end = start;
+    while class(end) == Some(ByteClass::Ordinary) {
+        end += 1;
+    }
+    (class(end) != Some(ByteClass::Special)).then_some((start, end))
+}
+
+#[inline(never)]
+fn any_word(text: &str, offset: usize) -> Word<'_> {
+    let mut rest = &text[offset..];
     let found = preceded(blank, word).parse_next(&mut rest).unwrap_or_default();
     Word { text: found, start: text.len() - rest.len() - found.len() }
 }
@@ -130,6 +180,24 @@ pub struct Words<'s> {
 impl<'s> Words<'s> {
     pub fn new(text: &'s str) -> Words<'s> {
         Words { text, offset: 0 }
+    }
+
+    pub fn offset(&self) -> usize {
+        self.offset
+    }
+
+    /// Takes the next word if it is this delimiter.
+    #[inline]
+    pub fn takes(&mut self, delimiter: u8) -> bool {
+        let start = match self.text.as_bytes().get(self.offset) {
+            Some(&byte) if is_delimiter(byte.into()) => self.offset,
+            _ => word_after(self.text, self.offset).start,
+        };
+        let is_there = self.text.as_bytes().get(start) == Some(&delimiter);
+        if is_there {
+            self.offset = start + 1;
+        }
+        is_there
     }
 
     pub fn skip_line(&mut self) {

@@ -1,10 +1,13 @@
 //! A leaf is one obligation: a leaf of a proof tree, or one `red`.
 
+mod comparisons;
 mod failure;
 mod goal;
 mod harness;
+mod runner;
 
-pub use harness::{Compiled, RESULTS_VARIABLE, Record, Rules};
+pub use harness::{Compiled, Record, Rules};
+pub use runner::{Entry, run_leaves};
 
 use std::time::Instant;
 
@@ -31,6 +34,8 @@ wire_enum! {
         Open,
         /// Checks of the audit. They fail if [`Leaf::witness`] reduces to `false`.
         Audit,
+        /// The sentences of a goal, as the tactic `arith` treats them.
+        Arithmetic,
     }
 }
 
@@ -139,7 +144,7 @@ impl Leaf {
     }
 
     pub fn is_goal(&self) -> bool {
-        matches!(self.method, Method::Discharge | Method::Open)
+        matches!(self.method, Method::Discharge | Method::Arithmetic | Method::Open)
     }
 
     /// Gives `work` a new machine in this leaf's context.
@@ -167,6 +172,10 @@ impl Leaf {
             (Some(term), Method::Behave) => machine.reduce_behaviourally(term),
             (Some(term), _) => machine.reduce(term),
             (None, _) if machine.is_contradictory() => Term::TRUE,
+            (None, Method::Arithmetic) => {
+                let open = self.sentences.iter().find(|sentence| !machine.holds_by_arithmetic(sentence));
+                open.map_or(Term::TRUE, |sentence| machine.residue(sentence))
+            }
             (None, _) => self
                 .sentences
                 .iter()
@@ -180,7 +189,7 @@ impl Leaf {
         let wanted = match (&self.expected, self.method) {
             (_, Method::Open) => return Status::Failed,
             (_, Method::Audit) => return if result == Term::FALSE { Status::Failed } else { Status::Proved },
-            (_, Method::Discharge) => Term::TRUE,
+            (_, Method::Discharge | Method::Arithmetic) => Term::TRUE,
             (Some(expected), _) => machine.quote(expected),
             (None, _) => return Status::Evaluated,
         };
@@ -215,7 +224,18 @@ impl Leaf {
         }
     }
 
+    /// The outcome by direct evaluation, unless the leaf takes the machine.
+    pub fn run_directly(&self, engine: Engine) -> Option<Outcome> {
+        crate::direct::judge(self, engine)
+    }
+
+    /// Runs the leaf: by direct evaluation if that can do it, and else on a machine.
     pub fn run(&self, engine: Engine) -> Outcome {
-        self.with_machine(engine, |machine| self.judge(machine))
+        let started = Instant::now();
+        let on_machine = |machine: &mut Machine| {
+            machine.deduct(started.elapsed());
+            self.judge(machine)
+        };
+        crate::stack::with_room(|| self.run_directly(engine).unwrap_or_else(|| self.with_machine(engine, on_machine)))
     }
 }

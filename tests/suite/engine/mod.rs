@@ -4,6 +4,7 @@ mod algebra;
 mod cimpa;
 mod context;
 mod crates;
+mod direct;
 mod errors;
 mod language;
 mod matching;

@@ -1,0 +1,101 @@
+//! Runs the strategies in rounds of growing budgets, cheap ones first, until every goal is settled.
+
+use cafe_runtime::tree::Axiom;
+
+use crate::prove::budget::{Budget, Deadline};
+use crate::prove::script::says_the_same;
+use crate::prove::task::{Findings, Refutation, Strategy, Stuck, Task};
+use crate::prove::{data, induction, runs, smt};
+
+/// A strategy, with its steps in the first round.
+struct Entry {
+    strategy: Strategy,
+    steps: u64,
+}
+
+const ENTRIES: &[Entry] = &[
+    Entry { strategy: induction::prove, steps: 100_000_000 },
+    Entry { strategy: data::refute, steps: 100_000 },
+    Entry { strategy: data::prove, steps: 400_000 },
+    Entry { strategy: data::assist, steps: 4_000_000 },
+    Entry { strategy: smt::settle, steps: 4_000_000 },
+    Entry { strategy: runs::refute, steps: 2_000_000 },
+];
+
+/// How many times larger the budgets of each round are.
+const GROWTH: u64 = 4;
+
+pub struct Portfolio<'a> {
+    task: Task<'a>,
+    findings: Findings,
+    /// For each strategy: how many goals were open when it last ended with steps to spare.
+    exhausted: Vec<Option<usize>>,
+    scale: u64,
+}
+
+impl<'a> Portfolio<'a> {
+    pub fn new(task: Task<'a>) -> Portfolio<'a> {
+        Portfolio { task, findings: Findings::default(), exhausted: vec![None; ENTRIES.len()], scale: 1 }
+    }
+
+    pub fn task(&self) -> &Task<'a> {
+        &self.task
+    }
+
+    pub fn findings(&self) -> &Findings {
+        &self.findings
+    }
+
+    /// Gives each strategy its turn, and says whether another round may find more.
+    pub fn round(&mut self, deadline: &Deadline) -> bool {
+        let mut has_run = false;
+        for (entry, exhausted) in ENTRIES.iter().zip(&mut self.exhausted) {
+            let open = open_goals(&self.task, &self.findings);
+            if open.is_empty() || deadline.has_passed() {
+                return false;
+            }
+            if *exhausted == Some(open.len()) {
+                continue;
+            }
+            let budget = Budget::new(entry.steps.saturating_mul(self.scale), deadline.clone());
+            let found = (entry.strategy)(&remainder(&self.task, &open, &self.findings), &budget);
+            add(&mut self.findings, found, &open);
+            *exhausted = (!budget.has_run_short()).then(|| open_goals(&self.task, &self.findings).len());
+            has_run = true;
+        }
+        self.scale = self.scale.saturating_mul(GROWTH);
+        has_run
+    }
+}
+
+fn open_goals(task: &Task, found: &Findings) -> Vec<usize> {
+    let is_refuted = |goal: usize| found.refutations.iter().any(|refutation| refutation.goal == goal);
+    (0..task.goals.len()).filter(|&goal| !is_refuted(goal) && found.proof_of(&task.goals[goal]).is_none()).collect()
+}
+
+/// The task of the open goals, with all that has been proved as theorems.
+fn remainder<'a>(task: &Task<'a>, open: &[usize], found: &Findings) -> Task<'a> {
+    let goals = open.iter().map(|&goal| task.goals[goal].clone()).collect();
+    let proved = found.proofs.iter().map(|proof| &proof.statement);
+    let theorems: Vec<Axiom> = task.theorems.iter().chain(proved).cloned().collect();
+    Task { goals, theorems, ..task.clone() }
+}
+
+/// Adds what was found for the goals `open`.
+fn add(all: &mut Findings, found: Findings, open: &[usize]) {
+    for proof in found.proofs {
+        if !all.proofs.iter().any(|known| says_the_same(&known.statement, &proof.statement)) {
+            all.proofs.push(proof);
+        }
+    }
+    all.refutations.extend(found.refutations.into_iter().map(|found| Refutation { goal: open[found.goal], ..found }));
+    for stuck in found.stuck {
+        let stuck = Stuck { goal: open[stuck.goal], ..stuck };
+        // A round that the deadline cut short says less than the one before it.
+        match all.stuck.iter_mut().find(|known| known.goal == stuck.goal && known.tried == stuck.tried) {
+            Some(known) if !stuck.case.is_empty() => *known = stuck,
+            Some(_) => {}
+            None => all.stuck.push(stuck),
+        }
+    }
+}
