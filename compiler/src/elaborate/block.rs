@@ -13,7 +13,8 @@ use cafe_runtime::tree::{Axiom, Name, Relation, Tree};
 use smallvec::SmallVec;
 
 use crate::automata::Executable;
-use crate::elaborate::draft::{Draft, identity_element, operator_declarations, words_declared_by};
+use crate::elaborate::draft::{Draft, operator_declarations, words_declared_by};
+use crate::elaborate::sealing::identity_element;
 use crate::elaborate::{Prepared, builtin};
 use crate::mixfix::{OnTheFly, Scope};
 use crate::modules::{Id, Import, Module, Provenance, Term, idempotence, operator_info};

@@ -24,8 +24,10 @@ impl Library {
         };
         let has_observers = module.ops.iter().any(|op| op.attributes.behavioural);
         if has_observers || !text.body.iter().all(is_signature) {
-            let quick = self.contents_from_excerpt(&module, &visible, &text.body).filter(|_| !has_observers);
-            let contents = quick.unwrap_or_else(|| self.contents(&module, &text.body, switches));
+            let contents = match has_observers {
+                true => self.contents_with_congruences(&module, &text.body, switches),
+                false => self.contents(&module, &visible, &text.body),
+            };
             module.contents.get_or_init(|| contents);
         }
         // A copied import comes after the module, so that the next one could not tell what it has.
@@ -40,7 +42,18 @@ impl Library {
         Scope::new(Arc::new(flat)).recording_in(self.hooks.index.clone())
     }
 
-    fn contents(&mut self, module: &Id<Module>, body: &[Declaration], switches: Switches) -> Contents {
+    /// Reads the contents with no more of the signature than they need.
+    fn contents(&mut self, module: &Id<Module>, visible: &Visible, body: &[Declaration]) -> Contents {
+        if let Some(contents) = self.contents_from_excerpt(module, visible, body) {
+            return contents;
+        }
+        let may_search =
+            self.hooks.index.is_some() || body.iter().flat_map(terms_and_sorts).any(|span| span.text().contains("=>"));
+        let flat = if may_search { Flat::without_axioms(module) } else { Flat::without_searches(module) };
+        contents(self.scope(flat), body, &mut self.diagnostics)
+    }
+
+    fn contents_with_congruences(&mut self, module: &Id<Module>, body: &[Declaration], switches: Switches) -> Contents {
         let scope = self.scope(Flat::without_axioms(module));
         let flat = scope.flat.clone();
         let mut contents = contents(scope, body, &mut self.diagnostics);
@@ -50,7 +63,11 @@ impl Library {
 
     /// The contents, if they can be read without a message from an [excerpt](Visible::excerpt) of the signature.
     fn contents_from_excerpt(&self, module: &Id<Module>, visible: &Visible, body: &[Declaration]) -> Option<Contents> {
-        let words = body.iter().flat_map(terms_and_sorts).flat_map(|span| Words::new(span.text()));
+        let texts = body.iter().flat_map(terms_and_sorts).map(Span::text);
+        if !visible.is_much_larger_than(texts.clone().map(str::len).sum()) {
+            return None;
+        }
+        let words = texts.flat_map(Words::new);
         let mut messages = Vec::new();
         let contents = contents(self.scope(visible.excerpt(module, words)?), body, &mut messages);
         messages.is_empty().then_some(contents)

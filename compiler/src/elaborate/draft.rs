@@ -1,19 +1,16 @@
 //! A module while its declarations are being read.
 
-use std::sync::Arc;
-
 use cafe_runtime::signature::{Op, Sort};
-use cafe_runtime::tree::{Name, Relation, Tree, Variable};
+use cafe_runtime::tree::{Name, Relation, Variable};
 
 use crate::elaborate::prelude;
+use crate::elaborate::sealing::checked_identities;
 use crate::elaborate::visible::Visible;
 use crate::mixfix::Scope;
 use crate::modules::{
-    Contents, Flat, Id, Import, Module, OpDeclaration, SortDeclaration, SortRef, Term, is_universal, sorts_named,
-    unknown_sort,
+    Contents, Id, Import, Module, OpDeclaration, SortDeclaration, SortRef, is_universal, sorts_named, unknown_sort,
 };
 use crate::source::{Diagnostic, Fallible, Span};
-use crate::syntax::Words;
 use crate::syntax::ast::{Declaration, Denotation, OperatorsText, SortsText};
 
 pub struct Draft {
@@ -187,74 +184,15 @@ impl Draft {
     pub fn seal(self, diagnostics: &mut Vec<Diagnostic>) -> Fallible<(Id<Module>, Visible)> {
         self.check_size()?;
         let module = Id::new(self.module);
-        let written: Vec<&Span> = module.ops.iter().filter_map(|op| op.attributes.identity.as_ref()).collect();
-        if !written.is_empty() || !module.subsorts.is_empty() || self.joins_subsorts {
-            let mut check = |flat: Flat| {
-                check_order(&flat)?;
-                if written.is_empty() { Ok(Vec::new()) } else { identities(&Scope::new(Arc::new(flat)), diagnostics) }
-            };
-            let words = written.iter().flat_map(|identity| Words::new(identity.text()));
-            let excerpt = self.visible.excerpt(&module, words).filter(|_| !self.joins_subsorts);
-            // Messages come from the whole signature, where they can suggest any name.
-            let quick = excerpt.and_then(|excerpt| check(excerpt).ok());
-            let identities = quick.map_or_else(|| check(Flat::without_axioms(&module)), Ok)?;
+        let has_identities = module.ops.iter().any(|op| op.attributes.identity.is_some());
+        if has_identities || !module.subsorts.is_empty() || self.joins_subsorts {
+            // A cycle that only two imports make together may lie outside any excerpt.
+            let visible = Some(&self.visible).filter(|_| !self.joins_subsorts);
+            let identities = checked_identities(&module, visible, diagnostics)?;
             module.identities.get_or_init(|| identities);
         }
         Ok((module, self.visible))
     }
-}
-
-/// The term of an `id:` of a binary operator, if deleting it leaves a term of the right kind. Like the reference, this
-/// only warns of one that does not fit both arguments.
-pub(super) fn identity_element(
-    scope: &Scope,
-    text: &Span,
-    args: &[Sort],
-    result: Sort,
-    diagnostics: &mut Vec<Diagnostic>,
-) -> Fallible<Option<Tree>> {
-    let symbols = scope.symbols();
-    let in_kind = |sort: Sort| scope.term(text, Some(sort));
-    let tree =
-        in_kind(args[0]).or_else(|error| in_kind(args[1]).or_else(|_| scope.term(text, None)).map_err(|_| error))?;
-    let are_related = |left: Sort, right: Sort| left == Sort::ANY || symbols.kind(left) == symbols.kind(right);
-    let can_vanish = |position: usize| {
-        are_related(args[position], symbols.sort_of(&tree)) && are_related(args[1 - position], result)
-    };
-    let (message, identity) = match (can_vanish(0), can_vanish(1)) {
-        (true, true) => return Ok(Some(tree)),
-        (false, false) => ("this `id:` is ignored: deleting it would not leave a term of the result sort", None),
-        _ => ("this `id:` fits only one argument: it is deleted there, but no variable matches it", Some(tree)),
-    };
-    diagnostics.push(Diagnostic::warning(text, message));
-    Ok(identity)
-}
-
-/// Parses the identities of the module's own operators.
-fn identities(scope: &Scope, diagnostics: &mut Vec<Diagnostic>) -> Fallible<Vec<(Id<OpDeclaration>, Term)>> {
-    let flat = &scope.flat;
-    let mut found = Vec::new();
-    for op in flat.module.ops.iter().filter(|op| op.args.len() == 2) {
-        let Some(identity) = &op.attributes.identity else { continue };
-        let (args, result) = (flat.numbering.arguments(op), flat.numbering.sort(&op.result));
-        let Some(tree) = identity_element(scope, identity, &args, result, diagnostics)? else { continue };
-        if !tree.is_ground() || tree.any(&mut |part| part.op() == Some(flat.numbering.ops[op])) {
-            return Err(Diagnostic::error(identity, "an identity can hold neither a variable nor its own operator"));
-        }
-        found.push((op.clone(), flat.global(&tree)));
-    }
-    Ok(found)
-}
-
-fn check_order(flat: &Flat) -> Fallible<()> {
-    let number = |sort: &Id<SortDeclaration>| flat.numbering.sort(&sort.clone().into());
-    let mut subsorts = flat.modules.iter().flat_map(|module| &module.subsorts);
-    let Some((lower, upper)) = subsorts.rfind(|(lower, upper)| flat.symbols().fits(number(upper), number(lower)))
-    else {
-        return Ok(());
-    };
-    let error = Diagnostic::error(&lower.span, format!("the subsorts of `{}` form a cycle", flat.module.name));
-    Err(error.label(&upper.span, format!("`{}` is both above and below `{}`", upper.name, lower.name)))
 }
 
 pub(super) fn has_transitions(body: &[Declaration]) -> bool {

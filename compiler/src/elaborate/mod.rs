@@ -11,6 +11,7 @@ mod observers;
 mod prelude;
 mod prepared;
 mod renaming;
+mod sealing;
 mod view;
 mod visible;
 

@@ -52,6 +52,8 @@ impl Morphism {
     }
 
     pub fn apply(mut self, module: &Id<Module>) -> Id<Module> {
+        // The walk notes every module that is imported.
+        self.modules.reserve(48);
         self.module(module)
     }
 

@@ -2,14 +2,14 @@
 
 use std::fmt::Write;
 use std::path::Path;
-use std::sync::{Arc, LazyLock, OnceLock};
+use std::sync::{LazyLock, OnceLock};
 
 use cafe_runtime::signature::{Builtin, LiteralSort, Op, Sort};
 
 use crate::elaborate::{Library, Switches};
 use crate::modules::{Id, Module, OpDeclaration, SortDeclaration};
 use crate::source::{Diagnostic, PRELUDE, Source, Span};
-use crate::syntax::ast::{Command, ModuleText};
+use crate::syntax::ast::Command;
 
 /// The declarations of all search predicates: each bound with each arrow and each suffix.
 fn search_declarations() -> String {
@@ -42,33 +42,54 @@ fn search_declarations() -> String {
     text
 }
 
-/// The text of a built-in module, and the module once it has been made.
-type Entry = (Arc<ModuleText>, OnceLock<Id<Module>>);
+/// A built-in module. Most runs need few of them, so each is parsed only when it is made.
+struct Entry {
+    name: &'static str,
+    text: &'static str,
+    lines_before: usize,
+    module: OnceLock<Id<Module>>,
+}
 
+/// In `prelude.cafe`, a module is the text from a line that starts with `mod` to the next such line.
 static MODULES: LazyLock<Vec<Entry>> = LazyLock::new(|| {
-    let text =
-        include_str!("prelude.cafe").replace("-- The search predicates are generated here.", &search_declarations());
-    let file = crate::syntax::parse(Source::new(Path::new(PRELUDE), text));
-    assert!(file.errors.is_empty(), "{}", file.errors[0].render(false));
-    let text = |command: Command| {
-        if let Command::Module(text) = command { Some((text, OnceLock::new())) } else { None }
+    const TEXT: &str = include_str!("prelude.cafe");
+    let (mut starts, mut offset) = (Vec::new(), 0);
+    for (lines_before, line) in TEXT.split_inclusive('\n').enumerate() {
+        starts.extend(line.starts_with("mod").then_some((offset, lines_before)));
+        offset += line.len();
+    }
+    let ends = starts.iter().skip(1).map(|&(start, _)| start).chain([TEXT.len()]);
+    let entry = |(&(start, lines_before), end): (&(usize, usize), usize)| {
+        let text = &TEXT[start..end];
+        Entry { name: text.split(' ').nth(1).unwrap_or_default(), text, lines_before, module: OnceLock::new() }
     };
-    file.commands.into_iter().filter_map(|(_, command)| text(command)).collect()
+    starts.iter().zip(ends).map(entry).collect()
 });
 
+impl Entry {
+    fn make(&self) -> Id<Module> {
+        let mut text = "\n".repeat(self.lines_before) + self.text;
+        if self.name == "RWL" {
+            text = text.replace("-- The search predicates are generated here.", &search_declarations());
+        }
+        let file = crate::syntax::parse(Source::new(Path::new(PRELUDE), text));
+        let [(_, Command::Module(text))] = &file.commands[..] else { unreachable!("{} is one module", self.name) };
+        let mut library = Library::default();
+        let module = library.elaborate(text, Switches::default());
+        let mut messages = file.errors.iter().chain(&library.diagnostics);
+        assert_eq!(messages.next().map(|message| message.render(false)), None);
+        module
+    }
+}
+
 pub(super) fn names() -> impl Iterator<Item = &'static str> {
-    MODULES.iter().map(|(text, _)| text.name.text())
+    MODULES.iter().map(|entry| entry.name)
 }
 
 /// The built-in module of this name.
 pub fn builtin(name: &str) -> Option<Id<Module>> {
-    let (text, module) = MODULES.iter().find(|(text, _)| text.name.text() == name)?;
-    Some(Id::clone(module.get_or_init(|| {
-        let mut library = Library::default();
-        let module = library.elaborate(text, Switches::default());
-        assert!(library.diagnostics.is_empty(), "{}", library.diagnostics[0].render(false));
-        module
-    })))
+    let entry = MODULES.iter().find(|entry| entry.name == name)?;
+    Some(entry.module.get_or_init(|| entry.make()).clone())
 }
 
 /// Whether this names a file of the reference's library whose modules are built in.

@@ -32,6 +32,14 @@ struct View<'m> {
     span: &'m Span,
 }
 
+/// Whether a view could map an operator from or to a search predicate.
+fn may_mean_search(theory: &Id<Module>, maps: &[Map]) -> bool {
+    let is_in_map =
+        |map: &Map| matches!(map, Map::Operator(from, to) if from.text().contains("=>") || to.text().contains("=>"));
+    let declares_one = |module: &Id<Module>| !module.is_builtin && module.ops.iter().any(|op| op.name.contains("=>"));
+    maps.iter().any(is_in_map) || theory.closure().iter().any(declares_one)
+}
+
 /// Adds to `morphism` the binding of `parameter`, a parameter of `owner`, to `target`.
 pub(super) fn bind(
     morphism: &mut Morphism,
@@ -41,8 +49,9 @@ pub(super) fn bind(
     maps: &[Map],
     span: &Span,
 ) -> Fallible<()> {
-    let theory = &Arc::new(Flat::without_axioms(parameter));
-    let flat = &Arc::new(Flat::without_axioms(target));
+    let flatten = if may_mean_search(parameter, maps) { Flat::without_axioms } else { Flat::without_searches };
+    let theory = &Arc::new(flatten(parameter));
+    let flat = &Arc::new(flatten(target));
     let is_missing = |module: &&Id<Module>| {
         let is_shared = flat.modules.contains(module) || (module.is_builtin && module.name != "TRIV");
         *module == parameter || (!is_shared && !module.is_parameter && !morphism.modules.contains_key(*module))
@@ -158,19 +167,26 @@ impl View<'_> {
         Some(self.target.declaration(numbering.ops[&found], &args))
     }
 
-    fn map_operators(&mut self, owner: &Id<Module>, maps: &[Map]) -> Fallible<()> {
-        let mut scopes = [Scope::new(self.theory.clone()), Scope::new(self.target.clone())];
-        let declared: Vec<Id<OpDeclaration>> = self.replaced.iter().flat_map(|module| &module.ops).cloned().collect();
-        let mut images: Vec<(Id<OpDeclaration>, Image)> = Vec::new();
+    /// The variables that the view declares: in the theory, and in the target.
+    fn variables(&self, maps: &[Map]) -> Fallible<[Vec<Variable>; 2]> {
+        let mut variables = [Vec::new(), Vec::new()];
         for map in maps {
-            if let Map::Variables(names, sort) = map {
-                let sort = self.theory.sort(sort)?;
-                let image = self.target.numbering.sort(&self.morphism.sort(&self.theory.global_sort(sort)));
-                for (scope, sort) in scopes.iter_mut().zip([sort, image]) {
-                    scope.variables.extend(names.iter().map(|name| Variable { name: name.name(), sort }));
-                }
+            let Map::Variables(names, sort) = map else { continue };
+            let sort = self.theory.sort(sort)?;
+            let image = self.target.numbering.sort(&self.morphism.sort(&self.theory.global_sort(sort)));
+            for (own, sort) in variables.iter_mut().zip([sort, image]) {
+                own.extend(names.iter().map(|name| Variable { name: name.name(), sort }));
             }
         }
+        Ok(variables)
+    }
+
+    fn map_operators(&mut self, owner: &Id<Module>, maps: &[Map]) -> Fallible<()> {
+        let declared: Vec<Id<OpDeclaration>> = self.replaced.iter().flat_map(|module| &module.ops).cloned().collect();
+        let mut images: Vec<(Id<OpDeclaration>, Image)> = Vec::new();
+        let variables = self.variables(maps)?;
+        // Few views map to a term, and only those need the grammars.
+        let mut scopes = None;
         for map in maps {
             let Map::Operator(from, to) = map else { continue };
             let mut sources = ops_named(&self.theory.modules, operator_name(from).as_str());
@@ -194,7 +210,12 @@ impl View<'_> {
                     ),
                 ));
             } else {
-                images.extend(self.map_to_term(owner, &scopes, from, to)?);
+                let scopes = scopes.get_or_insert_with(|| {
+                    let mut scopes = [self.theory, self.target].map(|flat| Scope::new(flat.clone()));
+                    scopes.iter_mut().zip(&variables).for_each(|(scope, own)| scope.variables.clone_from(own));
+                    scopes
+                });
+                images.extend(self.map_to_term(owner, scopes, from, to)?);
             }
         }
         for op in &declared {

@@ -72,6 +72,13 @@ impl Visible {
         self.modules.len() >= Visible::FEW
     }
 
+    /// Whether an excerpt for this many bytes of terms is likely to cost less than the whole signature.
+    pub fn is_much_larger_than(&self, bytes: usize) -> bool {
+        /// About what any excerpt holds.
+        const BUILT_IN: usize = 150;
+        self.op_count + self.sort_count + self.modules.len() > BUILT_IN + bytes / 4
+    }
+
     /// Adds a module and its imports.
     pub fn add(&mut self, module: &Id<Module>) {
         for new in module.closure_beyond(&self.members) {

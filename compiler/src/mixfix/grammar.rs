@@ -49,10 +49,12 @@ pub struct Grammar {
     pub before_term: Option<i16>,
     /// The loosest precedence of a term that can stand directly after another.
     pub after_term: Option<i16>,
+    /// The most arguments of an operator that is written `f(a, b)`.
+    widest_application: usize,
 }
 
 fn pieces(name: Name, arity: usize, attributes: &Attributes) -> (SmallVec<[Piece; 1]>, i16) {
-    let mut words: SmallVec<[&str; 8]> = name.as_str().split(' ').collect();
+    let mut words: SmallVec<[&str; 24]> = name.as_str().split_ascii_whitespace().collect();
     if arity > 0 && !words.contains(&"_") {
         words.push("(");
         words.extend((0..arity).flat_map(|place| ["_", if place + 1 < arity { "," } else { ")" }]));
@@ -84,8 +86,13 @@ impl Grammar {
     /// The grammar of all operators that a module sees.
     pub fn of(flat: &Flat) -> Grammar {
         let mut grammar = Grammar::default();
+        grammar.words.reserve(flat.symbols().op_count());
         for (op, info) in flat.symbols().all_ops() {
             let declarations = flat.declarations(op);
+            if let [only] = declarations {
+                grammar.add(op, only.name, info.arity(), &only.attributes);
+                continue;
+            }
             // Overloads take their syntax from the lowest declaration, of which a later one may add attributes.
             let is_lowest = |declaration: &&Id<OpDeclaration>| {
                 declaration.args.iter().map(|arg| flat.numbering.sort(arg)).eq(info.ranks[0].args.iter().copied())
@@ -127,7 +134,27 @@ impl Grammar {
         })
     }
 
+    /// What [`Grammar::add`] comes to for `f(a, b)` or a constant, once the parentheses and the comma are known.
+    fn add_application(&mut self, op: Op, name: Name, arity: usize) {
+        let mut pieces = SmallVec::with_capacity(if arity == 0 { 1 } else { 2 * arity + 2 });
+        pieces.push(Piece::Word(name));
+        for place in 0..arity {
+            pieces.push(Piece::Word(Name::fixed(if place == 0 { "(" } else { "," })));
+            pieces.push(Piece::Place(LOOSEST));
+        }
+        pieces.extend((arity > 0).then_some(Piece::Word(Name::fixed(")"))));
+        let info = self.entry(name);
+        info.ends |= arity == 0;
+        info.starts.push(Production { op, precedence: 0, pieces });
+    }
+
     pub fn add(&mut self, op: Op, name: Name, arity: usize, attributes: &Attributes) {
+        if attributes.precedence.is_none() && !name.bytes().any(|byte| matches!(byte, b' ' | b'_')) {
+            if arity <= self.widest_application {
+                return self.add_application(op, name, arity);
+            }
+            self.widest_application = arity;
+        }
         let (pieces, precedence) = pieces(name, arity, attributes);
         for pair in pieces.windows(2) {
             match *pair {

@@ -1,8 +1,9 @@
 //! A module with all its imports: one signature and one list of axioms.
 
-use cafe_runtime::signature::{Op, Sort, Symbols};
+use cafe_runtime::signature::{Builtin, Op, Sort, Symbols};
 use cafe_runtime::tree::{Axiom, Name, Tree, Variable};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use smallvec::SmallVec;
 
 use crate::modules::signature::Numbering;
 use crate::modules::{Id, Module, OpDeclaration, Term, is_universal, sorts_named, unknown_sort};
@@ -13,8 +14,8 @@ pub struct Flat {
     /// The module and its imports; axioms of later ones are tried first.
     pub modules: Vec<Id<Module>>,
     pub numbering: Numbering,
-    /// The sorts whose plain name means only them.
-    sort_names: FxHashMap<Name, Sort>,
+    /// The sort that a plain name means, unless there are several.
+    sort_names: FxHashMap<Name, Option<Sort>>,
     axioms: Vec<Axiom>,
 }
 
@@ -23,6 +24,11 @@ pub fn idempotence(op: Op, sort: Sort, declaration: &Span) -> Axiom {
     let variable = Tree::Var(Variable { name: Name::fixed("X"), sort });
     let lhs = Tree::app(op, [variable.clone(), variable.clone()]);
     Axiom { labels: vec![Name::fixed(":idem")], ..Axiom::equation(lhs, variable, declaration.origin()) }
+}
+
+fn is_repeat(axiom: &Axiom, earlier: &Axiom) -> bool {
+    (axiom.relation, axiom.executable, &axiom.labels) == (earlier.relation, earlier.executable, &earlier.labels)
+        && axiom.terms().eq(earlier.terms())
 }
 
 impl Flat {
@@ -37,15 +43,29 @@ impl Flat {
         Flat::of_signatures(module, module.closure())
     }
 
+    /// Like [`Flat::without_axioms`], for texts without `=>`. It lacks RWL's search predicates, which are often most of
+    /// the operators.
+    pub fn without_searches(module: &Id<Module>) -> Flat {
+        let modules = module.closure();
+        let has_macros =
+            modules.iter().filter_map(|module| module.contents.get()).any(|contents| !contents.macros.is_empty());
+        let is_search = |op: &OpDeclaration| op.attributes.builtin == Some(Builtin::Search) && op.name == op.first_name;
+        let numbering = Numbering::new(&modules, |op| has_macros || !is_search(op));
+        Flat::numbered(module, modules, numbering)
+    }
+
     /// Like [`Flat::without_axioms`], with `modules` in place of the module and its imports.
     pub fn of_signatures(module: &Id<Module>, modules: Vec<Id<Module>>) -> Flat {
-        let numbering = Numbering::new(&modules);
-        let mut named: FxHashMap<Name, Vec<Sort>> = FxHashMap::default();
+        let numbering = Numbering::new(&modules, |_| true);
+        Flat::numbered(module, modules, numbering)
+    }
+
+    fn numbered(module: &Id<Module>, modules: Vec<Id<Module>>, numbering: Numbering) -> Flat {
+        let mut sort_names = FxHashMap::with_capacity_and_hasher(numbering.signature.sorts.len() / 2, FxBuildHasher);
         for sort in modules.iter().flat_map(|module| &module.sorts) {
-            named.entry(sort.name).or_default().push(numbering.sort(&sort.clone().into()));
+            let number = numbering.sort(&sort.clone().into());
+            sort_names.entry(sort.name).and_modify(|known| *known = None).or_insert(Some(number));
         }
-        let unique = named.into_iter().filter(|(_, sorts)| sorts.len() == 1);
-        let sort_names = unique.map(|(name, sorts)| (name, sorts[0])).collect();
         let mut flat = Flat { module: module.clone(), modules, numbering, sort_names, axioms: Vec::new() };
         flat.set_identities();
         flat
@@ -74,12 +94,12 @@ impl Flat {
 
     /// The declarations of an operator; none for one that a block added.
     pub fn declarations(&self, op: Op) -> &[Id<OpDeclaration>] {
-        self.numbering.op_declarations.get(op.0 as usize).map_or(&[], Vec::as_slice)
+        self.numbering.op_declarations.get(op.0 as usize).map_or(&[], |declarations| declarations)
     }
 
     /// The sort that a name means, if it means exactly one.
     pub fn find_sort(&self, name: &str) -> Option<Sort> {
-        self.sort_names.get(name).copied().or_else(|| {
+        self.sort_names.get(name).copied().flatten().or_else(|| {
             match (&sorts_named(&self.modules, name)[..], name.strip_prefix('?')) {
                 ([sort], _) => Some(self.numbering.sort(&sort.clone().into())),
                 ([], Some(member)) if !member.starts_with('?') => {
@@ -119,18 +139,21 @@ impl Flat {
     }
 
     fn collect_axioms(&self) -> Vec<Axiom> {
-        let mut seen = FxHashSet::default();
-        let mut batches = Vec::new();
-        for module in &self.modules {
-            let mut batch: Vec<Axiom> =
-                module.axioms().iter().map(|axiom| axiom.map(|term| self.local(term))).collect();
-            batch.extend(module.ops.iter().filter_map(|declaration| self.idempotence(declaration)));
-            // A restated axiom keeps its older place.
-            batch.retain(|axiom| {
-                let terms: Vec<Tree> = axiom.terms().cloned().collect();
-                seen.insert((axiom.relation, axiom.executable, axiom.labels.clone(), terms))
-            });
-            batches.push(batch);
+        // By left side.
+        let mut seen: FxHashMap<Tree, SmallVec<[(usize, usize); 1]>> = FxHashMap::default();
+        seen.reserve(self.modules.iter().map(|module| module.axioms().len()).sum());
+        let mut batches: Vec<Vec<Axiom>> = Vec::new();
+        for (number, module) in self.modules.iter().enumerate() {
+            batches.push(Vec::with_capacity(module.axioms().len()));
+            let stated = module.axioms().iter().map(|axiom| axiom.map(|term| self.local(term)));
+            for axiom in stated.chain(module.ops.iter().filter_map(|declaration| self.idempotence(declaration))) {
+                let places = seen.entry(axiom.lhs.clone()).or_default();
+                // A restated axiom keeps its older place.
+                if !places.iter().any(|&(batch, index)| is_repeat(&axiom, &batches[batch][index])) {
+                    places.push((number, batches[number].len()));
+                    batches[number].push(axiom);
+                }
+            }
         }
         batches.into_iter().rev().flatten().collect()
     }

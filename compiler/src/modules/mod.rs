@@ -9,14 +9,14 @@ mod written;
 pub use flat::{Flat, idempotence};
 pub use id::Id;
 pub use lookup::{is_universal, qualified, sorts_named, unknown_sort};
-pub use signature::operator_info;
+pub use signature::{Numbering, operator_info};
 pub use written::matches_as_written;
 
 use std::sync::OnceLock;
 
 use cafe_runtime::signature::{LiteralSort, Sort};
 use cafe_runtime::tree::{Axiom, Name, Tree, Variable};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use crate::source::Span;
 use crate::syntax::ast::{Attributes, Denotation};
@@ -143,7 +143,7 @@ impl Module {
 
     /// All that it imports, directly or not, each once. Axioms of later ones are tried first.
     pub fn imported(&self) -> Vec<Id<Module>> {
-        let mut closure = Closure::default();
+        let mut closure = Closure::new(None);
         self.imports.iter().for_each(|import| closure.add(&import.module));
         closure.order.into_iter().cloned().collect()
     }
@@ -155,7 +155,6 @@ impl Module {
 }
 
 /// A walk through imports.
-#[derive(Default)]
 struct Closure<'m> {
     /// Modules that are left out, with all their imports.
     known: Option<&'m FxHashSet<Id<Module>>>,
@@ -164,6 +163,12 @@ struct Closure<'m> {
 }
 
 impl<'m> Closure<'m> {
+    fn new(known: Option<&'m FxHashSet<Id<Module>>>) -> Closure<'m> {
+        const USUAL_SIZE: usize = 48;
+        let seen = FxHashSet::with_capacity_and_hasher(USUAL_SIZE, FxBuildHasher);
+        Closure { known, seen, order: Vec::with_capacity(USUAL_SIZE) }
+    }
+
     /// Adds a module after its imports, but before those that it copies.
     fn add(&mut self, module: &'m Id<Module>) {
         if self.known.is_some_and(|known| known.contains(module)) || !self.seen.insert(module) {
@@ -185,14 +190,14 @@ impl<'m> Closure<'m> {
 impl Id<Module> {
     /// Like [`Module::imported`], with the module itself.
     pub fn closure(&self) -> Vec<Id<Module>> {
-        let mut closure = Closure::default();
+        let mut closure = Closure::new(None);
         closure.add(self);
         closure.order.into_iter().cloned().collect()
     }
 
     /// What [`Id::closure`] adds to modules that hold all their own imports.
     pub fn closure_beyond(&self, known: &FxHashSet<Id<Module>>) -> Vec<Id<Module>> {
-        let mut closure = Closure { known: Some(known), ..Closure::default() };
+        let mut closure = Closure::new(Some(known));
         closure.add(self);
         closure.order.into_iter().cloned().collect()
     }

@@ -5,6 +5,7 @@ use cafe_runtime::signature::{
 };
 use cafe_runtime::tree::Name;
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use crate::modules::{Id, Module, OpDeclaration, SortDeclaration, SortRef};
 use crate::syntax::ast::Attributes;
@@ -15,12 +16,15 @@ pub struct Numbering {
     /// By sort; an error sort has one member of its kind.
     pub sort_declarations: Vec<Option<Id<SortDeclaration>>>,
     /// By operator.
-    pub op_declarations: Vec<Vec<Id<OpDeclaration>>>,
+    pub op_declarations: Vec<SmallVec<[Id<OpDeclaration>; 1]>>,
     sorts: FxHashMap<Id<SortDeclaration>, Sort>,
     pub ops: FxHashMap<Id<OpDeclaration>, Op>,
     /// Declarations with the same name and the same kinds are one operator.
-    families: FxHashMap<(Name, Vec<Sort>), Op>,
+    families: FxHashMap<(Name, Kinds), Op>,
 }
+
+/// The kinds of the arguments and of the result.
+type Kinds = SmallVec<[Sort; 6]>;
 
 /// An operator with one declaration. Its identity, if any, is for the caller to fill in.
 pub fn operator_info(name: Name, args: Vec<Sort>, result: Sort, attributes: &Attributes) -> OpInfo {
@@ -45,9 +49,10 @@ pub fn operator_info(name: Name, args: Vec<Sort>, result: Sort, attributes: &Att
 
 /// Reads the parts of a search operator off its name, by the word before each argument.
 fn search_form(name: Name) -> SearchForm {
-    let words: Vec<&str> = name.split(' ').collect();
-    let arrow_word = words.iter().copied().find(|word| word.contains("=>")).unwrap_or_default();
-    let before: Vec<&str> = words.windows(2).filter(|pair| pair[1] == "_").map(|pair| pair[0]).collect();
+    let words: SmallVec<[&str; 24]> = name.split(' ').collect();
+    let arrow_word =
+        words.iter().copied().find(|word| word.as_bytes().windows(2).any(|pair| pair == b"=>")).unwrap_or_default();
+    let before: SmallVec<[&str; 8]> = words.windows(2).filter(|pair| pair[1] == "_").map(|pair| pair[0]).collect();
     let after = |word: &str| before.iter().position(|before| *before == word).map(|index| index + 1);
     SearchForm {
         arrow: match arrow_word.chars().last() {
@@ -67,12 +72,19 @@ fn search_form(name: Name) -> SearchForm {
 }
 
 impl Numbering {
-    /// Numbers follow the order of `modules`, so modules with common imports agree on a prefix.
-    pub fn new(modules: &[Id<Module>]) -> Numbering {
+    /// Numbers the operators that are `wanted`. Numbers follow the order of `modules`, so modules with common imports
+    /// agree on a prefix.
+    pub fn new(modules: &[Id<Module>], wanted: impl Fn(&OpDeclaration) -> bool) -> Numbering {
         let mut numbering = Numbering::of_sorts(modules);
         let mut ops = OpInfo::reserved();
-        numbering.op_declarations.resize(ops.len(), Vec::new());
-        for declaration in modules.iter().flat_map(|module| &module.ops) {
+        let declarations = modules.iter().flat_map(|module| &module.ops).filter(|declaration| wanted(declaration));
+        let count = declarations.clone().count();
+        ops.reserve(count);
+        numbering.ops.reserve(count);
+        numbering.families.reserve(count);
+        numbering.op_declarations.reserve(ops.len() + count);
+        numbering.op_declarations.resize(ops.len(), SmallVec::new());
+        for declaration in declarations {
             let args = numbering.arguments(declaration);
             let result = numbering.sort(&declaration.result);
             let mut info = operator_info(declaration.name, args, result, &declaration.attributes);
@@ -84,7 +96,7 @@ impl Numbering {
             match ops.get_mut(op.0 as usize) {
                 None => {
                     ops.push(info);
-                    numbering.op_declarations.push(Vec::new());
+                    numbering.op_declarations.push(SmallVec::new());
                 }
                 Some(_) if reserved.is_some() => {}
                 Some(family) => merge(&numbering.signature, family, info),
@@ -92,19 +104,24 @@ impl Numbering {
             numbering.op_declarations[op.0 as usize].push(declaration.clone());
             numbering.ops.insert(declaration.clone(), op);
         }
-        let constructors = ops.iter().flat_map(|info| &info.ranks).filter(|rank| rank.constructor);
-        let generated: rustc_hash::FxHashSet<Sort> =
-            constructors.map(|rank| numbering.signature.kind(rank.result)).collect();
+        let mut has_constructors = vec![false; numbering.signature.sorts.len()];
+        for rank in ops.iter().flat_map(|info| &info.ranks).filter(|rank| rank.constructor) {
+            has_constructors[numbering.signature.kind(rank.result).0 as usize] = true;
+        }
         for (index, info) in ops.iter_mut().enumerate().skip(Op::RESERVED as usize) {
             // Beside constructors, another operator stands for one of their values.
-            info.tight &= info.is_constructor() || !generated.contains(&numbering.signature.kind(info.top().result));
-            info.theory.domain = numbering.domain(info, &numbering.op_declarations[index]);
+            info.tight &=
+                info.is_constructor() || !has_constructors[numbering.signature.kind(info.top().result).0 as usize];
+            if info.ranks.len() > 1 {
+                info.theory.domain = numbering.domain(info, &numbering.op_declarations[index]);
+            }
         }
         numbering.signature.ops = ops;
         numbering
     }
 
-    fn of_sorts(modules: &[Id<Module>]) -> Numbering {
+    /// The sorts alone.
+    pub fn of_sorts(modules: &[Id<Module>]) -> Numbering {
         let info = |name: Name, hidden: bool| SortInfo { name, kind: Sort::ANY, above: Vec::new(), hidden };
         let mut infos = vec![
             info(Name::fixed("*Cosmos*"), false),
@@ -112,6 +129,10 @@ impl Numbering {
             info(Name::fixed("SortId"), false),
         ];
         let (mut declarations, mut sorts) = (vec![None; infos.len()], FxHashMap::default());
+        let declared: usize = modules.iter().map(|module| module.sorts.len()).sum();
+        sorts.reserve(declared);
+        infos.reserve(2 * declared);
+        declarations.reserve(2 * declared);
         let mut literals = vec![Sort::ANY; LiteralSort::COUNT];
         for declaration in modules.iter().flat_map(|module| &module.sorts) {
             let sort = *sorts.entry(declaration.clone()).or_insert_with(|| {
@@ -127,7 +148,8 @@ impl Numbering {
             }
         }
         let count = infos.len();
-        let (mut up, mut beside) = (vec![Vec::new(); count], vec![Vec::new(); count]);
+        let (mut up, mut beside) = (vec![Sorts::new(); count], vec![Sorts::new(); count]);
+        let mut is_seen = vec![false; count];
         for (lower, upper) in modules.iter().flat_map(|module| &module.subsorts) {
             if let Some((lower, upper)) = sorts.get(lower).zip(sorts.get(upper)) {
                 up[lower.0 as usize].push(*upper);
@@ -136,13 +158,17 @@ impl Numbering {
             }
         }
         for index in 1..count {
-            infos[index].above = reachable(&up, Sort(index as u32)).split_off(1);
+            infos[index].above = reachable(&up, Sort(index as u32), &mut is_seen)[1..].to_vec();
             if infos[index].kind == Sort::ANY {
-                let (kind, members) = (Sort(infos.len() as u32), reachable(&beside, Sort(index as u32)));
+                let (kind, members) = (Sort(infos.len() as u32), reachable(&beside, Sort(index as u32), &mut is_seen));
                 members.iter().for_each(|member| infos[member.0 as usize].kind = kind);
                 let tops = members.iter().filter(|member| up[member.0 as usize].is_empty());
-                let tops: Vec<&str> = tops.map(|top| infos[top.0 as usize].name.as_str()).collect();
-                infos.push(SortInfo { kind, ..info(Name::new(&format!("?{}", tops.join("+"))), infos[index].hidden) });
+                let mut name = String::with_capacity(32);
+                for top in tops {
+                    name.push(if name.is_empty() { '?' } else { '+' });
+                    name.push_str(&infos[top.0 as usize].name);
+                }
+                infos.push(SortInfo { kind, ..info(Name::new(&name), infos[index].hidden) });
                 declarations.push(declarations[index].clone());
             }
         }
@@ -166,7 +192,7 @@ impl Numbering {
         declaration.args.iter().map(|arg| self.sort(arg)).collect()
     }
 
-    fn kinds(&self, args: &[Sort], result: Sort) -> Vec<Sort> {
+    fn kinds(&self, args: &[Sort], result: Sort) -> Kinds {
         args.iter().chain([&result]).map(|&sort| self.signature.kind(sort)).collect()
     }
 
@@ -216,12 +242,21 @@ fn merge(signature: &Signature, family: &mut OpInfo, mut other: OpInfo) {
     family.tag = family.tag.or(other.tag);
 }
 
-/// `start`, then every sort that `edges` lead to from it.
-fn reachable(edges: &[Vec<Sort>], start: Sort) -> Vec<Sort> {
-    let (mut found, mut seen, mut next) = (vec![start], rustc_hash::FxHashSet::from_iter([start]), 0);
+type Sorts = SmallVec<[Sort; 4]>;
+
+/// `start`, then every sort that `edges` lead to from it. `is_seen` is all false before and after.
+fn reachable(edges: &[Sorts], start: Sort, is_seen: &mut [bool]) -> SmallVec<[Sort; 16]> {
+    let mut found: SmallVec<[Sort; 16]> = SmallVec::from_elem(start, 1);
+    let mut next = 0;
+    is_seen[start.0 as usize] = true;
     while let Some(&sort) = found.get(next) {
-        found.extend(edges[sort.0 as usize].iter().filter(|&&other| seen.insert(other)));
+        for &other in &edges[sort.0 as usize] {
+            if !std::mem::replace(&mut is_seen[other.0 as usize], true) {
+                found.push(other);
+            }
+        }
         next += 1;
     }
+    found.iter().for_each(|sort| is_seen[sort.0 as usize] = false);
     found
 }
