@@ -10,6 +10,7 @@ mod atoms;
 mod choice;
 mod given;
 mod instances;
+mod membership;
 mod replay;
 mod searches;
 mod subjects;
@@ -190,6 +191,14 @@ impl<'s> Search<'s> {
         self.context.assume(Axiom::equation(subject, constants.apply(pattern), self.node.sentence.origin));
     }
 
+    /// Assumes a fact for good. Its terms are those of a script.
+    pub fn suppose(&mut self, fact: &Fact) {
+        self.declare(&self.grounded(&fact.atom()).variables());
+        let fact = fact.map(|tree| self.grounded(tree));
+        self.context.assume(fact.axiom(self.node.sentence.origin));
+        self.node.facts.push(fact);
+    }
+
     /// A script for the goal.
     pub fn close(&mut self, reach: Reach) -> Result<Script, Failure> {
         let script = self.solve(Plan { reach, agenda: Vec::new(), essential: None })?;
@@ -247,7 +256,10 @@ impl<'s> Search<'s> {
                 self.remember(candidate);
                 Ok(script)
             }
-            Move::Test(fact) => self.test(fact, &plan),
+            Move::Test(fact) => match self.membership(&fact)? {
+                Some(membership) => self.test_membership(membership, &plan),
+                None => self.test(fact, &plan),
+            },
             Move::Enumerate(subject) => self.split(subject, &plan),
             Move::Rules(state) => {
                 let patterns = searches::left_sides(self.node.task, self.context.symbols(), &state, &self.names);

@@ -6,6 +6,7 @@ use cafe_runtime::heap::Term;
 use cafe_runtime::machine::Machine;
 use cafe_runtime::signature::{Op, Sort, Symbols};
 use cafe_runtime::tree::{Tree, Variable};
+use smallvec::SmallVec;
 
 use crate::logic::{Constructors, Fact};
 use crate::prove::runs::world::Pool;
@@ -16,6 +17,8 @@ pub type Bindings = Vec<(Variable, Term)>;
 enum Stage {
     /// A formula over bound variables must have this value.
     Check(Tree, Term),
+    /// It must not have this one.
+    Exclude(Tree, Term),
     /// The value of a term over bound variables must match a pattern.
     Solve { term: Tree, pattern: Tree },
     /// Each value of the pool that matches a pattern is tried.
@@ -119,6 +122,16 @@ impl Query {
         }
     }
 
+    /// The same query, but a literal that reduces to neither `true` nor `false` counts as holding.
+    pub fn lenient(self) -> Query {
+        let lenient = |stage: Stage| match stage {
+            Stage::Check(formula, Term::TRUE) => Stage::Exclude(formula, Term::FALSE),
+            Stage::Check(formula, _) => Stage::Exclude(formula, Term::TRUE),
+            other => other,
+        };
+        Query { stages: self.stages.into_iter().map(lenient).collect() }
+    }
+
     /// Calls `found` with each solution that extends `bindings`, until it breaks.
     pub fn solve<B>(
         &self,
@@ -141,12 +154,9 @@ fn run<B>(
     let Some((stage, rest)) = stages.split_first() else { return found(machine, bindings).break_value() };
     let known = bindings.len();
     let (pattern, values) = match stage {
-        Stage::Check(formula, wanted) => {
-            return if evaluate(machine, formula, bindings) == *wanted {
-                run(rest, machine, pool, bindings, found)
-            } else {
-                None
-            };
+        Stage::Check(formula, value) | Stage::Exclude(formula, value) => {
+            let passes = (truth(machine, formula, bindings) == *value) == matches!(stage, Stage::Check(..));
+            return if passes { run(rest, machine, pool, bindings, found) } else { None };
         }
         Stage::Solve { term, pattern } => (pattern, [evaluate(machine, term, bindings)].into()),
         Stage::Choose { pattern, sort } => (pattern, pool.values(machine, *sort)),
@@ -163,6 +173,32 @@ fn run<B>(
         }
     }
     None
+}
+
+/// The value of a formula. `t = a or t = b ...` is the commonest kind, and takes one evaluation of `t`.
+fn truth(machine: &mut Machine, formula: &Tree, bindings: &Bindings) -> Term {
+    let mut constants = SmallVec::<[Op; 8]>::new();
+    if let Some(term) = compared_with_constants(machine.symbols, formula, &mut constants) {
+        let value = evaluate(machine, term, bindings);
+        if machine.args(value).is_empty() && machine.symbols.op(machine.op(value)).is_constructor() {
+            return Term::boolean(constants.contains(&machine.op(value)));
+        }
+    }
+    evaluate(machine, formula, bindings)
+}
+
+fn compared_with_constants<'t>(symbols: Symbols, formula: &'t Tree, constants: &mut SmallVec<[Op; 8]>) -> Option<&'t Tree> {
+    match (formula.op()?, formula.args()) {
+        (Op::EQUALS, [term, constant]) => {
+            constants.push(constant.op().filter(|&op| constant.args().is_empty() && symbols.op(op).is_constructor())?);
+            Some(term)
+        }
+        (Op::OR, [left, right]) => {
+            let term = compared_with_constants(symbols, left, constants)?;
+            (compared_with_constants(symbols, right, constants)? == term).then_some(term)
+        }
+        _ => None,
+    }
 }
 
 fn matches(machine: &mut Machine, pattern: &Tree, value: Term, bindings: &mut Bindings) -> bool {
