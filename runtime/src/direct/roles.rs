@@ -151,6 +151,8 @@ impl Roles {
         let is_integer = |sort: &Sort| Some(program.signature.kind(*sort)) == self.integers;
         match builtin {
             Builtin::If => Role::If,
+            // `===` compares its arguments unreduced.
+            Builtin::Same | Builtin::Differs if info.strategy.is_some() => Role::Unsupported,
             Builtin::Same => Role::Same { negated: false },
             Builtin::Differs => Role::Same { negated: true },
             _ if rewrites_formulas => Role::Unsupported,
