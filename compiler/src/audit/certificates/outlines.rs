@@ -58,7 +58,13 @@ impl<'d, 't, 'p> Writer<'d, 't, 'p> {
     fn outline(&mut self, sketch: &Sketch) -> Outline {
         let origin = sketch.origin;
         let accepted = match &sketch.step {
-            Step::Leaf => self.accepted(origin, [origin]).filter(|_| self.is_lenient),
+            // A comment before a tactic accepts that tactic, and not the goals that it makes.
+            Step::Leaf => {
+                self.accepted(origin, [origin]).filter(|_| self.is_lenient && self.theorem.kind == Kind::Score)
+            }
+            Step::Missing if self.theorem.kind == Kind::Goal => {
+                self.accepted(origin, [origin]).filter(|_| self.is_lenient)
+            }
             Step::Missing => {
                 let coverage = self.theorem.findings.iter().find(|finding| finding.check == Check::Coverage);
                 self.accepted(origin, coverage.iter().flat_map(|finding: &&Finding| finding.places.iter().copied()))
@@ -87,10 +93,10 @@ impl<'d, 't, 'p> Writer<'d, 't, 'p> {
 
     /// The values that have no free variable. The certifier finds the others by matching.
     fn bindings(&self, values: &Substitution) -> Vec<(Variable, Tree)> {
+        let carried =
+            |variable| self.route.iter().try_fold(Tree::Var(variable), |tree, bridge| bridge.carry(&tree))?.variable();
         let closed = values.iter().filter(|(_, value)| !has_free_variable(value));
-        closed
-            .filter_map(|(variable, value)| Some((self.carry(&Tree::Var(*variable))?.variable()?, self.carry(value)?)))
-            .collect()
+        closed.filter_map(|(variable, value)| Some((carried(*variable)?, self.carry(value)?))).collect()
     }
 
     fn cite(&mut self, citation: &Citation) -> Option<Instance> {
