@@ -24,12 +24,14 @@ const fn entry(strategy: Strategy, steps: u64, steps_for_data: u64) -> Entry {
 const ENTRIES: &[Entry] = &[
     entry(induction::prove, 100_000_000, 80_000),
     entry(data::refute, 100_000, 60_000),
+    // Most bugs show in a few steps, and need not wait for the search for lemmas.
+    entry(runs::refute, 200_000, 10_000),
     entry(data::prove, 400_000, 400_000),
     entry(data::assist, 4_000_000, 100_000),
     entry(smt::settle, 4_000_000, 2_000_000),
     // It starts far below the search for invariants, and must catch up if the goal is false.
     Entry { growth: 8, ..entry(runs::refute, 4_000_000, 50_000) },
-    entry(invariants::prove, 80_000_000, 100_000),
+    entry(invariants::prove, 160_000_000, 100_000),
 ];
 
 pub struct Portfolio<'a> {

@@ -21,7 +21,7 @@ use crate::prove::terms::{ask, evaluate, instantiate};
 /// Where further samples come from, if the shortest runs do not reach all states.
 const FURTHER_SOURCES: [Order; 2] = [Order::Novelty, Order::Walks(60)];
 /// Each source may take this part of the budget.
-const SHARE_OF_SOURCE: u64 = 25;
+const SHARE_OF_SOURCE: u64 = 18;
 const MOST_SAMPLES_PER_SOURCE: usize = 20_000;
 /// A guess with more ways to give values to its variables is not judged by the table.
 const MOST_TUPLES: usize = 300;
