@@ -11,7 +11,9 @@ use crate::prove::system::state_variable;
 use crate::prove::task::{Findings, Stuck, Task};
 
 /// How far the search goes where it has all the lemmas that it will get.
-pub const FULL_REACH: Reach = Reach { rounds: 14, constructor_splits: 2 };
+pub const FULL_REACH: Reach = Reach { rounds: 14, constructor_splits: 2, has_arithmetic: true };
+/// How many times the steps of a script with `arith` are spent on finding one without.
+const PATIENCE_WITHOUT_ARITHMETIC: u64 = 8;
 /// What one case of an induction may take of a budget.
 const CASES_PER_BUDGET: u64 = 8;
 
@@ -79,8 +81,21 @@ impl Claim {
         reach: Reach,
         budget: &Budget,
     ) -> Result<Script, Failure> {
-        let script = self.search(task, case, known, false, budget)?.close(reach)?;
-        self.confirm(task, case, &script, known, budget)
+        let attempt = |reach: Reach, budget: &Budget| {
+            let script = self.search(task, case, known, false, budget)?.close(reach)?;
+            self.search(task, case, known, true, budget)?
+                .confirm(&script, Reach { has_arithmetic: reach.has_arithmetic, ..FULL_REACH })
+        };
+        let before = budget.left();
+        let script = attempt(reach, budget)?;
+        let mut has_arithmetic = false;
+        script.visit(&mut |step| has_arithmetic |= *step == Script::ARITHMETIC);
+        if !has_arithmetic {
+            return Ok(script);
+        }
+        // CafeOBJ has no `arith`, so a script without it is worth some more steps.
+        let steps = (before - budget.left()).saturating_mul(PATIENCE_WITHOUT_ARITHMETIC);
+        Ok(budget.within(steps, |budget| attempt(Reach { has_arithmetic: false, ..reach }, budget)).unwrap_or(script))
     }
 
     pub fn confirm(

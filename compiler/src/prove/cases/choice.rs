@@ -45,7 +45,9 @@ impl Node<'_> {
             return (Move::Reduce, 0);
         }
         match self.without_lemmas(machine, goal, plan) {
-            Some(Move::Test(_)) | None if self.follows_by_arithmetic(machine, goal) => (Move::Arithmetic, 0),
+            Some(Move::Test(_)) | None if plan.reach.has_arithmetic && self.follows_by_arithmetic(machine, goal) => {
+                (Move::Arithmetic, 0)
+            }
             Some(chosen) => (chosen, 0),
             None => self.with_lemmas(machine, plan),
         }

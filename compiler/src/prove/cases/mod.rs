@@ -51,6 +51,8 @@ pub struct Reach {
     pub rounds: usize,
     /// How often it splits a term into constructors that have arguments.
     pub constructor_splits: usize,
+    /// Whether it may close a case by `arith`.
+    pub has_arithmetic: bool,
 }
 
 /// What is known at a node, apart from the context.

@@ -18,7 +18,7 @@ use crate::prove::script::{Proof, Script};
 use crate::prove::task::{Findings, Strategy, Stuck, Task};
 
 /// How far a case is searched before a lemma is guessed for it.
-const SHORT_REACH: Reach = Reach { rounds: 2, constructor_splits: 1 };
+const SHORT_REACH: Reach = Reach { rounds: 2, constructor_splits: 1, ..FULL_REACH };
 /// A lemma is given up once this many of its own have been. A goal is not.
 const MOST_LOSSES: usize = 2;
 const STEPS_PER_DATA_LEMMA: u64 = 1_000_000;
