@@ -9,9 +9,11 @@
     clippy::restriction
 )]
 use cafe_runtime::prelude::*;
-pub static MODULE_TUNE: Compiled = Compiled::new(
+pub static MODULE_TUNE: Compiled = Compiled::with_functions(
     module_tune,
     include_str!("module_tune.signature"),
+    direct_module_tune::run,
+    direct_module_tune::OPS,
 );
 pub static MODULE_LIST: Compiled = Compiled::new(
     module_list,
@@ -53,9 +55,11 @@ pub static MODULE_LOCK_OBLIGATIONS: Compiled = Compiled::new(
     module_lock_obligations,
     include_str!("module_lock_obligations.signature"),
 );
-pub static MODULE_PEANO: Compiled = Compiled::new(
+pub static MODULE_PEANO: Compiled = Compiled::with_functions(
     module_peano,
     include_str!("module_peano.signature"),
+    direct_module_peano::run,
+    direct_module_peano::OPS,
 );
 pub static MODULE_PEANO_CLAIMS: Compiled = Compiled::new(
     module_peano_claims,
@@ -65,6 +69,52 @@ pub static MODULE_PEANO_LEMMAS: Compiled = Compiled::new(
     module_peano_lemmas,
     include_str!("module_peano_lemmas.signature"),
 );
+// eq _ /\ _
+#[inline(never)]
+fn eq(m: &mut Machine, args: &mut [Term]) -> Step {
+    let &mut [t0, t1] = args else { return Step::STUCK };
+    match m.op(t0) {
+        // true
+        Op(0) => {
+            // <built-in>:24: eq (true /\ P:Bool) = P:Bool .
+            if m.fits(t1, Sort(1)) {
+                m.fired(2);
+                let v1 = m.force(t1);
+                return Step::done(v1);
+            }
+        }
+        // false
+        Op(1) => {
+            // <built-in>:23: eq (false /\ P:Bool) = false .
+            if m.fits(t1, Sort(1)) {
+                m.fired(3);
+                return Step::done(Term::FALSE);
+            }
+        }
+        _ => {}
+    }
+    match m.op(t1) {
+        // true
+        Op(0) => {
+            // <built-in>:26: eq (P:Bool /\ true) = P:Bool .
+            if m.fits(t0, Sort(1)) {
+                m.fired(0);
+                let v1 = m.force(t0);
+                return Step::done(v1);
+            }
+        }
+        // false
+        Op(1) => {
+            // <built-in>:25: eq (P:Bool /\ false) = false .
+            if m.fits(t0, Sort(1)) {
+                m.fired(1);
+                return Step::done(Term::FALSE);
+            }
+        }
+        _ => {}
+    }
+    Step::STUCK
+}
 // eq _ and-also _
 #[inline(never)]
 fn eq_and_also(m: &mut Machine, args: &mut [Term]) -> Step {
@@ -72,7 +122,7 @@ fn eq_and_also(m: &mut Machine, args: &mut [Term]) -> Step {
     match m.op(t0) {
         // true
         Op(0) => {
-            // <built-in>:44: eq (true and-also P:Bool) = P:Bool .
+            // <built-in>:49: eq (true and-also P:Bool) = P:Bool .
             if m.fits(t1, Sort(1)) {
                 m.fired(11);
                 let v1 = m.force(t1);
@@ -81,7 +131,7 @@ fn eq_and_also(m: &mut Machine, args: &mut [Term]) -> Step {
         }
         // false
         Op(1) => {
-            // <built-in>:43: eq (false and-also P:Bool) = false .
+            // <built-in>:48: eq (false and-also P:Bool) = false .
             if m.fits(t1, Sort(1)) {
                 m.fired(12);
                 return Step::done(Term::FALSE);
@@ -92,7 +142,7 @@ fn eq_and_also(m: &mut Machine, args: &mut [Term]) -> Step {
     match m.op(t1) {
         // true
         Op(0) => {
-            // <built-in>:46: eq (P:Bool and-also true) = P:Bool .
+            // <built-in>:51: eq (P:Bool and-also true) = P:Bool .
             if m.fits(t0, Sort(1)) {
                 m.fired(9);
                 let v1 = m.force(t0);
@@ -101,7 +151,7 @@ fn eq_and_also(m: &mut Machine, args: &mut [Term]) -> Step {
         }
         // false
         Op(1) => {
-            // <built-in>:45: eq (P:Bool and-also false) = false .
+            // <built-in>:50: eq (P:Bool and-also false) = false .
             if m.fits(t0, Sort(1)) {
                 m.fired(10);
                 return Step::done(Term::FALSE);
@@ -109,7 +159,7 @@ fn eq_and_also(m: &mut Machine, args: &mut [Term]) -> Step {
         }
         _ => {}
     }
-    // <built-in>:47: eq (P:Bool and-also P) = P:Bool .
+    // <built-in>:52: eq (P:Bool and-also P) = P:Bool .
     if t0 == t1 && m.fits(t0, Sort(1)) {
         m.fired(8);
         let v1 = m.force(t0);
@@ -124,7 +174,7 @@ fn eq_or_else(m: &mut Machine, args: &mut [Term]) -> Step {
     match m.op(t0) {
         // true
         Op(0) => {
-            // <built-in>:48: eq (true or-else P:Bool) = true .
+            // <built-in>:53: eq (true or-else P:Bool) = true .
             if m.fits(t1, Sort(1)) {
                 m.fired(7);
                 return Step::done(Term::TRUE);
@@ -132,7 +182,7 @@ fn eq_or_else(m: &mut Machine, args: &mut [Term]) -> Step {
         }
         // false
         Op(1) => {
-            // <built-in>:49: eq (false or-else P:Bool) = P:Bool .
+            // <built-in>:54: eq (false or-else P:Bool) = P:Bool .
             if m.fits(t1, Sort(1)) {
                 m.fired(6);
                 let v1 = m.force(t1);
@@ -144,7 +194,7 @@ fn eq_or_else(m: &mut Machine, args: &mut [Term]) -> Step {
     match m.op(t1) {
         // true
         Op(0) => {
-            // <built-in>:50: eq (P:Bool or-else true) = true .
+            // <built-in>:55: eq (P:Bool or-else true) = true .
             if m.fits(t0, Sort(1)) {
                 m.fired(5);
                 return Step::done(Term::TRUE);
@@ -152,7 +202,7 @@ fn eq_or_else(m: &mut Machine, args: &mut [Term]) -> Step {
         }
         // false
         Op(1) => {
-            // <built-in>:51: eq (P:Bool or-else false) = P:Bool .
+            // <built-in>:56: eq (P:Bool or-else false) = P:Bool .
             if m.fits(t0, Sort(1)) {
                 m.fired(4);
                 let v1 = m.force(t0);
@@ -163,65 +213,39 @@ fn eq_or_else(m: &mut Machine, args: &mut [Term]) -> Step {
     }
     Step::STUCK
 }
-// eq _ /\ _
-#[inline(never)]
-fn eq(m: &mut Machine, args: &mut [Term]) -> Step {
-    let &mut [t0, t1] = args else { return Step::STUCK };
-    match m.op(t0) {
-        // true
-        Op(0) => {
-            // <built-in>:53: eq (true /\ P:Bool) = P:Bool .
-            if m.fits(t1, Sort(1)) {
-                m.fired(2);
-                let v1 = m.force(t1);
-                return Step::done(v1);
-            }
-        }
-        // false
-        Op(1) => {
-            // <built-in>:52: eq (false /\ P:Bool) = false .
-            if m.fits(t1, Sort(1)) {
-                m.fired(3);
-                return Step::done(Term::FALSE);
-            }
-        }
-        _ => {}
-    }
-    match m.op(t1) {
-        // true
-        Op(0) => {
-            // <built-in>:55: eq (P:Bool /\ true) = P:Bool .
-            if m.fits(t0, Sort(1)) {
-                m.fired(0);
-                let v1 = m.force(t0);
-                return Step::done(v1);
-            }
-        }
-        // false
-        Op(1) => {
-            // <built-in>:54: eq (P:Bool /\ false) = false .
-            if m.fits(t0, Sort(1)) {
-                m.fired(1);
-                return Step::done(Term::FALSE);
-            }
-        }
-        _ => {}
-    }
-    Step::STUCK
-}
 // eq _ < _
 #[inline(never)]
 fn eq__2(m: &mut Machine, args: &mut [Term]) -> Step {
     let &mut [t0, t1] = args else { return Step::STUCK };
-    // <built-in>:97: eq (Any:Nat < 0) = false .
+    // <built-in>:113: eq (Any:Nat < 0) = false .
     if m.fits(t0, Sort(6)) && t1 == m.integer(0) {
-        m.fired(17);
-        return Step::done(Term::FALSE);
+        let applies = {
+            let redex = {
+                let v1 = m.integer(0);
+                let v2 = m.build(Op(37), &[t0, v1]);
+                v2
+            };
+            !m.is_computed_below(redex, 1)
+        };
+        if applies {
+            m.fired(17);
+            return Step::done(Term::FALSE);
+        }
     }
-    // <built-in>:98: eq (0 < Positive:NzNat) = true .
+    // <built-in>:114: eq (0 < Positive:NzNat) = true .
     if t0 == m.integer(0) && m.fits(t1, Sort(4)) {
-        m.fired(16);
-        return Step::done(Term::TRUE);
+        let applies = {
+            let redex = {
+                let v1 = m.integer(0);
+                let v2 = m.build(Op(37), &[v1, t1]);
+                v2
+            };
+            !m.is_computed_below(redex, 1)
+        };
+        if applies {
+            m.fired(16);
+            return Step::done(Term::TRUE);
+        }
     }
     Step::STUCK
 }
@@ -229,15 +253,35 @@ fn eq__2(m: &mut Machine, args: &mut [Term]) -> Step {
 #[inline(never)]
 fn eq__3(m: &mut Machine, args: &mut [Term]) -> Step {
     let &mut [t0, t1] = args else { return Step::STUCK };
-    // <built-in>:94: eq (0 <= Any:Nat) = true .
+    // <built-in>:110: eq (0 <= Any:Nat) = true .
     if t0 == m.integer(0) && m.fits(t1, Sort(6)) {
-        m.fired(20);
-        return Step::done(Term::TRUE);
+        let applies = {
+            let redex = {
+                let v1 = m.integer(0);
+                let v2 = m.build(Op(38), &[v1, t1]);
+                v2
+            };
+            !m.is_computed_below(redex, 1)
+        };
+        if applies {
+            m.fired(20);
+            return Step::done(Term::TRUE);
+        }
     }
-    // <built-in>:101: eq (Positive:NzNat <= 0) = false .
+    // <built-in>:117: eq (Positive:NzNat <= 0) = false .
     if m.fits(t0, Sort(4)) && t1 == m.integer(0) {
-        m.fired(13);
-        return Step::done(Term::FALSE);
+        let applies = {
+            let redex = {
+                let v1 = m.integer(0);
+                let v2 = m.build(Op(38), &[t0, v1]);
+                v2
+            };
+            !m.is_computed_below(redex, 1)
+        };
+        if applies {
+            m.fired(13);
+            return Step::done(Term::FALSE);
+        }
     }
     Step::STUCK
 }
@@ -245,15 +289,35 @@ fn eq__3(m: &mut Machine, args: &mut [Term]) -> Step {
 #[inline(never)]
 fn eq__4(m: &mut Machine, args: &mut [Term]) -> Step {
     let &mut [t0, t1] = args else { return Step::STUCK };
-    // <built-in>:96: eq (0 > Any:Nat) = false .
+    // <built-in>:112: eq (0 > Any:Nat) = false .
     if t0 == m.integer(0) && m.fits(t1, Sort(6)) {
-        m.fired(18);
-        return Step::done(Term::FALSE);
+        let applies = {
+            let redex = {
+                let v1 = m.integer(0);
+                let v2 = m.build(Op(39), &[v1, t1]);
+                v2
+            };
+            !m.is_computed_below(redex, 1)
+        };
+        if applies {
+            m.fired(18);
+            return Step::done(Term::FALSE);
+        }
     }
-    // <built-in>:99: eq (Positive:NzNat > 0) = true .
+    // <built-in>:115: eq (Positive:NzNat > 0) = true .
     if m.fits(t0, Sort(4)) && t1 == m.integer(0) {
-        m.fired(15);
-        return Step::done(Term::TRUE);
+        let applies = {
+            let redex = {
+                let v1 = m.integer(0);
+                let v2 = m.build(Op(39), &[t0, v1]);
+                v2
+            };
+            !m.is_computed_below(redex, 1)
+        };
+        if applies {
+            m.fired(15);
+            return Step::done(Term::TRUE);
+        }
     }
     Step::STUCK
 }
@@ -261,15 +325,35 @@ fn eq__4(m: &mut Machine, args: &mut [Term]) -> Step {
 #[inline(never)]
 fn eq__5(m: &mut Machine, args: &mut [Term]) -> Step {
     let &mut [t0, t1] = args else { return Step::STUCK };
-    // <built-in>:95: eq (Any:Nat >= 0) = true .
+    // <built-in>:111: eq (Any:Nat >= 0) = true .
     if m.fits(t0, Sort(6)) && t1 == m.integer(0) {
-        m.fired(19);
-        return Step::done(Term::TRUE);
+        let applies = {
+            let redex = {
+                let v1 = m.integer(0);
+                let v2 = m.build(Op(40), &[t0, v1]);
+                v2
+            };
+            !m.is_computed_below(redex, 1)
+        };
+        if applies {
+            m.fired(19);
+            return Step::done(Term::TRUE);
+        }
     }
-    // <built-in>:100: eq (0 >= Positive:NzNat) = false .
+    // <built-in>:116: eq (0 >= Positive:NzNat) = false .
     if t0 == m.integer(0) && m.fits(t1, Sort(4)) {
-        m.fired(14);
-        return Step::done(Term::FALSE);
+        let applies = {
+            let redex = {
+                let v1 = m.integer(0);
+                let v2 = m.build(Op(40), &[v1, t1]);
+                v2
+            };
+            !m.is_computed_below(redex, 1)
+        };
+        if applies {
+            m.fired(14);
+            return Step::done(Term::FALSE);
+        }
     }
     Step::STUCK
 }
@@ -400,9 +484,9 @@ fn eq_bag(m: &mut Machine, args: &mut [Term]) -> Step {
 }
 fn module_tune(m: &mut Machine, relation: Relation, op: Op, args: &mut [Term]) -> Step {
     match (relation, op) {
-        (Relation::Equation, Op(26)) => eq_and_also(m, args),
-        (Relation::Equation, Op(27)) => eq_or_else(m, args),
-        (Relation::Equation, Op(28)) => eq(m, args),
+        (Relation::Equation, Op(26)) => eq(m, args),
+        (Relation::Equation, Op(27)) => eq_and_also(m, args),
+        (Relation::Equation, Op(28)) => eq_or_else(m, args),
         (Relation::Equation, Op(37)) => eq__2(m, args),
         (Relation::Equation, Op(38)) => eq__3(m, args),
         (Relation::Equation, Op(39)) => eq__4(m, args),
@@ -414,9 +498,153 @@ fn module_tune(m: &mut Machine, relation: Relation, op: Op, args: &mut [Term]) -
         _ => Step::STUCK,
     }
 }
-// eq _ ++ _
+// eq _ < _
 #[inline(never)]
 fn eq__7(m: &mut Machine, args: &mut [Term]) -> Step {
+    let &mut [t0, t1] = args else { return Step::STUCK };
+    // <built-in>:113: eq (Any:Nat < 0) = false .
+    if m.fits(t0, Sort(6)) && t1 == m.integer(0) {
+        let applies = {
+            let redex = {
+                let v1 = m.integer(0);
+                let v2 = m.build(Op(34), &[t0, v1]);
+                v2
+            };
+            !m.is_computed_below(redex, 1)
+        };
+        if applies {
+            m.fired(17);
+            return Step::done(Term::FALSE);
+        }
+    }
+    // <built-in>:114: eq (0 < Positive:NzNat) = true .
+    if t0 == m.integer(0) && m.fits(t1, Sort(4)) {
+        let applies = {
+            let redex = {
+                let v1 = m.integer(0);
+                let v2 = m.build(Op(34), &[v1, t1]);
+                v2
+            };
+            !m.is_computed_below(redex, 1)
+        };
+        if applies {
+            m.fired(16);
+            return Step::done(Term::TRUE);
+        }
+    }
+    Step::STUCK
+}
+// eq _ <= _
+#[inline(never)]
+fn eq__8(m: &mut Machine, args: &mut [Term]) -> Step {
+    let &mut [t0, t1] = args else { return Step::STUCK };
+    // <built-in>:110: eq (0 <= Any:Nat) = true .
+    if t0 == m.integer(0) && m.fits(t1, Sort(6)) {
+        let applies = {
+            let redex = {
+                let v1 = m.integer(0);
+                let v2 = m.build(Op(35), &[v1, t1]);
+                v2
+            };
+            !m.is_computed_below(redex, 1)
+        };
+        if applies {
+            m.fired(20);
+            return Step::done(Term::TRUE);
+        }
+    }
+    // <built-in>:117: eq (Positive:NzNat <= 0) = false .
+    if m.fits(t0, Sort(4)) && t1 == m.integer(0) {
+        let applies = {
+            let redex = {
+                let v1 = m.integer(0);
+                let v2 = m.build(Op(35), &[t0, v1]);
+                v2
+            };
+            !m.is_computed_below(redex, 1)
+        };
+        if applies {
+            m.fired(13);
+            return Step::done(Term::FALSE);
+        }
+    }
+    Step::STUCK
+}
+// eq _ > _
+#[inline(never)]
+fn eq__9(m: &mut Machine, args: &mut [Term]) -> Step {
+    let &mut [t0, t1] = args else { return Step::STUCK };
+    // <built-in>:112: eq (0 > Any:Nat) = false .
+    if t0 == m.integer(0) && m.fits(t1, Sort(6)) {
+        let applies = {
+            let redex = {
+                let v1 = m.integer(0);
+                let v2 = m.build(Op(36), &[v1, t1]);
+                v2
+            };
+            !m.is_computed_below(redex, 1)
+        };
+        if applies {
+            m.fired(18);
+            return Step::done(Term::FALSE);
+        }
+    }
+    // <built-in>:115: eq (Positive:NzNat > 0) = true .
+    if m.fits(t0, Sort(4)) && t1 == m.integer(0) {
+        let applies = {
+            let redex = {
+                let v1 = m.integer(0);
+                let v2 = m.build(Op(36), &[t0, v1]);
+                v2
+            };
+            !m.is_computed_below(redex, 1)
+        };
+        if applies {
+            m.fired(15);
+            return Step::done(Term::TRUE);
+        }
+    }
+    Step::STUCK
+}
+// eq _ >= _
+#[inline(never)]
+fn eq__10(m: &mut Machine, args: &mut [Term]) -> Step {
+    let &mut [t0, t1] = args else { return Step::STUCK };
+    // <built-in>:111: eq (Any:Nat >= 0) = true .
+    if m.fits(t0, Sort(6)) && t1 == m.integer(0) {
+        let applies = {
+            let redex = {
+                let v1 = m.integer(0);
+                let v2 = m.build(Op(37), &[t0, v1]);
+                v2
+            };
+            !m.is_computed_below(redex, 1)
+        };
+        if applies {
+            m.fired(19);
+            return Step::done(Term::TRUE);
+        }
+    }
+    // <built-in>:116: eq (0 >= Positive:NzNat) = false .
+    if t0 == m.integer(0) && m.fits(t1, Sort(4)) {
+        let applies = {
+            let redex = {
+                let v1 = m.integer(0);
+                let v2 = m.build(Op(37), &[v1, t1]);
+                v2
+            };
+            !m.is_computed_below(redex, 1)
+        };
+        if applies {
+            m.fired(14);
+            return Step::done(Term::FALSE);
+        }
+    }
+    Step::STUCK
+}
+// eq _ ++ _
+#[inline(never)]
+fn eq__11(m: &mut Machine, args: &mut [Term]) -> Step {
     let &mut [t0, t1] = args else { return Step::STUCK };
     match m.op(t0) {
         // nil
@@ -510,14 +738,14 @@ fn eq_length__2(m: &mut Machine, args: &mut [Term]) -> Step {
 }
 fn module_list(m: &mut Machine, relation: Relation, op: Op, args: &mut [Term]) -> Step {
     match (relation, op) {
-        (Relation::Equation, Op(26)) => eq_and_also(m, args),
-        (Relation::Equation, Op(27)) => eq_or_else(m, args),
-        (Relation::Equation, Op(28)) => eq(m, args),
-        (Relation::Equation, Op(34)) => eq__2(m, args),
-        (Relation::Equation, Op(35)) => eq__3(m, args),
-        (Relation::Equation, Op(36)) => eq__4(m, args),
-        (Relation::Equation, Op(37)) => eq__5(m, args),
-        (Relation::Equation, Op(45)) => eq__7(m, args),
+        (Relation::Equation, Op(26)) => eq(m, args),
+        (Relation::Equation, Op(27)) => eq_and_also(m, args),
+        (Relation::Equation, Op(28)) => eq_or_else(m, args),
+        (Relation::Equation, Op(34)) => eq__7(m, args),
+        (Relation::Equation, Op(35)) => eq__8(m, args),
+        (Relation::Equation, Op(36)) => eq__9(m, args),
+        (Relation::Equation, Op(37)) => eq__10(m, args),
+        (Relation::Equation, Op(45)) => eq__11(m, args),
         (Relation::Equation, Op(46)) => eq_reverse__2(m, args),
         (Relation::Equation, Op(47)) => eq_length__2(m, args),
         _ => Step::STUCK,
@@ -530,14 +758,14 @@ fn module_list_append_lemmas(
     args: &mut [Term],
 ) -> Step {
     match (relation, op) {
-        (Relation::Equation, Op(26)) => eq_and_also(m, args),
-        (Relation::Equation, Op(27)) => eq_or_else(m, args),
-        (Relation::Equation, Op(28)) => eq(m, args),
-        (Relation::Equation, Op(34)) => eq__2(m, args),
-        (Relation::Equation, Op(35)) => eq__3(m, args),
-        (Relation::Equation, Op(36)) => eq__4(m, args),
-        (Relation::Equation, Op(37)) => eq__5(m, args),
-        (Relation::Equation, Op(45)) => eq__7(m, args),
+        (Relation::Equation, Op(26)) => eq(m, args),
+        (Relation::Equation, Op(27)) => eq_and_also(m, args),
+        (Relation::Equation, Op(28)) => eq_or_else(m, args),
+        (Relation::Equation, Op(34)) => eq__7(m, args),
+        (Relation::Equation, Op(35)) => eq__8(m, args),
+        (Relation::Equation, Op(36)) => eq__9(m, args),
+        (Relation::Equation, Op(37)) => eq__10(m, args),
+        (Relation::Equation, Op(45)) => eq__11(m, args),
         (Relation::Equation, Op(46)) => eq_reverse__2(m, args),
         (Relation::Equation, Op(47)) => eq_length__2(m, args),
         _ => Step::STUCK,
@@ -550,14 +778,14 @@ fn module_list_reverse_lemmas(
     args: &mut [Term],
 ) -> Step {
     match (relation, op) {
-        (Relation::Equation, Op(26)) => eq_and_also(m, args),
-        (Relation::Equation, Op(27)) => eq_or_else(m, args),
-        (Relation::Equation, Op(28)) => eq(m, args),
-        (Relation::Equation, Op(34)) => eq__2(m, args),
-        (Relation::Equation, Op(35)) => eq__3(m, args),
-        (Relation::Equation, Op(36)) => eq__4(m, args),
-        (Relation::Equation, Op(37)) => eq__5(m, args),
-        (Relation::Equation, Op(45)) => eq__7(m, args),
+        (Relation::Equation, Op(26)) => eq(m, args),
+        (Relation::Equation, Op(27)) => eq_and_also(m, args),
+        (Relation::Equation, Op(28)) => eq_or_else(m, args),
+        (Relation::Equation, Op(34)) => eq__7(m, args),
+        (Relation::Equation, Op(35)) => eq__8(m, args),
+        (Relation::Equation, Op(36)) => eq__9(m, args),
+        (Relation::Equation, Op(37)) => eq__10(m, args),
+        (Relation::Equation, Op(45)) => eq__11(m, args),
         (Relation::Equation, Op(46)) => eq_reverse__2(m, args),
         (Relation::Equation, Op(47)) => eq_length__2(m, args),
         _ => Step::STUCK,
@@ -601,14 +829,14 @@ fn module_list_bag(
     args: &mut [Term],
 ) -> Step {
     match (relation, op) {
-        (Relation::Equation, Op(26)) => eq_and_also(m, args),
-        (Relation::Equation, Op(27)) => eq_or_else(m, args),
-        (Relation::Equation, Op(28)) => eq(m, args),
-        (Relation::Equation, Op(34)) => eq__2(m, args),
-        (Relation::Equation, Op(35)) => eq__3(m, args),
-        (Relation::Equation, Op(36)) => eq__4(m, args),
-        (Relation::Equation, Op(37)) => eq__5(m, args),
-        (Relation::Equation, Op(45)) => eq__7(m, args),
+        (Relation::Equation, Op(26)) => eq(m, args),
+        (Relation::Equation, Op(27)) => eq_and_also(m, args),
+        (Relation::Equation, Op(28)) => eq_or_else(m, args),
+        (Relation::Equation, Op(34)) => eq__7(m, args),
+        (Relation::Equation, Op(35)) => eq__8(m, args),
+        (Relation::Equation, Op(36)) => eq__9(m, args),
+        (Relation::Equation, Op(37)) => eq__10(m, args),
+        (Relation::Equation, Op(45)) => eq__11(m, args),
         (Relation::Equation, Op(46)) => eq_reverse__2(m, args),
         (Relation::Equation, Op(47)) => eq_length__2(m, args),
         (Relation::Equation, Op(51)) => eq_bag__2(m, args),
@@ -622,14 +850,14 @@ fn module_list_bag_lemmas(
     args: &mut [Term],
 ) -> Step {
     match (relation, op) {
-        (Relation::Equation, Op(26)) => eq_and_also(m, args),
-        (Relation::Equation, Op(27)) => eq_or_else(m, args),
-        (Relation::Equation, Op(28)) => eq(m, args),
-        (Relation::Equation, Op(34)) => eq__2(m, args),
-        (Relation::Equation, Op(35)) => eq__3(m, args),
-        (Relation::Equation, Op(36)) => eq__4(m, args),
-        (Relation::Equation, Op(37)) => eq__5(m, args),
-        (Relation::Equation, Op(45)) => eq__7(m, args),
+        (Relation::Equation, Op(26)) => eq(m, args),
+        (Relation::Equation, Op(27)) => eq_and_also(m, args),
+        (Relation::Equation, Op(28)) => eq_or_else(m, args),
+        (Relation::Equation, Op(34)) => eq__7(m, args),
+        (Relation::Equation, Op(35)) => eq__8(m, args),
+        (Relation::Equation, Op(36)) => eq__9(m, args),
+        (Relation::Equation, Op(37)) => eq__10(m, args),
+        (Relation::Equation, Op(45)) => eq__11(m, args),
         (Relation::Equation, Op(46)) => eq_reverse__2(m, args),
         (Relation::Equation, Op(47)) => eq_length__2(m, args),
         (Relation::Equation, Op(51)) => eq_bag__2(m, args),
@@ -638,7 +866,7 @@ fn module_list_bag_lemmas(
 }
 // eq _ = _
 #[inline(never)]
-fn eq__8(m: &mut Machine, args: &mut [Term]) -> Step {
+fn eq__12(m: &mut Machine, args: &mut [Term]) -> Step {
     let &mut [t0, t1] = args else { return Step::STUCK };
     match m.op(t0) {
         // idle
@@ -1006,10 +1234,10 @@ fn module_lock_ots(
     args: &mut [Term],
 ) -> Step {
     match (relation, op) {
-        (Relation::Equation, Op(9)) => eq__8(m, args),
-        (Relation::Equation, Op(26)) => eq_and_also(m, args),
-        (Relation::Equation, Op(27)) => eq_or_else(m, args),
-        (Relation::Equation, Op(28)) => eq(m, args),
+        (Relation::Equation, Op(9)) => eq__12(m, args),
+        (Relation::Equation, Op(26)) => eq(m, args),
+        (Relation::Equation, Op(27)) => eq_and_also(m, args),
+        (Relation::Equation, Op(28)) => eq_or_else(m, args),
         (Relation::Equation, Op(38)) => eq_phase(m, args),
         (Relation::Equation, Op(39)) => eq_flag(m, args),
         (Relation::Equation, Op(40)) => eq_wins(m, args),
@@ -1119,10 +1347,10 @@ fn module_lock_induction(
     args: &mut [Term],
 ) -> Step {
     match (relation, op) {
-        (Relation::Equation, Op(9)) => eq__8(m, args),
-        (Relation::Equation, Op(26)) => eq_and_also(m, args),
-        (Relation::Equation, Op(27)) => eq_or_else(m, args),
-        (Relation::Equation, Op(28)) => eq(m, args),
+        (Relation::Equation, Op(9)) => eq__12(m, args),
+        (Relation::Equation, Op(26)) => eq(m, args),
+        (Relation::Equation, Op(27)) => eq_and_also(m, args),
+        (Relation::Equation, Op(28)) => eq_or_else(m, args),
         (Relation::Equation, Op(38)) => eq_phase(m, args),
         (Relation::Equation, Op(39)) => eq_flag(m, args),
         (Relation::Equation, Op(40)) => eq_wins(m, args),
@@ -1139,10 +1367,10 @@ fn module_lock_scores(
     args: &mut [Term],
 ) -> Step {
     match (relation, op) {
-        (Relation::Equation, Op(9)) => eq__8(m, args),
-        (Relation::Equation, Op(26)) => eq_and_also(m, args),
-        (Relation::Equation, Op(27)) => eq_or_else(m, args),
-        (Relation::Equation, Op(28)) => eq(m, args),
+        (Relation::Equation, Op(9)) => eq__12(m, args),
+        (Relation::Equation, Op(26)) => eq(m, args),
+        (Relation::Equation, Op(27)) => eq_and_also(m, args),
+        (Relation::Equation, Op(28)) => eq_or_else(m, args),
         (Relation::Equation, Op(38)) => eq_phase(m, args),
         (Relation::Equation, Op(39)) => eq_flag(m, args),
         (Relation::Equation, Op(40)) => eq_wins(m, args),
@@ -1153,7 +1381,7 @@ fn module_lock_scores(
 }
 // eq _ = _
 #[inline(never)]
-fn eq__9(m: &mut Machine, args: &mut [Term]) -> Step {
+fn eq__13(m: &mut Machine, args: &mut [Term]) -> Step {
     let &mut [t0, t1] = args else { return Step::STUCK };
     match m.op(t0) {
         // idle
@@ -1684,10 +1912,10 @@ fn module_lock_properties(
     args: &mut [Term],
 ) -> Step {
     match (relation, op) {
-        (Relation::Equation, Op(9)) => eq__9(m, args),
-        (Relation::Equation, Op(26)) => eq_and_also(m, args),
-        (Relation::Equation, Op(27)) => eq_or_else(m, args),
-        (Relation::Equation, Op(28)) => eq(m, args),
+        (Relation::Equation, Op(9)) => eq__13(m, args),
+        (Relation::Equation, Op(26)) => eq(m, args),
+        (Relation::Equation, Op(27)) => eq_and_also(m, args),
+        (Relation::Equation, Op(28)) => eq_or_else(m, args),
         (Relation::Transition, Op(97)) => trans(m, args),
         (Relation::Equation, Op(100)) => eq_above(m, args),
         (Relation::Equation, Op(101)) => eq_count(m, args),
@@ -1712,21 +1940,21 @@ fn eq_steps_keep_invariant(m: &mut Machine, args: &mut [Term]) -> Step {
         let v3 = m
             .quote(
                 &Tree::Var(Variable {
-                    name: "NEXT",
+                    name: Name::fixed("NEXT"),
                     sort: Sort(11),
                 }),
             );
         let v4 = m
             .quote(
                 &Tree::Var(Variable {
-                    name: "COND",
+                    name: Name::fixed("COND"),
                     sort: Sort(1),
                 }),
             );
         let v5 = m
             .quote(
                 &Tree::Var(Variable {
-                    name: "COND",
+                    name: Name::fixed("COND"),
                     sort: Sort(1),
                 }),
             );
@@ -1735,7 +1963,7 @@ fn eq_steps_keep_invariant(m: &mut Machine, args: &mut [Term]) -> Step {
         let v8 = m
             .quote(
                 &Tree::Var(Variable {
-                    name: "NEXT",
+                    name: Name::fixed("NEXT"),
                     sort: Sort(11),
                 }),
             );
@@ -1746,7 +1974,7 @@ fn eq_steps_keep_invariant(m: &mut Machine, args: &mut [Term]) -> Step {
         let v13 = m
             .quote(
                 &Tree::Var(Variable {
-                    name: "NEXT",
+                    name: Name::fixed("NEXT"),
                     sort: Sort(11),
                 }),
             );
@@ -1798,21 +2026,21 @@ fn eq_steps_get_closer(m: &mut Machine, args: &mut [Term]) -> Step {
         let v3 = m
             .quote(
                 &Tree::Var(Variable {
-                    name: "NEXT",
+                    name: Name::fixed("NEXT"),
                     sort: Sort(11),
                 }),
             );
         let v4 = m
             .quote(
                 &Tree::Var(Variable {
-                    name: "COND",
+                    name: Name::fixed("COND"),
                     sort: Sort(1),
                 }),
             );
         let v5 = m
             .quote(
                 &Tree::Var(Variable {
-                    name: "COND",
+                    name: Name::fixed("COND"),
                     sort: Sort(1),
                 }),
             );
@@ -1821,7 +2049,7 @@ fn eq_steps_get_closer(m: &mut Machine, args: &mut [Term]) -> Step {
         let v8 = m
             .quote(
                 &Tree::Var(Variable {
-                    name: "NEXT",
+                    name: Name::fixed("NEXT"),
                     sort: Sort(11),
                 }),
             );
@@ -1832,7 +2060,7 @@ fn eq_steps_get_closer(m: &mut Machine, args: &mut [Term]) -> Step {
         let v13 = m
             .quote(
                 &Tree::Var(Variable {
-                    name: "NEXT",
+                    name: Name::fixed("NEXT"),
                     sort: Sort(11),
                 }),
             );
@@ -1854,7 +2082,7 @@ fn eq_can_step(m: &mut Machine, args: &mut [Term]) -> Step {
         let v3 = m
             .quote(
                 &Tree::Var(Variable {
-                    name: "NEXT",
+                    name: Name::fixed("NEXT"),
                     sort: Sort(11),
                 }),
             );
@@ -1870,10 +2098,10 @@ fn module_lock_obligations(
     args: &mut [Term],
 ) -> Step {
     match (relation, op) {
-        (Relation::Equation, Op(9)) => eq__9(m, args),
-        (Relation::Equation, Op(26)) => eq_and_also(m, args),
-        (Relation::Equation, Op(27)) => eq_or_else(m, args),
-        (Relation::Equation, Op(28)) => eq(m, args),
+        (Relation::Equation, Op(9)) => eq__13(m, args),
+        (Relation::Equation, Op(26)) => eq(m, args),
+        (Relation::Equation, Op(27)) => eq_and_also(m, args),
+        (Relation::Equation, Op(28)) => eq_or_else(m, args),
         (Relation::Transition, Op(97)) => trans(m, args),
         (Relation::Equation, Op(100)) => eq_above(m, args),
         (Relation::Equation, Op(101)) => eq_count(m, args),
@@ -1892,7 +2120,7 @@ fn module_lock_obligations(
 }
 // eq _ = _
 #[inline(never)]
-fn eq__10(m: &mut Machine, args: &mut [Term]) -> Step {
+fn eq__14(m: &mut Machine, args: &mut [Term]) -> Step {
     let &mut [t0, t1] = args else { return Step::STUCK };
     match m.op(t0) {
         // zero
@@ -1942,7 +2170,7 @@ fn eq__10(m: &mut Machine, args: &mut [Term]) -> Step {
 }
 // eq _ + _
 #[inline(never)]
-fn eq__11(m: &mut Machine, args: &mut [Term]) -> Step {
+fn eq__15(m: &mut Machine, args: &mut [Term]) -> Step {
     let &mut [t0, t1] = args else { return Step::STUCK };
     match m.op(t0) {
         // zero
@@ -1973,7 +2201,7 @@ fn eq__11(m: &mut Machine, args: &mut [Term]) -> Step {
 }
 // eq _ * _
 #[inline(never)]
-fn eq__12(m: &mut Machine, args: &mut [Term]) -> Step {
+fn eq__16(m: &mut Machine, args: &mut [Term]) -> Step {
     let &mut [t0, t1] = args else { return Step::STUCK };
     match m.op(t0) {
         // zero
@@ -2004,12 +2232,12 @@ fn eq__12(m: &mut Machine, args: &mut [Term]) -> Step {
 }
 fn module_peano(m: &mut Machine, relation: Relation, op: Op, args: &mut [Term]) -> Step {
     match (relation, op) {
-        (Relation::Equation, Op(9)) => eq__10(m, args),
-        (Relation::Equation, Op(26)) => eq_and_also(m, args),
-        (Relation::Equation, Op(27)) => eq_or_else(m, args),
-        (Relation::Equation, Op(28)) => eq(m, args),
-        (Relation::Equation, Op(31)) => eq__11(m, args),
-        (Relation::Equation, Op(32)) => eq__12(m, args),
+        (Relation::Equation, Op(9)) => eq__14(m, args),
+        (Relation::Equation, Op(26)) => eq(m, args),
+        (Relation::Equation, Op(27)) => eq_and_also(m, args),
+        (Relation::Equation, Op(28)) => eq_or_else(m, args),
+        (Relation::Equation, Op(31)) => eq__15(m, args),
+        (Relation::Equation, Op(32)) => eq__16(m, args),
         _ => Step::STUCK,
     }
 }
@@ -2041,12 +2269,12 @@ fn module_peano_claims(
     args: &mut [Term],
 ) -> Step {
     match (relation, op) {
-        (Relation::Equation, Op(9)) => eq__10(m, args),
-        (Relation::Equation, Op(26)) => eq_and_also(m, args),
-        (Relation::Equation, Op(27)) => eq_or_else(m, args),
-        (Relation::Equation, Op(28)) => eq(m, args),
-        (Relation::Equation, Op(31)) => eq__11(m, args),
-        (Relation::Equation, Op(32)) => eq__12(m, args),
+        (Relation::Equation, Op(9)) => eq__14(m, args),
+        (Relation::Equation, Op(26)) => eq(m, args),
+        (Relation::Equation, Op(27)) => eq_and_also(m, args),
+        (Relation::Equation, Op(28)) => eq_or_else(m, args),
+        (Relation::Equation, Op(31)) => eq__15(m, args),
+        (Relation::Equation, Op(32)) => eq__16(m, args),
         (Relation::Equation, Op(33)) => eq_associates(m, args),
         _ => Step::STUCK,
     }
@@ -2058,12 +2286,212 @@ fn module_peano_lemmas(
     args: &mut [Term],
 ) -> Step {
     match (relation, op) {
-        (Relation::Equation, Op(9)) => eq__10(m, args),
-        (Relation::Equation, Op(26)) => eq_and_also(m, args),
-        (Relation::Equation, Op(27)) => eq_or_else(m, args),
-        (Relation::Equation, Op(28)) => eq(m, args),
-        (Relation::Equation, Op(31)) => eq__11(m, args),
-        (Relation::Equation, Op(32)) => eq__12(m, args),
+        (Relation::Equation, Op(9)) => eq__14(m, args),
+        (Relation::Equation, Op(26)) => eq(m, args),
+        (Relation::Equation, Op(27)) => eq_and_also(m, args),
+        (Relation::Equation, Op(28)) => eq_or_else(m, args),
+        (Relation::Equation, Op(31)) => eq__15(m, args),
+        (Relation::Equation, Op(32)) => eq__16(m, args),
         _ => Step::STUCK,
+    }
+}
+mod direct_module_tune {
+    use super::*;
+    pub static OPS: &[Op] = &[Op(48), Op(49), Op(50)];
+    pub fn run(a: &mut Arena, op: Op, site: u32, args: &[Word]) -> Word {
+        match (op, site, args) {
+            (Op(48), 0, &[r0, r1]) => f48(a, r0, r1),
+            (Op(49), 0, &[r0]) => f49_reverse(a, r0),
+            (Op(50), 0, &[r0]) => f50_length(a, r0),
+            _ => a.give_up(),
+        }
+    }
+    fn f48(a: &mut Arena, r0: Word, r1: Word) -> Word {
+        let mark = a.mark();
+        match r0 >> 32 {
+            // silence
+            0x4000002e => {
+                // specs/list.cafe:17: eq (silence ++ M:Tune) = M:Tune .
+                a.count();
+                return a.finish(mark, r1);
+            }
+            // _ :: _
+            0x8080002f => {
+                // specs/list.cafe:18: eq ((E:Note :: L:Tune) ++ M:Tune) = (E:Note :: (L:Tune ++ M:Tune)) .
+                a.count();
+                let r2: Word = a.field(r0, 0);
+                let r3: Word = a.field(r0, 1);
+                let r4: Word = if a.needs_care(Op(48)) {
+                    a.call_with_care(Op(48), &[r3, r1])
+                } else {
+                    f48(a, r3, r1)
+                };
+                let r5: Word = a.node_of(0x8080002f00000000, [r2, r4]);
+                return a.finish(mark, r5);
+            }
+            _ => {}
+        }
+        a.give_up()
+    }
+    fn f49_reverse(a: &mut Arena, r0: Word) -> Word {
+        let mark = a.mark();
+        match r0 >> 32 {
+            // silence
+            0x4000002e => {
+                // specs/list.cafe:19: eq reverse(silence) = silence .
+                a.count();
+                return a.finish(mark, 0x4000002e00000000);
+            }
+            // _ :: _
+            0x8080002f => {
+                // specs/list.cafe:20: eq reverse((E:Note :: L:Tune)) = (reverse(L:Tune) ++ (E:Note :: silence)) .
+                a.count();
+                let r1: Word = a.field(r0, 1);
+                let r2: Word = if a.needs_care(Op(49)) {
+                    a.call_with_care(Op(49), &[r1])
+                } else {
+                    f49_reverse(a, r1)
+                };
+                let r3: Word = a.field(r0, 0);
+                let r4: Word = a.node_of(0x8080002f00000000, [r3, 0x4000002e00000000]);
+                let r5: Word = if a.needs_care(Op(48)) {
+                    a.call_with_care(Op(48), &[r2, r4])
+                } else {
+                    f48(a, r2, r4)
+                };
+                return a.finish(mark, r5);
+            }
+            _ => {}
+        }
+        a.give_up()
+    }
+    fn f50_length(a: &mut Arena, r0: Word) -> Word {
+        let mark = a.mark();
+        match r0 >> 32 {
+            // silence
+            0x4000002e => {
+                // specs/list.cafe:21: eq length(silence) = 0 .
+                a.count();
+                return a.finish(mark, 0);
+            }
+            // _ :: _
+            0x8080002f => {
+                // specs/list.cafe:22: eq length((E:Note :: L:Tune)) = (1 + length(L:Tune)) .
+                a.count();
+                let r1: Word = a.field(r0, 1);
+                let r2: Word = if a.needs_care(Op(50)) {
+                    a.call_with_care(Op(50), &[r1])
+                } else {
+                    f50_length(a, r1)
+                };
+                let r3: Word = a.operate(Operation::Add, 1, r2);
+                let r4: Word = a.fits(r3, Sort(6)).into();
+                if r4 == 0 {
+                    a.give_up()
+                }
+                return a.finish(mark, r3);
+            }
+            _ => {}
+        }
+        a.give_up()
+    }
+}
+mod direct_module_peano {
+    use super::*;
+    pub static OPS: &[Op] = &[Op(31), Op(32)];
+    pub fn run(a: &mut Arena, op: Op, site: u32, args: &[Word]) -> Word {
+        match (op, site, args) {
+            (Op(31), 0, &[r0, r1]) => f31(a, r0, r1),
+            (Op(32), 0, &[r0, r1]) => f32(a, r0, r1),
+            (Op(32), 1, &[r0, r1]) => f32__lazy1(a, r0, r1),
+            _ => a.give_up(),
+        }
+    }
+    fn f31(a: &mut Arena, r0: Word, r1: Word) -> Word {
+        let mark = a.mark();
+        match u32::from(r0 != 0) {
+            // zero
+            0 => {
+                // specs/peano.cafe:16: eq (zero + N:Peano) = N:Peano .
+                a.count();
+                return a.finish(mark, r1);
+            }
+            // succ
+            1 => {
+                // specs/peano.cafe:17: eq (succ(M:Peano) + N:Peano) = succ((M:Peano + N:Peano)) .
+                a.count();
+                let r2: Word = a.operate(Operation::Minus, r0, r0);
+                let r3: Word = if a.needs_care(Op(31)) {
+                    a.call_with_care(Op(31), &[r2, r1])
+                } else {
+                    f31(a, r2, r1)
+                };
+                let r4: Word = a.operate(Operation::Plus, r3, r0);
+                return a.finish(mark, r4);
+            }
+            _ => {}
+        }
+        a.give_up()
+    }
+    fn f32(a: &mut Arena, r0: Word, r1: Word) -> Word {
+        let mark = a.mark();
+        match u32::from(r0 != 0) {
+            // zero
+            0 => {
+                // specs/peano.cafe:18: eq (zero * N:Peano) = zero .
+                a.count();
+                return a.finish(mark, 0);
+            }
+            // succ
+            1 => {
+                // specs/peano.cafe:19: eq (succ(M:Peano) * N:Peano) = (N:Peano + (M:Peano * N)) .
+                a.count();
+                let r2: Word = a.operate(Operation::Minus, r0, 1);
+                let r3: Word = if a.needs_care(Op(32)) {
+                    a.call_with_care(Op(32), &[r2, r1])
+                } else {
+                    f32(a, r2, r1)
+                };
+                let r4: Word = if a.needs_care(Op(31)) {
+                    a.call_with_care(Op(31), &[r1, r3])
+                } else {
+                    f31(a, r1, r3)
+                };
+                return a.finish(mark, r4);
+            }
+            _ => {}
+        }
+        a.give_up()
+    }
+    fn f32__lazy1(a: &mut Arena, r0: Word, r1: Word) -> Word {
+        let mark = a.mark();
+        match u32::from(r0 != 0) {
+            // zero
+            0 => {
+                // specs/peano.cafe:18: eq (zero * N:Peano) = zero .
+                a.count();
+                return a.finish(mark, 0);
+            }
+            // succ
+            1 => {
+                // specs/peano.cafe:19: eq (succ(M:Peano) * N:Peano) = (N:Peano + (M:Peano * N)) .
+                a.count();
+                let r2: Word = a.force(r1);
+                let r3: Word = a.operate(Operation::Minus, r0, 1);
+                let r4: Word = if a.needs_care(Op(32)) {
+                    a.call_with_care(Op(32), &[r3, r2])
+                } else {
+                    f32(a, r3, r2)
+                };
+                let r5: Word = if a.needs_care(Op(31)) {
+                    a.call_with_care(Op(31), &[r2, r4])
+                } else {
+                    f31(a, r2, r4)
+                };
+                return a.finish(mark, r5);
+            }
+            _ => {}
+        }
+        a.give_up()
     }
 }

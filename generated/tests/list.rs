@@ -18,11 +18,11 @@ mod list {
         use super::*;
         #[test]
         fn exhaustive() {
-            matchers::MODULE_LIST.check(LEAVES, 5178)
+            matchers::MODULE_LIST.check(LEAVES, 5254)
         }
         #[test]
         fn lemma() {
-            matchers::MODULE_LIST_APPEND_LEMMAS.check(LEAVES, 5255)
+            matchers::MODULE_LIST_APPEND_LEMMAS.check(LEAVES, 5331)
         }
     }
     mod goal_01 {
@@ -33,73 +33,73 @@ mod list {
         }
         #[test]
         fn case_2() {
-            matchers::MODULE_LIST.check(LEAVES, 647)
+            matchers::MODULE_LIST.check(LEAVES, 651)
         }
     }
     mod goal_02 {
         use super::*;
         #[test]
         fn case_1_1() {
-            matchers::MODULE_LIST.check(LEAVES, 933)
+            matchers::MODULE_LIST.check(LEAVES, 941)
         }
         #[test]
         fn case_2_1() {
-            matchers::MODULE_LIST.check(LEAVES, 1226)
+            matchers::MODULE_LIST.check(LEAVES, 1242)
         }
     }
     mod goal_03_length {
         use super::*;
         #[test]
         fn case_1_1() {
-            matchers::MODULE_LIST.check(LEAVES, 1660)
+            matchers::MODULE_LIST.check(LEAVES, 1684)
         }
         #[test]
         fn case_2_1() {
-            matchers::MODULE_LIST.check(LEAVES, 1913)
+            matchers::MODULE_LIST.check(LEAVES, 1943)
         }
     }
     mod goal_04_reverse {
         use super::*;
         #[test]
         fn case_1_1_1() {
-            matchers::MODULE_LIST_APPEND_LEMMAS.check(LEAVES, 2322)
+            matchers::MODULE_LIST_APPEND_LEMMAS.check(LEAVES, 2358)
         }
         #[test]
         fn case_2_1_1() {
-            matchers::MODULE_LIST_APPEND_LEMMAS.check(LEAVES, 2671)
+            matchers::MODULE_LIST_APPEND_LEMMAS.check(LEAVES, 2713)
         }
     }
     mod goal_05_reverse {
         use super::*;
         #[test]
         fn case_1() {
-            matchers::MODULE_LIST_REVERSE_LEMMAS.check(LEAVES, 3233)
+            matchers::MODULE_LIST_REVERSE_LEMMAS.check(LEAVES, 3281)
         }
         #[test]
         fn case_2_1_1() {
-            matchers::MODULE_LIST_REVERSE_LEMMAS.check(LEAVES, 3450)
+            matchers::MODULE_LIST_REVERSE_LEMMAS.check(LEAVES, 3502)
         }
     }
     mod goal_06_bag {
         use super::*;
         #[test]
         fn case_1_1() {
-            matchers::MODULE_LIST_BAG.check(LEAVES, 3869)
+            matchers::MODULE_LIST_BAG.check(LEAVES, 3925)
         }
         #[test]
         fn case_2_1() {
-            matchers::MODULE_LIST_BAG.check(LEAVES, 4121)
+            matchers::MODULE_LIST_BAG.check(LEAVES, 4183)
         }
     }
     mod goal_07_bag {
         use super::*;
         #[test]
         fn case_1() {
-            matchers::MODULE_LIST_BAG_LEMMAS.check(LEAVES, 4524)
+            matchers::MODULE_LIST_BAG_LEMMAS.check(LEAVES, 4592)
         }
         #[test]
         fn case_2_1_1() {
-            matchers::MODULE_LIST_BAG_LEMMAS.check(LEAVES, 4742)
+            matchers::MODULE_LIST_BAG_LEMMAS.check(LEAVES, 4814)
         }
     }
 }

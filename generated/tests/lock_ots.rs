@@ -8,147 +8,147 @@ mod lock_ots {
     }
     #[test]
     fn red_0002_phase() {
-        matchers::MODULE_LOCK_OTS.check(LEAVES, 268)
+        matchers::MODULE_LOCK_OTS.check(LEAVES, 272)
     }
     #[test]
     fn red_0003_phase() {
-        matchers::MODULE_LOCK_OTS.check(LEAVES, 536)
+        matchers::MODULE_LOCK_OTS.check(LEAVES, 544)
     }
     mod audit {
         use super::*;
         #[test]
         fn exhaustive() {
-            matchers::MODULE_LOCK_INDUCTION.check(LEAVES, 14500)
+            matchers::MODULE_LOCK_INDUCTION.check(LEAVES, 14512)
         }
         #[test]
         fn fresh() {
-            matchers::MODULE_LOCK_INDUCTION.check(LEAVES, 14585)
+            matchers::MODULE_LOCK_INDUCTION.check(LEAVES, 14597)
         }
         #[test]
         fn lemma() {
-            matchers::MODULE_LOCK_INDUCTION.check(LEAVES, 14665)
+            matchers::MODULE_LOCK_INDUCTION.check(LEAVES, 14677)
         }
         #[test]
         fn well_founded() {
-            matchers::MODULE_LOCK_INDUCTION.check(LEAVES, 14745)
+            matchers::MODULE_LOCK_INDUCTION.check(LEAVES, 14757)
         }
     }
     mod goal_01_guarded {
         use super::*;
         #[test]
         fn case_1() {
-            matchers::MODULE_LOCK_INDUCTION.check(LEAVES, 824)
+            matchers::MODULE_LOCK_INDUCTION.check(LEAVES, 836)
         }
         #[test]
         fn case_2_1_1() {
-            matchers::MODULE_LOCK_INDUCTION.check(LEAVES, 1030)
+            matchers::MODULE_LOCK_INDUCTION.check(LEAVES, 1042)
         }
         #[test]
         fn case_2_1_2_1() {
-            matchers::MODULE_LOCK_INDUCTION.check(LEAVES, 1366)
+            matchers::MODULE_LOCK_INDUCTION.check(LEAVES, 1378)
         }
         #[test]
         fn case_2_2_1_1() {
-            matchers::MODULE_LOCK_INDUCTION.check(LEAVES, 1826)
+            matchers::MODULE_LOCK_INDUCTION.check(LEAVES, 1838)
         }
         #[test]
         fn case_2_2_2_1() {
-            matchers::MODULE_LOCK_INDUCTION.check(LEAVES, 2286)
+            matchers::MODULE_LOCK_INDUCTION.check(LEAVES, 2298)
         }
         #[test]
         fn case_3_1_1() {
-            matchers::MODULE_LOCK_INDUCTION.check(LEAVES, 2754)
+            matchers::MODULE_LOCK_INDUCTION.check(LEAVES, 2766)
         }
         #[test]
         fn case_3_1_2() {
-            matchers::MODULE_LOCK_INDUCTION.check(LEAVES, 3095)
+            matchers::MODULE_LOCK_INDUCTION.check(LEAVES, 3107)
         }
         #[test]
         fn case_3_2_1_1() {
-            matchers::MODULE_LOCK_INDUCTION.check(LEAVES, 3444)
+            matchers::MODULE_LOCK_INDUCTION.check(LEAVES, 3456)
         }
         #[test]
         fn case_3_2_2() {
-            matchers::MODULE_LOCK_INDUCTION.check(LEAVES, 3886)
+            matchers::MODULE_LOCK_INDUCTION.check(LEAVES, 3898)
         }
         #[test]
         fn case_4_1_1() {
-            matchers::MODULE_LOCK_INDUCTION.check(LEAVES, 4243)
+            matchers::MODULE_LOCK_INDUCTION.check(LEAVES, 4255)
         }
         #[test]
         fn case_4_1_2_1_1() {
-            matchers::MODULE_LOCK_INDUCTION.check(LEAVES, 4579)
+            matchers::MODULE_LOCK_INDUCTION.check(LEAVES, 4591)
         }
         #[test]
         fn case_4_2_1() {
-            matchers::MODULE_LOCK_INDUCTION.check(LEAVES, 5132)
+            matchers::MODULE_LOCK_INDUCTION.check(LEAVES, 5144)
         }
         #[test]
         fn case_4_2_2_1() {
-            matchers::MODULE_LOCK_INDUCTION.check(LEAVES, 5476)
+            matchers::MODULE_LOCK_INDUCTION.check(LEAVES, 5488)
         }
     }
     mod goal_02_mutex {
         use super::*;
         #[test]
         fn case_1() {
-            matchers::MODULE_LOCK_INDUCTION.check(LEAVES, 5944)
+            matchers::MODULE_LOCK_INDUCTION.check(LEAVES, 5956)
         }
         #[test]
         fn case_2_1_1_1() {
-            matchers::MODULE_LOCK_INDUCTION.check(LEAVES, 6153)
+            matchers::MODULE_LOCK_INDUCTION.check(LEAVES, 6165)
         }
         #[test]
         fn case_2_1_1_2_1() {
-            matchers::MODULE_LOCK_INDUCTION.check(LEAVES, 6690)
+            matchers::MODULE_LOCK_INDUCTION.check(LEAVES, 6702)
         }
         #[test]
         fn case_2_1_1_2_2() {
-            matchers::MODULE_LOCK_INDUCTION.check(LEAVES, 7291)
+            matchers::MODULE_LOCK_INDUCTION.check(LEAVES, 7303)
         }
         #[test]
         fn case_2_1_2() {
-            matchers::MODULE_LOCK_INDUCTION.check(LEAVES, 7900)
+            matchers::MODULE_LOCK_INDUCTION.check(LEAVES, 7912)
         }
         #[test]
         fn case_3_1_1_1_1_1() {
-            matchers::MODULE_LOCK_INDUCTION.check(LEAVES, 8389)
+            matchers::MODULE_LOCK_INDUCTION.check(LEAVES, 8401)
         }
         #[test]
         fn case_3_1_1_1_1_2_1() {
-            matchers::MODULE_LOCK_INDUCTION.check(LEAVES, 9043)
+            matchers::MODULE_LOCK_INDUCTION.check(LEAVES, 9055)
         }
         #[test]
         fn case_3_1_1_1_2_1_1() {
-            matchers::MODULE_LOCK_INDUCTION.check(LEAVES, 9799)
+            matchers::MODULE_LOCK_INDUCTION.check(LEAVES, 9811)
         }
         #[test]
         fn case_3_1_1_1_2_2() {
-            matchers::MODULE_LOCK_INDUCTION.check(LEAVES, 10555)
+            matchers::MODULE_LOCK_INDUCTION.check(LEAVES, 10567)
         }
         #[test]
         fn case_3_1_1_2() {
-            matchers::MODULE_LOCK_INDUCTION.check(LEAVES, 11225)
+            matchers::MODULE_LOCK_INDUCTION.check(LEAVES, 11237)
         }
         #[test]
         fn case_3_1_2() {
-            matchers::MODULE_LOCK_INDUCTION.check(LEAVES, 11775)
+            matchers::MODULE_LOCK_INDUCTION.check(LEAVES, 11787)
         }
         #[test]
         fn case_4_1_1_1() {
-            matchers::MODULE_LOCK_INDUCTION.check(LEAVES, 12264)
+            matchers::MODULE_LOCK_INDUCTION.check(LEAVES, 12276)
         }
         #[test]
         fn case_4_1_1_2_1() {
-            matchers::MODULE_LOCK_INDUCTION.check(LEAVES, 12801)
+            matchers::MODULE_LOCK_INDUCTION.check(LEAVES, 12813)
         }
         #[test]
         fn case_4_1_1_2_2() {
-            matchers::MODULE_LOCK_INDUCTION.check(LEAVES, 13402)
+            matchers::MODULE_LOCK_INDUCTION.check(LEAVES, 13414)
         }
         #[test]
         fn case_4_1_2() {
-            matchers::MODULE_LOCK_INDUCTION.check(LEAVES, 14011)
+            matchers::MODULE_LOCK_INDUCTION.check(LEAVES, 14023)
         }
     }
 }

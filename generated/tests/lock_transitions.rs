@@ -8,138 +8,138 @@ mod lock_transitions {
     }
     #[test]
     fn red_0002_search() {
-        matchers::MODULE_LOCK_PROPERTIES.check(LEAVES, 344)
+        matchers::MODULE_LOCK_PROPERTIES.check(LEAVES, 350)
     }
     mod audit {
         use super::*;
         #[test]
         fn exhaustive() {
-            matchers::MODULE_LOCK_OBLIGATIONS.check(LEAVES, 14934)
+            matchers::MODULE_LOCK_OBLIGATIONS.check(LEAVES, 14946)
         }
         #[test]
         fn fresh() {
-            matchers::MODULE_LOCK_OBLIGATIONS.check(LEAVES, 15036)
+            matchers::MODULE_LOCK_OBLIGATIONS.check(LEAVES, 15048)
         }
     }
     mod goal_01_consistent {
         use super::*;
         #[test]
         fn case_1_1() {
-            matchers::MODULE_LOCK_OBLIGATIONS.check(LEAVES, 678)
+            matchers::MODULE_LOCK_OBLIGATIONS.check(LEAVES, 690)
         }
         #[test]
         fn case_1_2() {
-            matchers::MODULE_LOCK_OBLIGATIONS.check(LEAVES, 1097)
+            matchers::MODULE_LOCK_OBLIGATIONS.check(LEAVES, 1109)
         }
     }
     mod goal_02_steps_keep_invariant {
         use super::*;
         #[test]
         fn case_1_1_1_1() {
-            matchers::MODULE_LOCK_OBLIGATIONS.check(LEAVES, 1516)
+            matchers::MODULE_LOCK_OBLIGATIONS.check(LEAVES, 1528)
         }
         #[test]
         fn case_1_1_1_2() {
-            matchers::MODULE_LOCK_OBLIGATIONS.check(LEAVES, 1975)
+            matchers::MODULE_LOCK_OBLIGATIONS.check(LEAVES, 1987)
         }
         #[test]
         fn case_1_1_2_1() {
-            matchers::MODULE_LOCK_OBLIGATIONS.check(LEAVES, 2434)
+            matchers::MODULE_LOCK_OBLIGATIONS.check(LEAVES, 2446)
         }
         #[test]
         fn case_1_1_2_2() {
-            matchers::MODULE_LOCK_OBLIGATIONS.check(LEAVES, 2893)
+            matchers::MODULE_LOCK_OBLIGATIONS.check(LEAVES, 2905)
         }
         #[test]
         fn case_1_1_3_1() {
-            matchers::MODULE_LOCK_OBLIGATIONS.check(LEAVES, 3352)
+            matchers::MODULE_LOCK_OBLIGATIONS.check(LEAVES, 3364)
         }
         #[test]
         fn case_1_1_3_2() {
-            matchers::MODULE_LOCK_OBLIGATIONS.check(LEAVES, 3811)
+            matchers::MODULE_LOCK_OBLIGATIONS.check(LEAVES, 3823)
         }
         #[test]
         fn case_1_2_1_1() {
-            matchers::MODULE_LOCK_OBLIGATIONS.check(LEAVES, 4270)
+            matchers::MODULE_LOCK_OBLIGATIONS.check(LEAVES, 4282)
         }
         #[test]
         fn case_1_2_1_2() {
-            matchers::MODULE_LOCK_OBLIGATIONS.check(LEAVES, 4752)
+            matchers::MODULE_LOCK_OBLIGATIONS.check(LEAVES, 4764)
         }
         #[test]
         fn case_1_2_2_1() {
-            matchers::MODULE_LOCK_OBLIGATIONS.check(LEAVES, 5234)
+            matchers::MODULE_LOCK_OBLIGATIONS.check(LEAVES, 5246)
         }
         #[test]
         fn case_1_2_2_2() {
-            matchers::MODULE_LOCK_OBLIGATIONS.check(LEAVES, 5716)
+            matchers::MODULE_LOCK_OBLIGATIONS.check(LEAVES, 5728)
         }
         #[test]
         fn case_1_2_3_1() {
-            matchers::MODULE_LOCK_OBLIGATIONS.check(LEAVES, 6198)
+            matchers::MODULE_LOCK_OBLIGATIONS.check(LEAVES, 6210)
         }
         #[test]
         fn case_1_2_3_2() {
-            matchers::MODULE_LOCK_OBLIGATIONS.check(LEAVES, 6680)
+            matchers::MODULE_LOCK_OBLIGATIONS.check(LEAVES, 6692)
         }
     }
     mod goal_03_can_step {
         use super::*;
         #[test]
         fn case_1_1_1_1() {
-            matchers::MODULE_LOCK_OBLIGATIONS.check(LEAVES, 7162)
+            matchers::MODULE_LOCK_OBLIGATIONS.check(LEAVES, 7174)
         }
         #[test]
         fn case_1_1_1_2() {
-            matchers::MODULE_LOCK_OBLIGATIONS.check(LEAVES, 7709)
+            matchers::MODULE_LOCK_OBLIGATIONS.check(LEAVES, 7721)
         }
         #[test]
         fn case_1_1_2_1() {
-            matchers::MODULE_LOCK_OBLIGATIONS.check(LEAVES, 8256)
+            matchers::MODULE_LOCK_OBLIGATIONS.check(LEAVES, 8268)
         }
         #[test]
         fn case_1_1_2_2() {
-            matchers::MODULE_LOCK_OBLIGATIONS.check(LEAVES, 8803)
+            matchers::MODULE_LOCK_OBLIGATIONS.check(LEAVES, 8815)
         }
         #[test]
         fn case_1_1_3_1() {
-            matchers::MODULE_LOCK_OBLIGATIONS.check(LEAVES, 9350)
+            matchers::MODULE_LOCK_OBLIGATIONS.check(LEAVES, 9362)
         }
         #[test]
         fn case_1_1_3_2() {
-            matchers::MODULE_LOCK_OBLIGATIONS.check(LEAVES, 9897)
+            matchers::MODULE_LOCK_OBLIGATIONS.check(LEAVES, 9909)
         }
         #[test]
         fn case_1_2_1_1() {
-            matchers::MODULE_LOCK_OBLIGATIONS.check(LEAVES, 10444)
+            matchers::MODULE_LOCK_OBLIGATIONS.check(LEAVES, 10456)
         }
         #[test]
         fn case_1_2_1_2() {
-            matchers::MODULE_LOCK_OBLIGATIONS.check(LEAVES, 11014)
+            matchers::MODULE_LOCK_OBLIGATIONS.check(LEAVES, 11026)
         }
         #[test]
         fn case_1_2_2_1() {
-            matchers::MODULE_LOCK_OBLIGATIONS.check(LEAVES, 11584)
+            matchers::MODULE_LOCK_OBLIGATIONS.check(LEAVES, 11596)
         }
         #[test]
         fn case_1_2_2_2_part1() {
-            matchers::MODULE_LOCK_OBLIGATIONS.check(LEAVES, 12154)
+            matchers::MODULE_LOCK_OBLIGATIONS.check(LEAVES, 12166)
         }
         #[test]
         fn case_1_2_2_2_1() {
-            matchers::MODULE_LOCK_OBLIGATIONS.check(LEAVES, 12630)
+            matchers::MODULE_LOCK_OBLIGATIONS.check(LEAVES, 12642)
         }
         #[test]
         fn case_1_2_2_2_2() {
-            matchers::MODULE_LOCK_OBLIGATIONS.check(LEAVES, 13208)
+            matchers::MODULE_LOCK_OBLIGATIONS.check(LEAVES, 13220)
         }
         #[test]
         fn case_1_2_3_1() {
-            matchers::MODULE_LOCK_OBLIGATIONS.check(LEAVES, 13794)
+            matchers::MODULE_LOCK_OBLIGATIONS.check(LEAVES, 13806)
         }
         #[test]
         fn case_1_2_3_2() {
-            matchers::MODULE_LOCK_OBLIGATIONS.check(LEAVES, 14364)
+            matchers::MODULE_LOCK_OBLIGATIONS.check(LEAVES, 14376)
         }
     }
 }

@@ -20,76 +20,76 @@ mod peano {
     }
     #[test]
     fn red_0005_associates() {
-        matchers::MODULE_PEANO_CLAIMS.check(LEAVES, 520)
+        matchers::MODULE_PEANO_CLAIMS.check(LEAVES, 524)
     }
     mod audit {
         use super::*;
         #[test]
         fn coverage() {
-            matchers::MODULE_PEANO_CLAIMS.check(LEAVES, 3927)
+            matchers::MODULE_PEANO_CLAIMS.check(LEAVES, 3981)
         }
         #[test]
         fn exhaustive() {
-            matchers::MODULE_PEANO.check(LEAVES, 4004)
+            matchers::MODULE_PEANO.check(LEAVES, 4058)
         }
         #[test]
         fn lemma() {
-            matchers::MODULE_PEANO_CLAIMS.check(LEAVES, 4083)
+            matchers::MODULE_PEANO_LEMMAS.check(LEAVES, 4137)
         }
     }
     mod goal_01 {
         use super::*;
         #[test]
         fn case_1_1() {
-            matchers::MODULE_PEANO.check(LEAVES, 747)
+            matchers::MODULE_PEANO.check(LEAVES, 757)
         }
         #[test]
         fn case_2_1() {
-            matchers::MODULE_PEANO.check(LEAVES, 1010)
+            matchers::MODULE_PEANO.check(LEAVES, 1026)
         }
     }
     mod goal_02 {
         use super::*;
         #[test]
         fn case_1() {
-            matchers::MODULE_PEANO.check(LEAVES, 1405)
+            matchers::MODULE_PEANO.check(LEAVES, 1427)
         }
         #[test]
         fn case_2() {
-            matchers::MODULE_PEANO.check(LEAVES, 1580)
+            matchers::MODULE_PEANO.check(LEAVES, 1604)
         }
     }
     mod goal_03 {
         use super::*;
         #[test]
         fn case_1_1() {
-            matchers::MODULE_PEANO.check(LEAVES, 1825)
+            matchers::MODULE_PEANO.check(LEAVES, 1851)
         }
         #[test]
         fn case_2_1() {
-            matchers::MODULE_PEANO.check(LEAVES, 2040)
+            matchers::MODULE_PEANO.check(LEAVES, 2070)
         }
     }
     mod goal_04 {
         use super::*;
         #[test]
         fn case_1_1_1() {
-            matchers::MODULE_PEANO_LEMMAS.check(LEAVES, 2371)
+            matchers::MODULE_PEANO_LEMMAS.check(LEAVES, 2405)
         }
         #[test]
         fn case_2_1_1() {
-            matchers::MODULE_PEANO_LEMMAS.check(LEAVES, 2663)
+            matchers::MODULE_PEANO_LEMMAS.check(LEAVES, 2701)
         }
     }
     mod goal_05 {
         use super::*;
         #[test]
         fn case_1_1() {
-            matchers::MODULE_PEANO_LEMMAS.check(LEAVES, 3072)
+            matchers::MODULE_PEANO_LEMMAS.check(LEAVES, 3114)
         }
         #[test]
         fn case_2_1_1_1() {
-            matchers::MODULE_PEANO_LEMMAS.check(LEAVES, 3337)
+            matchers::MODULE_PEANO_LEMMAS.check(LEAVES, 3385)
         }
     }
 }

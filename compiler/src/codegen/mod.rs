@@ -222,7 +222,9 @@ pub struct Tests {
 pub fn tests<'c>(cases: impl IntoIterator<Item = &'c Case>, matchers: &mut Matchers, limits: Limits) -> Vec<Tests> {
     /// By the name of their proof, or by the empty string.
     type Groups<'c> = std::collections::BTreeMap<&'c str, Vec<TokenStream>>;
-    let mut files: std::collections::BTreeMap<&str, (Groups, String, Vec<(usize, usize)>)> = Default::default();
+    /// The groups of a file, its leaves, and their starts.
+    type Parts<'c> = (Groups<'c>, String, Vec<(usize, usize)>);
+    let mut files: std::collections::BTreeMap<&str, Parts> = Default::default();
     for case in cases {
         let (file, rest) = case.name.split_once("::").unwrap_or(("file", &case.name));
         let (proof, test) = rest.split_once("::").unwrap_or(("", rest));
@@ -245,7 +247,7 @@ pub fn tests<'c>(cases: impl IntoIterator<Item = &'c Case>, matchers: &mut Match
             quote!(mod #proof { use super::*; #(#tests)* })
         }
     };
-    let file = |(file, (groups, leaves, starts)): (&str, (Groups, String, _))| {
+    let file = |(file, (groups, leaves, starts)): (&str, Parts)| {
         let (name, groups) = (format_ident!("{file}"), groups.into_iter().map(group));
         Tests { file: file.into(), items: quote!(mod #name { use super::*; #(#groups)* }), leaves, starts }
     };

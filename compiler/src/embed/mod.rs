@@ -162,17 +162,16 @@ fn items(plan: &mut Plan, input: &Input, settings: &Settings) -> Result<TokenStr
     // What the faces need is compiled always, and the rest only for tests.
     let for_faces: Vec<TokenStream> = matcher_items(&matchers, (0, 0)).collect();
     let counts = (matchers.units.len(), matchers.functions.len());
-    let (tests, theorems) = if settings.omits_tests {
+    let tests: Vec<TokenStream> = if settings.omits_tests {
         // Should that be wrong, the proofs must not pass for want of tests.
-        let refusal = quote!(compile_error!("`cafe!` was not told that tests are compiled; pass `--test` to rustc"););
-        (vec![refusal], Default::default())
+        vec![quote!(compile_error!("`cafe!` was not told that tests are compiled; pass `--test` to rustc");)]
     } else {
         let audit = crate::audit::Tests::new(plan, limits, settings.strict);
         let texts: Vec<TokenStream> =
             audit.certificates.iter().map(|certificate| certificate.to_string().into_token_stream()).collect();
         let theorems = crate::codegen::theorem_tests(&plan.cases, &audit, &quote!(::cafe_runtime::kernel), &texts);
         let tests = tests(plan.cases.iter().chain(&audit.checks), &mut matchers, limits).into_iter().map(with_leaves);
-        (tests.collect(), theorems)
+        tests.chain([theorems]).collect()
     };
     let for_tests = matcher_items(&matchers, counts);
     let condition = faces.is_empty().then(|| quote!(#[cfg(test)]));
@@ -186,7 +185,6 @@ fn items(plan: &mut Plan, input: &Input, settings: &Settings) -> Result<TokenStr
                 #(#[cfg(test)] #for_tests)*
             }
             #(#[cfg(test)] #tests)*
-            #[cfg(test)] #theorems
         }
         #(#faces)*
     })

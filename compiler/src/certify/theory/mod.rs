@@ -19,10 +19,13 @@ use self::vocabulary::Vocabulary;
 use crate::certify::{Claim, Outline, Problem, Trusted};
 use crate::logic::formula;
 
+/// The pattern and the subject of each `:=` of a condition.
+type Matches = Vec<(Term, Term)>;
+
 /// Where an axiom of the certificate comes from.
 pub enum Source<'p> {
-    /// An index into [`Problem::axioms`], and the pattern and the subject of each `:=` of its condition.
-    Module(usize, Vec<(Term, Term)>),
+    /// An index into [`Problem::axioms`].
+    Module(usize, Matches),
     /// An index into [`Problem::trusted`].
     Trusted(usize),
     /// An [`Outline::Trusted`].
@@ -105,7 +108,7 @@ impl Translator<'_> {
     }
 
     /// A conjunct `pattern := subject` of the condition is an equation, and its variables are the axiom's.
-    fn axiom(&self, terms: &mut Terms, axiom: &Axiom) -> Checked<(stated::Axiom<Ref>, Vec<(Term, Term)>)> {
+    fn axiom(&self, terms: &mut Terms, axiom: &Axiom) -> Checked<(stated::Axiom<Ref>, Matches)> {
         let conjuncts = axiom.condition.iter().flat_map(|condition| formula::conjuncts(self.symbols, condition));
         let is_match = |conjunct: &&Tree| formula::builtin(self.symbols, conjunct) == Some(Builtin::Matches);
         let (matches, tests): (Vec<&Tree>, Vec<&Tree>) = conjuncts.partition(is_match);
