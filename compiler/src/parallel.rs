@@ -13,3 +13,13 @@ pub fn map<T: Send, R: Send>(items: Vec<T>, work: impl Fn(T) -> R + Sync) -> Vec
 pub fn map<T: Send, R: Send>(items: Vec<T>, work: impl Fn(T) -> R + Sync) -> Vec<R> {
     items.into_iter().map(work).collect()
 }
+
+/// How many neighbours one job takes: enough to share most work, and few enough to keep all cores busy.
+const RUN: usize = 48;
+
+/// Maps runs of neighbouring items in order, and joins the results. The runs do not depend on the number of cores.
+pub fn map_runs<T: Send, R: Send>(items: Vec<T>, work: impl Fn(Vec<T>) -> Vec<R> + Sync) -> Vec<R> {
+    let mut items = items.into_iter();
+    let runs = std::iter::repeat_with(|| Vec::from_iter(items.by_ref().take(RUN))).take_while(|run| !run.is_empty());
+    map(runs.collect(), work).into_iter().flatten().collect()
+}

@@ -2,6 +2,8 @@
 //!
 //! The machine has its own representation, in [`crate::heap`].
 
+use std::cmp::Ordering;
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 pub use crate::name::Name;
@@ -37,8 +39,21 @@ impl<S> Variable<S> {
 }
 
 /// The shared arguments of an application. A constant allocates nothing.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Debug, Eq, PartialOrd, Ord)]
 pub struct Args<O, S>(Option<Arc<[Tree<O, S>]>>);
+
+impl<O: PartialEq, S: PartialEq> PartialEq for Args<O, S> {
+    #[inline]
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(&**self, &**other) || **self == **other
+    }
+}
+
+impl<O: Hash, S: Hash> Hash for Args<O, S> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.0.hash(state);
+    }
+}
 
 impl<O, S> std::ops::Deref for Args<O, S> {
     type Target = [Tree<O, S>];
@@ -117,13 +132,32 @@ impl<O: Clone + Eq, S: Clone + Eq> Tree<O, S> {
         found
     }
 
-    /// Replaces the outermost subterms for which `replacement` gives a term.
+    /// Replaces the outermost subterms for which `replacement` gives a term. The parts that stay are shared.
     pub fn replace(&self, replacement: &mut impl FnMut(&Self) -> Option<Self>) -> Self {
+        self.changed(replacement).unwrap_or_else(|| self.clone())
+    }
+
+    /// Like [`Tree::replace`], but gives nothing if nothing is replaced.
+    #[inline]
+    fn changed(&self, replacement: &mut impl FnMut(&Self) -> Option<Self>) -> Option<Self> {
         match (replacement(self), self) {
-            (Some(replaced), _) => replaced,
-            (None, Tree::App(op, args)) => Tree::app(op.clone(), args.iter().map(|arg| arg.replace(replacement))),
-            (None, _) => self.clone(),
+            (None, Tree::App(op, Args(Some(args)))) => Tree::changed_below(op, args, replacement),
+            (replaced, _) => replaced,
         }
+    }
+
+    fn changed_below(op: &O, args: &[Self], replacement: &mut impl FnMut(&Self) -> Option<Self>) -> Option<Self> {
+        let (first, new) = args.iter().enumerate().find_map(|(place, arg)| Some((place, arg.changed(replacement)?)))?;
+        let mut new = Some(new);
+        let argument = |(place, arg): (usize, &Self)| {
+            let changed = match place.cmp(&first) {
+                Ordering::Less => None,
+                Ordering::Equal => new.take(),
+                Ordering::Greater => arg.changed(replacement),
+            };
+            changed.unwrap_or_else(|| arg.clone())
+        };
+        Some(Tree::app(op.clone(), args.iter().enumerate().map(argument)))
     }
 
     /// Replaces each subterm that is the first of a pair by the second.

@@ -193,6 +193,15 @@ pub(crate) fn write_slice<T: Wire>(items: &[T], out: &mut String) {
     items.iter().for_each(|item| item.write(out));
 }
 
+impl<T: Wire> Wire for Arc<[T]> {
+    fn write(&self, out: &mut String) {
+        write_slice(self, out);
+    }
+    fn read(input: &mut Reader) -> Option<Self> {
+        Vec::read(input).map(Arc::from)
+    }
+}
+
 impl<T: Wire> Wire for Vec<T> {
     fn write(&self, out: &mut String) {
         write_slice(self, out);

@@ -150,7 +150,7 @@ impl<'p> Locale<'p> {
     /// The reduction of `term` here, with `more` assumptions in front.
     pub fn leaf(&self, more: &[Axiom], term: Tree) -> Leaf {
         let assumptions = more.iter().chain(&self.assumptions).cloned().collect();
-        Leaf { added: self.added.to_vec(), assumptions, ..Leaf::reduction(NOWHERE, term) }
+        Leaf { added: (*self.added).into(), assumptions, ..Leaf::reduction(NOWHERE, term) }
     }
 
     /// A context with `more` assumptions in front, whose `==` separates only what every model does.

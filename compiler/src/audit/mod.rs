@@ -75,7 +75,7 @@ impl<'p> Examination<'p> {
         lemmas::trace(&mut theorems, &trust);
         theorems.iter_mut().for_each(|theorem| theorem.pin_trusted_instances(&trust));
         apply_trust(&mut theorems);
-        parallel::map(theorems.iter_mut().collect(), Theorem::try_to_refute);
+        parallel::map(theorems.iter_mut().collect(), |theorem| theorem.try_to_refute(depth));
         if depth == Depth::Checks {
             return Examination {
                 evidence: theorems.iter().map(|_| None).collect(),

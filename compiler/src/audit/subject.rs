@@ -15,10 +15,10 @@ use crate::audit::theorem::{Kind, Theorem};
 use crate::audit::trust::Trust;
 use crate::audit::{assumptions, goals};
 use crate::automata::Executable;
-use crate::logic::formula;
+use crate::logic::{Images, formula};
 use crate::modules::{Id, Module};
 use crate::parallel;
-use crate::plan::Plan;
+use crate::plan::{Case, Plan, Reduction};
 use crate::source::Span;
 
 pub fn source_order(plan: &Plan, span: &Span) -> (Option<usize>, u32) {
@@ -79,10 +79,15 @@ impl<'p> Subject<'p> {
         let specs: FxHashMap<Id<Module>, Arc<Spec>> = specs.into_iter().collect();
 
         let trust = Trust::new(&plan.files);
-        let mut blocks = parallel::map(reductions, |(reduction, case)| {
-            Block::read(reduction, case, specs[&case.flat.module].clone(), &trust)
+        let mut blocks = parallel::map_runs(reductions, |run| {
+            let mut images = Images::default();
+            let read = |(reduction, case): (&Reduction, &'p Case)| {
+                Block::read(reduction, case, specs[&case.flat.module].clone(), &trust, &mut images)
+            };
+            run.into_iter().map(read).collect()
         });
         blocks.retain(|block| !block.is_exploration());
+        scores::drop_recorded_failures(&mut blocks);
         Subject { plan, trust, specs, families: scores::families(blocks) }
     }
 

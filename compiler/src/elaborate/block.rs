@@ -215,8 +215,13 @@ impl<'t> Block<'t> {
         found.into_iter().find(|diagnostic| diagnostic.is_error).map_or(Ok(()), Err)
     }
 
+    /// Whether it has needed no module of its own so far.
+    pub fn lies_over_its_module(&self) -> bool {
+        Arc::ptr_eq(&self.flat, self.base.executable())
+    }
+
     /// Whether the block or the module says the same already. Such an axiom keeps its older place.
-    fn has_already(&self, axiom: &Axiom) -> bool {
+    pub fn has_already(&self, axiom: &Axiom) -> bool {
         let first_own = Op(self.flat.numbering.signature.ops.len() as u32);
         let is_about_own = axiom.lhs.any(&mut |tree| tree.op() >= Some(first_own));
         let in_module = if is_about_own { &[] } else { self.flat.axioms() };
@@ -273,6 +278,6 @@ pub fn reduction_leaf(scope: &Scope, assumptions: Vec<Axiom>, reduction: &Reduct
         Some(expect) => Some(scope.term_with(expect, Some(sort), variables)?),
         None => is_claim.then(|| Tree::boolean(true)),
     };
-    let added = scope.added.clone();
+    let added = scope.shared_operators();
     Ok(Leaf { method: reduction.method, added, assumptions, expected, ..Leaf::reduction(span.origin(), term) })
 }

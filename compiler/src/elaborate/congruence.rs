@@ -75,7 +75,8 @@ impl Interface {
             claim.filter(|_| symbols.fits(method.result, self.sort)).is_some_and(|claim| {
                 let added = vec![OpInfo::plain(Name::fixed("hidden"), Vec::new(), self.sort); 2];
                 let assumptions = self.attributes.iter().map(hypothesis).collect();
-                let outcome = Leaf { added, assumptions, ..Leaf::reduction(self.origin, claim) }.run(engine);
+                let outcome =
+                    Leaf { added: added.into(), assumptions, ..Leaf::reduction(self.origin, claim) }.run(engine);
                 outcome.result == "true" && (accepts_doubt || !outcome.doubted)
             })
         })

@@ -52,7 +52,7 @@ fn lemmas(plan: &Plan, proof: &Proof, node: NodeId, task: &Task) -> Vec<(Lemma, 
 /// Adds what to try next on a leaf whose claim has no variables.
 pub(super) fn advise(plan: &Plan, case: &Case, limits: Limits, out: &mut Explanation) {
     let leaf = &case.leaf;
-    let setting = Setting::new(case.flat.clone(), leaf.added.clone(), leaf.assumptions.clone(), limits);
+    let setting = Setting::new(case.flat.clone(), leaf.added.to_vec(), leaf.assumptions.clone(), limits);
     let task = setting.task();
     let goal = goal_of(plan, case);
     let lemmas = goal.map_or(Vec::new(), |(proof, node)| lemmas(plan, proof, node, &task));

@@ -13,7 +13,7 @@ pub use grammar::Grammar;
 pub use index::{Head, Index, Phrase};
 pub use tokens::literals;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use cafe_runtime::signature::{Op, OpInfo, Sort, Symbols};
 use cafe_runtime::tree::{Name, Tree, Variable};
@@ -30,6 +30,8 @@ pub struct Scope {
     pub flat: Arc<Flat>,
     module_grammar: Arc<Grammar>,
     pub added: Vec<OpInfo>,
+    /// A copy of them for all leaves, made when the first needs it.
+    shared: OnceLock<Arc<[OpInfo]>>,
     /// Where each added operator was declared.
     pub added_at: Vec<Span>,
     grammar: Grammar,
@@ -53,6 +55,7 @@ impl Scope {
         Scope {
             module_grammar: Arc::new(Grammar::of(&flat)),
             added: Vec::new(),
+            shared: OnceLock::new(),
             added_at: Vec::new(),
             grammar: Grammar::default(),
             variables: Vec::new(),
@@ -74,6 +77,11 @@ impl Scope {
         self.added_at.get((op.0 as usize).checked_sub(self.flat.numbering.signature.ops.len())?)
     }
 
+    /// The added operators, as a leaf holds them.
+    pub fn shared_operators(&self) -> Arc<[OpInfo]> {
+        self.shared.get_or_init(|| self.added.as_slice().into()).clone()
+    }
+
     pub fn symbols(&self) -> Symbols<'_> {
         Symbols { signature: &self.flat.numbering.signature, added: &self.added }
     }
@@ -93,6 +101,7 @@ impl Scope {
         let op = Op((self.flat.numbering.signature.ops.len() + self.added.len()) as u32);
         self.grammar.add(op, info.name, info.arity(), attributes);
         self.added.push(info);
+        self.shared.take();
         self.added_at.push(span);
         op
     }

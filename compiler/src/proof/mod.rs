@@ -223,7 +223,7 @@ impl Proof {
 
     /// The leaf that claims `sentences` in the context of a goal.
     pub fn leaf(&self, node: NodeId, sentences: Vec<Axiom>) -> Leaf {
-        let added = self.scope.added.clone();
+        let added = self.scope.shared_operators();
         let assumptions = self.assumptions(node).cloned().collect();
         let blank = Leaf::reduction(self.span.origin(), Tree::boolean(true));
         Leaf { method: Method::Discharge, added, assumptions, term: None, sentences, ..blank }

@@ -15,15 +15,16 @@ use crate::session::journal::{Entry, Parsed};
 use crate::session::last_term::mentions_last_term;
 use crate::source::{Fallible, Span};
 use crate::syntax::ast::{self, Command, Declaration, File};
+use crate::syntax::repeated;
 
 /// A block that has been set aside.
 pub(super) struct Deferred {
-    module: Arc<Prepared>,
-    lets: Vec<(Name, Term)>,
-    file: Arc<File>,
+    pub module: Arc<Prepared>,
+    pub lets: Vec<(Name, Term)>,
+    pub file: Arc<File>,
     /// Its commands in the file: from the `open` on, without the `close`.
-    commands: Range<usize>,
-    most_rewrites: Option<u64>,
+    pub commands: Range<usize>,
+    pub most_rewrites: Option<u64>,
 }
 
 /// Whether a command neither reads nor changes anything outside its block.
@@ -34,7 +35,7 @@ fn is_local(command: &Command) -> bool {
         Command::Reduce(reduction) => {
             reduction.module.is_none() && !reduction.is_circular && !mentions_last_term(&reduction.term)
         }
-        other => matches!(other, Command::Echo),
+        other => matches!(other, Command::Echo | Command::Repeat(_)),
     }
 }
 
@@ -68,25 +69,39 @@ pub(super) fn read_reduction(
     most_rewrites: Option<u64>,
 ) -> Fallible<Entry> {
     let leaf = Leaf { most_rewrites, ..reduction_leaf(&block.scope, block.assumptions.clone(), text, span)? };
+    Ok(reduction_entry(block, open, span, text, leaf))
+}
+
+pub(super) fn reduction_entry(
+    block: &Block,
+    open: Option<&Span>,
+    span: &Span,
+    text: &ast::Reduction,
+    leaf: Leaf,
+) -> Entry {
     let name = block.base.module.name;
     let context = if open.is_some() { Setting::Block(name) } else { Setting::Module(name) };
     let reduction = Reduction { case: 0, block: open.cloned(), expect: text.expect.clone(), context };
-    Ok(Entry::Reduction(Box::new(Parsed { span: span.clone(), flat: block.flat.clone(), leaf, reduction })))
+    Entry::Reduction(Box::new(Parsed { span: span.clone(), flat: block.flat.clone(), leaf, reduction }))
 }
 
 impl Deferred {
     /// Reads every command, also after an error. A reduction that has lost an assumption is parsed but not kept.
-    pub fn read(self, display: bool) -> Vec<Entry> {
-        let commands = &self.file.commands[self.commands];
+    pub fn read(&self, display: bool) -> Vec<Entry> {
+        let commands = &self.file.commands[self.commands.clone()];
         let open = &commands[0].0;
-        let mut block = Block::new(self.module, self.lets);
+        let mut block = Block::new(self.module.clone(), self.lets.clone());
         let mut entries = Vec::new();
         let mut diagnostics = Vec::new();
         let mut is_whole = true;
         for (span, command) in &commands[1..] {
             match command {
-                Command::Declare(declaration) => {
-                    let declared = block.declare(Cow::Borrowed(declaration), &mut diagnostics);
+                Command::Declare(_) | Command::Repeat(_) => {
+                    let declaration = match command {
+                        Command::Declare(declaration) => Cow::Borrowed(declaration),
+                        _ => Cow::Owned(repeated(span)),
+                    };
+                    let declared = block.declare(declaration, &mut diagnostics);
                     is_whole &= declared.is_ok();
                     diagnostics.extend(declared.err());
                 }

@@ -12,6 +12,7 @@ use crate::session::last_term::{LastTerm, mentions_last_term};
 use crate::session::{Open, Selection, Session, coinduction};
 use crate::source::{Diagnostic, Fallible, Span};
 use crate::syntax::ast::{self, Command, Declaration, Expression, ProofCommand, Switch};
+use crate::syntax::repeated;
 
 impl Session {
     pub(super) fn command(&mut self, span: &Span, command: &Command) -> Fallible<()> {
@@ -32,6 +33,7 @@ impl Session {
             Command::Close if self.open.is_none() => self.warn(span, "no module is open"),
             Command::Close => self.close_block(),
             Command::Declare(declaration) => self.declare(span, declaration)?,
+            Command::Repeat(_) => self.declare(span, &repeated(span))?,
             Command::Reduce(reduction) => self.reduce(span, reduction)?,
             Command::Parse(module, term) => {
                 let shown = self.start(span, module.as_ref(), term)?;

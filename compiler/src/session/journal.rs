@@ -9,10 +9,11 @@ use rustc_hash::FxHashSet;
 
 use crate::automata::Executable;
 use crate::elaborate::Library;
-use crate::plan::{Case, Item, Names, Plan, Reduction};
+use crate::plan::{Case, Item, Names, Options, Plan, Reduction};
 use crate::proof::{Proof, ROOT};
 use crate::session::Session;
 use crate::session::blocks::Deferred;
+use crate::session::neighbours::Neighbours;
 use crate::source::{Diagnostic, Span};
 
 /// A reduction that has been parsed but not yet numbered.
@@ -33,16 +34,30 @@ pub(super) enum Entry {
     Message(Diagnostic),
 }
 
+/// Puts what each block leaves in its place.
+fn read_blocks(run: Vec<Entry>, options: &Options) -> Vec<Entry> {
+    let mut neighbours = Neighbours::default();
+    let mut contents: Vec<Vec<Entry>> = Vec::new();
+    for entry in &run {
+        contents.push(match entry {
+            Entry::Block(block) if !options.cancel.is_cancelled() => {
+                // An index needs each term parsed at its own place.
+                let quickly = options.index.is_none().then(|| neighbours.read(block)).flatten();
+                quickly.map_or_else(|| block.read(options.display), |reduction| vec![reduction])
+            }
+            _ => Vec::new(),
+        });
+    }
+    drop(neighbours);
+    let replaced = |(entry, contents)| if let Entry::Block(_) = entry { contents } else { vec![entry] };
+    run.into_iter().zip(contents).flat_map(replaced).collect()
+}
+
 impl Session {
     /// Empties the journal, and reads the blocks in it that were set aside.
     fn take_entries(&mut self) -> Vec<Entry> {
         let options = &self.options;
-        let entries = crate::parallel::map(std::mem::take(&mut self.journal), |entry| match entry {
-            Entry::Block(_) if options.cancel.is_cancelled() => Vec::new(),
-            Entry::Block(block) => with_room(|| block.read(options.display)),
-            other => vec![other],
-        });
-        entries.into_iter().flatten().collect()
+        crate::parallel::map_runs(std::mem::take(&mut self.journal), |run| with_room(|| read_blocks(run, options)))
     }
 
     /// The reductions, texts and messages since the last call. Proofs and modules stay in the session.

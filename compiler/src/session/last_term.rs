@@ -92,7 +92,7 @@ impl Session {
         match parsed {
             Ok(tree) => {
                 let shown = with_sort(block.scope.symbols(), &tree);
-                let leaf = Leaf { added: block.scope.added.clone(), ..Leaf::reduction(span.origin(), tree) };
+                let leaf = Leaf { added: block.scope.shared_operators(), ..Leaf::reduction(span.origin(), tree) };
                 self.set_last_term(module, &block, LastTerm::Written(block.flat.clone(), leaf));
                 Ok(Some(shown))
             }
@@ -112,7 +112,7 @@ impl Session {
         block.end_batch(&mut Vec::new());
         let reduction = method.and_then(|method| {
             let term = self.last_term(None, &block, span).ok()?;
-            let (added, assumptions) = (block.scope.added.clone(), block.assumptions.clone());
+            let (added, assumptions) = (block.scope.shared_operators(), block.assumptions.clone());
             Some(Leaf { method, added, assumptions, ..Leaf::reduction(span.origin(), term) })
         });
         let last =

@@ -9,6 +9,7 @@ mod folders;
 mod includes;
 mod journal;
 mod last_term;
+mod neighbours;
 mod prompt;
 mod show;
 

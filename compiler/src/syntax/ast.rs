@@ -25,6 +25,9 @@ pub enum Command {
     Close,
     Select(Expression),
     Declare(Declaration),
+    /// A line that declares operators or an axiom in the very words of the command with this index. Most lines of a
+    /// proof score do. [`repeated`](crate::syntax::repeated) gives the declaration with its own places.
+    Repeat(usize),
     Reduce(Box<Reduction>),
     Parse(Option<Expression>, Span),
     /// `start`, which only sets `$$term`.

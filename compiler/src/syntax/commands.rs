@@ -16,6 +16,7 @@ use crate::syntax::keywords::{changes_verdicts, is_keyword, is_opener, refusal, 
 use crate::syntax::lexer::Word;
 use crate::syntax::modules::{make, module, view};
 use crate::syntax::recovery::{give_up, skip_lines_until};
+use crate::syntax::repeats::{Lines, next_line};
 use crate::syntax::rules::{attempt, expect, name, one_of, word_if};
 use crate::syntax::switches::switch;
 use crate::syntax::tactics::proof_command;
@@ -24,8 +25,23 @@ use crate::syntax::terms::{sentence, words_before};
 /// All commands up to the end of the file, or to a command that ends it.
 pub fn commands(input: &mut Input) -> Vec<(Span, Command)> {
     let mut commands = Vec::new();
-    while next_command(input, &mut commands) {}
-    commands
+    let mut lines = Lines::default();
+    loop {
+        // An `@expect` before a declaration is an error, which the rule for commands reports.
+        let line = next_line(input).filter(|_| input.notes.expect.is_none());
+        if let Some((line, first)) = line.and_then(|line| Some((line, lines.find(line)?))) {
+            input.continue_after(input.stretch(line.end() - 1, line.end()));
+            commands.push((input.span(line), Command::Repeat(first)));
+            continue;
+        }
+        let messages = input.notes.message_count();
+        if !next_command(input, &mut commands) {
+            return commands;
+        }
+        if let Some(line) = line.filter(|_| input.notes.message_count() == messages) {
+            lines.note(line, &commands);
+        }
+    }
 }
 
 /// Reads one command or comment, and tells whether more may follow.

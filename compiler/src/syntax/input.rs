@@ -44,6 +44,12 @@ pub struct Notes {
     pub has_run_out: bool,
 }
 
+impl Notes {
+    pub fn message_count(&self) -> usize {
+        self.errors.len() + self.warnings.len()
+    }
+}
+
 /// A place between two words.
 #[derive(Clone, Copy, Debug)]
 pub struct Place<'s> {
@@ -135,6 +141,11 @@ impl<'s> Input<'s> {
     /// What is left of the line, without the white space around it.
     pub fn line_ahead(&self) -> Word<'s> {
         line_after(self.text, self.last().end())
+    }
+
+    /// From a word to the end of its line.
+    pub fn line_from(&self, first: Word) -> Word<'s> {
+        line_after(self.text, first.start)
     }
 
     /// Takes the [`Input::line_ahead`].

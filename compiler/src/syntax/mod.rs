@@ -19,6 +19,7 @@ mod operators;
 mod parts;
 mod reading;
 mod recovery;
+mod repeats;
 mod rules;
 mod switches;
 mod tactics;
@@ -29,6 +30,7 @@ pub use keywords::{is_keyword, keywords};
 pub use lexer::{Words, unquote, word_start};
 pub use operators::{as_written, operator_name, spelling, with_arity};
 pub use reading::{Reading, read_one};
+pub use repeats::repeated;
 
 use std::sync::Arc;
 

@@ -9,6 +9,7 @@ mod runner;
 pub use harness::{Compiled, Record, Rules};
 pub use runner::{Entry, run_leaves};
 
+use std::sync::Arc;
 use std::time::Instant;
 
 use crate::code::overlay::Assumptions;
@@ -56,8 +57,8 @@ wire_enum! {
 pub struct Leaf {
     pub origin: Origin,
     pub method: Method,
-    /// Operators of its own, numbered after the module's.
-    pub added: Vec<OpInfo>,
+    /// Operators of its own, numbered after the module's. Neighbouring leaves share them.
+    pub added: Arc<[OpInfo]>,
     /// The first is tried first.
     pub assumptions: Vec<Axiom>,
     /// The term of a reduction.
@@ -128,7 +129,7 @@ impl<'a> Engine<'a> {
 impl Leaf {
     /// A `red` of `term` that adds nothing to its module and only has to finish.
     pub fn reduction(origin: Origin, term: Tree) -> Leaf {
-        let (added, assumptions, sentences) = (Vec::new(), Vec::new(), Vec::new());
+        let (added, assumptions, sentences) = (Arc::default(), Vec::new(), Vec::new());
         Leaf {
             origin,
             method: Method::Reduce,

@@ -49,7 +49,7 @@ fn the_face_of_a_build_script() -> Result<(), cafe_runtime::Error> {
     assert_eq!(total(&two).to_string(), "sum(push(2,push(3,empty)))");
     assert_eq!(u64::try_from(total(&two))?, 5);
     assert!(matches!(two.view(), Some(StackView::Push(top, _)) if top == 2.into()));
-    assert_eq!(two.successors().count(), 1);
+    assert_eq!(two.successors().count(), 2);
     assert_eq!(two.reachable().last().transpose()?, Some(empty()));
     assert!(NeStack::try_from(empty()).is_err_and(|error| !error.is_limit()));
     Ok(())

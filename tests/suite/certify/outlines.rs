@@ -22,7 +22,7 @@ fn a_bag_has_an_element_or_the_element_is_not_in_it() {
     let split_by = |absent: &str| {
         format!(
             ":goal {{ eq e in s implies found(e, s) or not ({absent}) = true . }}
-             :csp {{ eq s = e & rest . eq ({absent}) = false . }}\n:apply (rd-)"
+             :csp {{ eq s = e & rest . eq ({absent}) = false . }}\n:apply (rd-)\n:apply (rd-)"
         )
     };
     assert_eq!(statuses(&split_by("e in s")), ["certified"]);
@@ -31,6 +31,6 @@ fn a_bag_has_an_element_or_the_element_is_not_in_it() {
 
 #[test]
 fn a_test_may_speak_of_a_constant_that_the_goal_lacks() {
-    let proof = ":goal { eq e in (e & s) = true . }\n:ctf { eq key(e) = key(f) . }\n:apply (rd-)";
+    let proof = ":goal { eq e in (e & s) = true . }\n:ctf { eq key(e) = key(f) . }\n:apply (rd-)\n:apply (rd-)";
     assert_eq!(statuses(proof), ["certified"]);
 }

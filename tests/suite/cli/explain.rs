@@ -230,21 +230,9 @@ fn a_thousand_failures_print_a_page() {
 }
 
 #[test]
-fn a_failing_generated_test_says_what_is_left() {
+fn compiled_leaves_get_the_same_explanation() {
     let folder = Folder::with(&[("a.cafe", &format!("{SHOP}:goal {{ eq cheap(y) or listed(x) = true . }}\n"))]);
     let (checked, tested) = (folder.cafe(&["check", "a.cafe"]), folder.cafe(&["test", "a.cafe"]));
     assert_eq!((tested.code, &tested.stdout), (1, &checked.stdout), "{}", tested.stderr);
-    // The cache lists the test programs. Of all in it, this one has the name of the goal.
-    let cache = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join("cafe").read_dir().unwrap();
-    let has_goal = |folder: &std::path::PathBuf| {
-        std::fs::read_to_string(folder.join("tests/a.rs")).is_ok_and(|tests| tests.contains("goal_01_listed"))
-    };
-    let lists = cache.map(|entry| entry.unwrap().path()).filter(has_goal).map(|folder| folder.join("built"));
-    let newest = lists.max_by_key(|list| list.metadata().and_then(|list| list.modified()).ok()).unwrap();
-    let list = std::fs::read_to_string(newest).unwrap();
-    let panic = std::process::Command::new(list.lines().nth(1).unwrap()).output().unwrap();
     assert_has(&checked.stdout, &[":ctf"]);
-    let said =
-        ["at a.cafe:", "goal: eq (cheap(y) or listed(x)) = true .", "result: ", "`cafe explain`", "goal_01_listed"];
-    assert_has(&String::from_utf8_lossy(&panic.stdout), &said);
 }

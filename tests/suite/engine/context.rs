@@ -86,7 +86,7 @@ fn answer(machine: &mut Machine, question: &Tree) -> (Tree, bool) {
 
 fn ask_new_machine(engine: Engine, context: &Context, equality: Equality, question: &Leaf) -> (Tree, bool) {
     let assumptions = context.assumptions().iter().rev().cloned().collect();
-    let leaf = Leaf { added: context.symbols().added.to_vec(), assumptions, ..question.clone() };
+    let leaf = Leaf { added: context.symbols().added.into(), assumptions, ..question.clone() };
     leaf.with_machine(engine, |machine| {
         machine.equality = equality;
         machine.guarded(|machine| answer(machine, question.term.as_ref().unwrap())).unwrap()

@@ -36,8 +36,8 @@ fn decision_trees_become_match_code() {
 }
 
 #[test]
-fn the_crate_stands_alone_and_fails_exactly_the_false_leaf() {
-    let folder = Folder::with(&[("counter.cafe", COUNTER)]);
+fn the_crate_stands_alone_and_fails_exactly_the_false_leaves() {
+    let folder = Folder::with(&[("counter.cafe", &format!("{COUNTER}:goal {{ eq even(C:Count) = true . }}\n"))]);
     assert_eq!(folder.cafe(&["build", "counter.cafe", "-o", "out"]).code, 0);
     std::fs::remove_file(folder.path().join("counter.cafe")).unwrap();
     // Optimising the runtime once more would only make this test slow.
@@ -56,7 +56,11 @@ fn the_crate_stands_alone_and_fails_exactly_the_false_leaf() {
         "counter::red_0001_some_even ... ok",
         "counter::red_0002_even ... FAILED",
         "counter::goal_01_even::root ... ok",
-        "; 1 failed",
+        "counter::goal_02_even::root ... FAILED",
+        "goal: eq even(C:Count) = true .",
+        "result: ",
+        "`cafe explain`",
+        "; 2 failed",
     ] {
         assert!(report.contains(line), "{line} is not in\n{report}{log}");
     }

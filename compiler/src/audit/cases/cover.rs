@@ -5,7 +5,7 @@ use cafe_runtime::tree::{Name, Tree, Variable};
 
 use crate::audit::locale::Locale;
 use crate::logic::fresh::first_free;
-use crate::logic::{Fact, Substitution, matching, sorts};
+use crate::logic::{Fact, Images, Substitution, matching, sorts};
 
 /// The search ends after this many missing branches.
 const MOST_MISSING: usize = 24;
@@ -27,9 +27,10 @@ pub struct Candidate {
 }
 
 impl Candidate {
-    fn bind(&mut self, values: &Substitution) {
+    fn bind(&mut self, values: &Substitution, images: &mut Images<Substitution>) {
+        let mut instance = images.under(values, |tree| values.apply(tree));
         for fact in &mut self.facts {
-            *fact = fact.map(|tree| values.apply(tree));
+            *fact = fact.map(&mut instance);
         }
         values.iter().for_each(|(variable, value)| self.values.bind(*variable, value.clone()));
     }
@@ -255,12 +256,13 @@ impl<'p> Cover<'p> {
     fn enter(&mut self, term: &Tree, pattern: &Tree, cases: &[Candidate]) -> (Fact, Branching) {
         let outside = self.names.len();
         let value = pattern.replace(&mut |part| Some(self.constant(part.variable()?)));
+        let mut images = Images::default();
         let narrowed = |case: &Candidate| {
             let Some(place) = self.shaping(case, term) else { return Some(case.clone()) };
             let parts = self.first_match(&case.facts[place].right, &value)?;
             let mut case = case.clone();
             case.facts.remove(place);
-            case.bind(&parts);
+            case.bind(&parts, &mut images);
             Some(case)
         };
         let cases = cases.iter().filter_map(narrowed).collect();
@@ -290,11 +292,14 @@ impl<'p> Cover<'p> {
         let named =
             equalities.find_map(|fact| names(&fact.left, &fact.right).or_else(|| names(&fact.right, &fact.left)));
         if let Some(named) = named {
-            return cases[0].bind(&Substitution::from_iter([named]));
+            return cases[0].bind(&Substitution::from_iter([named]), &mut Images::default());
         }
         let first = cases[0].facts.iter().flat_map(Fact::sides).flat_map(Tree::variables).next();
         let Some(variable) = first else { return };
         let any_value = Substitution::from_iter([(variable, self.constant(variable))]);
-        cases.iter_mut().filter(|case| case.values.get(variable).is_none()).for_each(|case| case.bind(&any_value));
+        let mut images = Images::default();
+        for case in cases.iter_mut().filter(|case| case.values.get(variable).is_none()) {
+            case.bind(&any_value, &mut images);
+        }
     }
 }

@@ -10,7 +10,7 @@ pub use witness::{Effort, Witness, bound_variables};
 use cafe_runtime::tree::Tree;
 
 use crate::audit::theorem::{Role, Theorem};
-use crate::audit::{Check, Finding, Standing};
+use crate::audit::{Check, Depth, Finding, Standing};
 
 impl Theorem<'_> {
     /// Whether something that it assumes without proof may be meant as a condition on its constants.
@@ -42,11 +42,15 @@ impl Theorem<'_> {
     }
 
     /// If the proof is finished but a check is open, a counterexample turns that check into a refutation.
-    pub fn try_to_refute(&mut self) {
+    pub fn try_to_refute(&mut self, depth: Depth) {
+        let look = |formula: &Tree| match depth {
+            Depth::Checks => witness::glance(&self.locale, formula, &self.bound),
+            Depth::Kernel => witness::search(&self.locale, formula, &self.bound, Effort::Quick),
+        };
         if self.is_finished
             && !self.has_premise()
             && self.findings.iter().any(Theorem::is_open)
-            && let Some(witness) = self.counterexample(&self.refutable, Effort::Quick)
+            && let Some(witness) = self.refutable.iter().find_map(look)
         {
             self.refute(witness);
         }

@@ -21,11 +21,16 @@ const FEWEST_TRIALS: usize = 32;
 const LARGEST: usize = 12;
 const SEED: u64 = 0x_CAFE;
 
+/// How much a [`glance`] may do: steps of the machine, and symbols of the instances.
+const GLANCE: u64 = 3_000;
+
 /// How long to look.
 #[derive(Clone, Copy)]
 pub enum Effort {
     /// For each of many equations.
     Brief,
+    /// The first instances, within [`GLANCE`].
+    First,
     Quick,
     Thorough,
 }
@@ -34,7 +39,7 @@ impl Effort {
     /// How many small instances of a formula with up to three variables are tried. Each further variable halves it.
     fn small(self) -> usize {
         match self {
-            Effort::Brief => 128,
+            Effort::Brief | Effort::First => 128,
             Effort::Quick | Effort::Thorough => 2048,
         }
     }
@@ -42,7 +47,7 @@ impl Effort {
     fn random(self) -> usize {
         match self {
             Effort::Brief => 16,
-            Effort::Quick => 0,
+            Effort::First | Effort::Quick => 0,
             Effort::Thorough => 256,
         }
     }
@@ -51,7 +56,7 @@ impl Effort {
     fn steps(self) -> u64 {
         match self {
             Effort::Brief => 3_000,
-            Effort::Quick => 20_000,
+            Effort::First | Effort::Quick => 20_000,
             Effort::Thorough => 60_000,
         }
     }
@@ -170,7 +175,7 @@ impl<'p> Trials<'p> {
     }
 
     /// The first answer that `test` gives for an instance.
-    pub fn find<R: Send>(&self, test: impl Fn(&mut Reducer, &Substitution) -> Option<R> + Sync) -> Option<R> {
+    pub fn find<R: Send>(&self, mut test: impl FnMut(&mut Reducer, &Substitution) -> Option<R> + Send) -> Option<R> {
         with_room(|| {
             let mut reducer = Reducer::new(self.locale.context(&self.apart));
             for round in &self.rounds {
@@ -241,11 +246,30 @@ impl<'p> Trials<'p> {
     }
 }
 
+fn free_variables(formula: &Tree, bound: &[Variable]) -> Vec<Variable> {
+    formula.variables().into_iter().filter(|variable| !bound.contains(variable)).collect()
+}
+
+/// A quick [`search`] if the first instances are cheap, and else no more than those. One file of a large library always
+/// lacks the proofs of its lemmas, and its check should not take twice as long for that.
+pub fn glance(locale: &Locale, formula: &Tree, bound: &[Variable]) -> Option<Witness> {
+    let trials = Trials::new(locale, formula, &free_variables(formula, bound), Effort::First);
+    let mut symbols = 0;
+    let ending = trials.find(|reducer, values| {
+        let instance = values.apply(formula);
+        instance.visit(&mut |_| symbols += 1);
+        let falsified = trials.falsified(reducer, &instance);
+        (falsified.is_some() || reducer.steps.saturating_add(symbols) > GLANCE).then_some(falsified)
+    });
+    match ending {
+        Some(falsified) => falsified.map(|term| trials.witness(term)),
+        None => search(locale, formula, bound, Effort::Quick),
+    }
+}
+
 /// Tries values for the variables of `formula`, but those in `bound`.
 pub fn search(locale: &Locale, formula: &Tree, bound: &[Variable], effort: Effort) -> Option<Witness> {
-    let mut variables = formula.variables();
-    variables.retain(|variable| !bound.contains(variable));
-    let trials = Trials::new(locale, formula, &variables, effort);
+    let trials = Trials::new(locale, formula, &free_variables(formula, bound), effort);
     let term = trials.find(|reducer, values| trials.falsified(reducer, &values.apply(formula)))?;
     Some(trials.witness(term))
 }

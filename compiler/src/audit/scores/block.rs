@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use cafe_runtime::leaf::Method;
-use cafe_runtime::signature::Builtin;
+use cafe_runtime::signature::{Builtin, Op};
 use cafe_runtime::tree::{Axiom, Origin, Tree};
+use rustc_hash::FxHashSet;
 
 use crate::audit::assumptions;
 use crate::audit::locale::Locale;
@@ -12,7 +13,7 @@ use crate::audit::spec::Spec;
 use crate::audit::theorem::{Role, Use};
 use crate::audit::trust::Trust;
 use crate::logic::fact::drop_repeats;
-use crate::logic::{Fact, Substitution, formula};
+use crate::logic::{Fact, Images, Substitution, formula};
 use crate::plan::{Case, Reduction};
 use crate::source::Span;
 
@@ -27,11 +28,25 @@ pub fn is_claim(reduction: &Reduction, case: &Case) -> bool {
     is_judged && !matches!(reduction.context, crate::plan::Setting::Goal(_))
 }
 
+/// A case with `-- @expect false` records a failed attempt, and claims nothing, if other blocks claim its conclusion.
+pub fn drop_recorded_failures(blocks: &mut Vec<Block>) {
+    if blocks.iter().all(|block| block.denied().is_none()) {
+        return;
+    }
+    let key = |block: &Block, conclusion: &Tree| (block.case.flat.module.clone(), conclusion.clone());
+    let claimed: FxHashSet<_> = blocks.iter().map(|block| key(block, &block.conclusion)).collect();
+    blocks.retain(|block| !block.denied().is_some_and(|conclusion| claimed.contains(&key(block, conclusion))));
+}
+
 /// An assumption that is a lemma, not a case: it has variables or a condition, or a `@trust` comment.
 pub struct Law<'p> {
     pub axiom: &'p Axiom,
     pub formula: Option<Tree>,
 }
+
+/// What makes the constants of a block arbitrary: the addresses of its module and of its own operators, and the
+/// constants that are fixed.
+pub type Home = (usize, usize, Vec<Op>);
 
 /// Its terms have a variable for each arbitrary constant, and are in the module of its family.
 pub struct Block<'p> {
@@ -54,7 +69,13 @@ pub struct Block<'p> {
 }
 
 impl<'p> Block<'p> {
-    pub fn read(reduction: &Reduction, case: &'p Case, spec: Arc<Spec>, trust: &Trust) -> Block<'p> {
+    pub fn read(
+        reduction: &Reduction,
+        case: &'p Case,
+        spec: Arc<Spec>,
+        trust: &Trust,
+        images: &mut Images<Home>,
+    ) -> Block<'p> {
         let mut home = Locale::new(spec.clone(), &case.leaf.added);
         let (definitions, mut others) = assumptions::divided(&home, &case.leaf.assumptions);
         home.assumptions = definitions.into_iter().cloned().collect();
@@ -62,7 +83,7 @@ impl<'p> Block<'p> {
         let is_trusted = |axiom: &Axiom| trust.stands_before(axiom.origin);
         others.iter().filter(|axiom| is_trusted(axiom)).for_each(|axiom| home.fix_constants_of(axiom));
 
-        let mut written = Vec::new();
+        let mut written = Vec::with_capacity(others.len());
         let mut laws = Vec::new();
         for axiom in others {
             match home.fact(axiom).filter(|_| !is_trusted(axiom)) {
@@ -74,9 +95,12 @@ impl<'p> Block<'p> {
             }
         }
         let has_clash = drop_repeats(&mut written);
-        let facts: Vec<Fact> = written.iter().map(|fact| fact.map(|tree| home.generalised(tree))).collect();
+        let key = (Arc::as_ptr(&spec).addr(), home.added.as_ptr().addr(), home.fixed.clone());
+        let mut generalised = images.under(&key, |tree| home.generalised(tree));
+        let facts: Vec<Fact> = written.iter().map(|fact| fact.map(&mut generalised)).collect();
+        let term = case.leaf.term.as_ref().map_or(Tree::boolean(true), |term| generalised(&spec.expand(term)));
+        drop(generalised);
 
-        let term = case.leaf.term.as_ref().map_or(Tree::boolean(true), |term| home.generalised(&spec.expand(term)));
         let term = if case.leaf.expected == Some(Tree::boolean(false)) { formula::not(term) } else { term };
         let (premises, conclusion) = formula::premises(home.symbols(), &term);
         // A module may say something of a constant and still leave it unknown. A premise about it is a hypothesis.
@@ -112,6 +136,13 @@ impl<'p> Block<'p> {
             return !constants().any(|constant| home.spec.constructors.is_generated(home.symbols().sort_of(&constant)));
         }
         self.case.leaf.expected == Some(Tree::boolean(false)) && constants().next().is_none()
+    }
+
+    /// If it is one case that is recorded as `false`: the conclusion of the term that it reduces.
+    fn denied(&self) -> Option<&Tree> {
+        let is_false_case = self.case.leaf.expected == Some(Tree::boolean(false)) && !self.facts.is_empty();
+        let term = self.conclusion.args().first().filter(|_| is_false_case && self.conclusion.op() == Some(Op::NOT))?;
+        Some(formula::premises(self.home.symbols(), term).1)
     }
 
     /// Whether it needs operators or definitions of its own, so that it cannot be compared with other blocks.

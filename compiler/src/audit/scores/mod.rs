@@ -9,7 +9,7 @@ mod reading;
 mod score;
 mod statements;
 
-pub use block::{Block, is_claim};
+pub use block::{Block, drop_recorded_failures, is_claim};
 pub use gaps::further_values;
 pub use reading::{Cases, Reading, readings};
 pub use statements::{families, theorems};

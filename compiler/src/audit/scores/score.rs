@@ -10,7 +10,7 @@ use crate::audit::locale::Locale;
 use crate::audit::scores::Block;
 use crate::audit::theorem::{Kind, Role, Sketch, Statement, Step, Theorem, Use, freed, is_free};
 use crate::logic::fresh::first_free;
-use crate::logic::{Fact, Substitution, formula, matching, sorts, splits};
+use crate::logic::{Fact, Images, Substitution, formula, matching, sorts, splits};
 
 /// How many blocks are tested as they are written.
 const MOST_LITERAL: usize = 8;
@@ -69,7 +69,12 @@ impl<'b, 'p> Member<'b, 'p> {
     }
 
     /// What it assumes of the parameters, and which of its variables are parameters.
-    fn case(&self, locale: &Locale, parameters: &[Tree]) -> (Vec<Fact>, Substitution) {
+    fn case(
+        &self,
+        locale: &Locale,
+        parameters: &[Tree],
+        images: &mut Images<Substitution>,
+    ) -> (Vec<Fact>, Substitution) {
         let mut naming = Substitution::new();
         let mut shapes = Vec::new();
         for (arg, parameter) in self.args.iter().zip(parameters) {
@@ -81,7 +86,9 @@ impl<'b, 'p> Member<'b, 'p> {
                 None => shapes.push(Fact::equal(parameter.clone(), arg.clone())),
             }
         }
-        (shapes.iter().chain(&self.facts).map(|fact| fact.map(|tree| naming.apply(tree))).collect(), naming)
+        let mut named = images.under(&naming, |tree| naming.apply(tree));
+        let facts = shapes.iter().chain(&self.facts).map(move |fact| fact.map(&mut named)).collect();
+        (facts, naming)
     }
 }
 
@@ -140,8 +147,9 @@ impl<'b, 'p> Score<'b, 'p> {
                 && members.iter().all(|member| member.is_general(Some(place)))
         });
 
+        let mut images = Images::default();
         let (cases, namings): (Vec<Vec<Fact>>, _) =
-            members.iter().map(|member| member.case(&locale, &parameters)).unzip();
+            members.iter().map(|member| member.case(&locale, &parameters, &mut images)).unzip();
         // What every block assumes may be meant as a condition of the claim.
         let is_common = |fact: &&Fact| fact.is_ground() && cases.iter().all(|case| case.contains(fact));
         let conditional = formula::given(cases[0].iter().filter(is_common).map(Fact::formula), claim.clone());

@@ -121,7 +121,8 @@ pub fn readable_result(case: &Case, outcome: &Outcome, limits: Limits) -> String
 
 /// Axioms of a proof, with sums of products as short formulas.
 pub fn readable(proof: &Proof, axioms: &[Axiom]) -> Vec<String> {
-    let leaf = Leaf { added: proof.scope.added.clone(), ..Leaf::reduction(proof.span.origin(), Tree::boolean(true)) };
+    let leaf =
+        Leaf { added: proof.scope.shared_operators(), ..Leaf::reduction(proof.span.origin(), Tree::boolean(true)) };
     let limits = Limits { rewrites: MOST_REWORDING, ..Limits::default() };
     let show = |axiom: &Axiom| {
         let plain = proof.scope.symbols().show_axiom(axiom);

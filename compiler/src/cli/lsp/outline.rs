@@ -81,6 +81,7 @@ fn of_command(span: &Span, command: &Command) -> Vec<Value> {
         }
         Command::View(text) => vec![entry(text.name.text(), Icon::View, span, &text.name, Vec::new())],
         Command::Declare(declaration) => of_declaration(declaration),
+        Command::Repeat(_) => of_declaration(&crate::syntax::repeated(span)),
         Command::Reduce(_) => vec![leaf(&title(span), Icon::Claim, span)],
         Command::Proof(step) => match &**step {
             ProofCommand::Goal(_) => vec![leaf(&title(span), Icon::Claim, span)],

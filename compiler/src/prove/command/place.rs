@@ -87,15 +87,16 @@ impl Place {
     pub fn later_words(&self) -> Vec<&str> {
         let rest = self.open.map_or(&[][..], |_| &self.file.commands[self.goal..]);
         let in_block = rest.iter().take_while(|(_, command)| !matches!(command, Command::Close));
-        let declarations = in_block.filter(|(_, command)| matches!(command, Command::Declare(_)));
+        let declarations = in_block.filter(|(_, command)| matches!(command, Command::Declare(_) | Command::Repeat(_)));
         declarations.flat_map(|(span, _)| span.text().split_whitespace()).collect()
     }
 
     /// The lines that begin a new block in which the goal means the same.
     pub fn opening(&self) -> Vec<String> {
         let Some(open) = self.open else { return vec![format!("open {} .", self.module)] };
-        let declared =
-            self.file.commands[open..self.goal].iter().filter(|(_, command)| matches!(command, Command::Declare(_)));
+        let declared = self.file.commands[open..self.goal]
+            .iter()
+            .filter(|(_, command)| matches!(command, Command::Declare(_) | Command::Repeat(_)));
         let first = format!("{} .", self.span(open).text().trim_end_matches([' ', '.']));
         std::iter::once(first).chain(declared.map(|(span, _)| span.text().into())).collect()
     }

@@ -167,6 +167,7 @@ impl Survey<'_> {
             }
             Command::Close => self.enter_after(span),
             Command::Declare(declaration) => self.declaration(declaration),
+            Command::Repeat(_) => self.declaration(&crate::syntax::repeated(span)),
             Command::Proof(step) => self.proof_command(step),
             _ => {}
         }

@@ -104,7 +104,8 @@ fn split_block(
     insertions: &mut Vec<Insertion>,
 ) -> Result<usize, Failure> {
     let leaf = &case.leaf;
-    let setting = Setting::new(case.flat.clone(), leaf.added.clone(), leaf.assumptions.clone(), request.options.limits);
+    let setting =
+        Setting::new(case.flat.clone(), leaf.added.to_vec(), leaf.assumptions.clone(), request.options.limits);
     let task = setting.task();
     let term = leaf.term.as_ref().ok_or(Failure::Spent)?;
     let mut steps = Vec::new();
