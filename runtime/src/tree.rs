@@ -165,20 +165,17 @@ impl<O: Clone + Eq, S: Clone + Eq> Tree<O, S> {
         self.replace(&mut |tree| pairs.iter().find(|(from, _)| from == tree).map(|(_, to)| to.clone()))
     }
 
-    /// The same term over other operators and sorts.
+    /// The same term over other operators and sorts. `operator` is given the arguments too.
     pub fn translate<P: Clone + Eq, T: Clone + Eq>(
         &self,
-        application: &mut impl FnMut(&Self, O, Vec<Tree<P, T>>) -> Tree<P, T>,
-        sort: &impl Fn(S) -> T,
+        operator: &impl Fn(&O, &[Self]) -> P,
+        sort: &impl Fn(&S) -> T,
     ) -> Tree<P, T> {
         match self {
-            Tree::App(op, args) => {
-                let args = args.iter().map(|arg| arg.translate(application, sort)).collect();
-                application(self, op.clone(), args)
-            }
-            Tree::Var(variable) => Tree::Var(Variable { name: variable.name, sort: sort(variable.sort.clone()) }),
+            Tree::App(op, args) => Tree::app(operator(op, args), args.iter().map(|arg| arg.translate(operator, sort))),
+            Tree::Var(variable) => Tree::Var(Variable { name: variable.name, sort: sort(&variable.sort) }),
             Tree::Literal(literal) => Tree::Literal(literal.clone()),
-            Tree::SortName(named) => Tree::SortName(sort(named.clone())),
+            Tree::SortName(named) => Tree::SortName(sort(named)),
         }
     }
 

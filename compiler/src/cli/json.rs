@@ -3,6 +3,8 @@
 use std::io::{self, Write};
 
 use cafe_runtime::leaf::Status;
+use serde::Serializer;
+use serde::ser::SerializeMap;
 use serde_json::{Value, json};
 
 use crate::audit::{Depth, Finding, Ruling, Standing};
@@ -20,21 +22,27 @@ pub fn status_name(status: Status) -> &'static str {
     }
 }
 
-fn reduce_event(verdicts: &Verdicts, reduction: &Reduction) -> Value {
+/// These come by the thousand, and a result may be large, so they are written without a [`Value`] in between.
+fn write_reduce_event(verdicts: &Verdicts, reduction: &Reduction, out: &mut impl Write) -> io::Result<()> {
     let (case, outcome) = (&verdicts.plan.cases[reduction.case], &verdicts.outcomes[reduction.case]);
-    let mut event =
-        json!({"event": "reduce", "file": case.leaf.origin.file, "line": case.leaf.origin.line, "name": case.name});
+    let mut serializer = serde_json::Serializer::new(&mut *out);
+    let mut event = serializer.serialize_map(None)?;
+    event.serialize_entry("event", "reduce")?;
+    event.serialize_entry("file", &case.leaf.origin.file)?;
+    event.serialize_entry("line", &case.leaf.origin.line)?;
+    event.serialize_entry("name", &case.name)?;
     if outcome.status == Status::Error {
-        event["message"] = outcome.result.as_str().into();
+        event.serialize_entry("message", &outcome.result)?;
     } else {
-        event["result"] = outcome.result.as_str().into();
-        event["sort"] = outcome.sort.as_str().into();
+        event.serialize_entry("result", &outcome.result)?;
+        event.serialize_entry("sort", &outcome.sort)?;
     }
-    event["status"] = status_name(outcome.status).into();
+    event.serialize_entry("status", status_name(outcome.status))?;
     if verdicts.is_blessed(reduction) {
-        event["blessed"] = true.into();
+        event.serialize_entry("blessed", &true)?;
     }
-    event
+    SerializeMap::end(event)?;
+    writeln!(out)
 }
 
 fn proof_event(verdicts: &Verdicts, proof: &Proof) -> Value {
@@ -95,14 +103,13 @@ fn theorem_event(ruling: &Ruling, depth: Depth) -> Value {
 }
 
 pub fn write(verdicts: &Verdicts, out: &mut impl Write) -> io::Result<()> {
-    let events = verdicts.plan.items.iter().filter_map(|item| match item {
-        Item::Reduction(reduction) => Some(reduce_event(verdicts, reduction)),
-        Item::Proof(proof) => Some(proof_event(verdicts, proof)),
-        Item::Text(_) | Item::Trace(_) | Item::Path { .. } => None,
-    });
+    for item in &verdicts.plan.items {
+        match item {
+            Item::Reduction(reduction) => write_reduce_event(verdicts, reduction, out)?,
+            Item::Proof(proof) => writeln!(out, "{}", proof_event(verdicts, proof))?,
+            Item::Text(_) | Item::Trace(_) | Item::Path { .. } => {}
+        }
+    }
     let theorems = verdicts.audit.theorems.iter().map(|ruling| theorem_event(ruling, verdicts.depth));
-    events
-        .chain(verdicts.audit.findings.iter().map(audit_event))
-        .chain(theorems)
-        .try_for_each(|event| writeln!(out, "{event}"))
+    verdicts.audit.findings.iter().map(audit_event).chain(theorems).try_for_each(|event| writeln!(out, "{event}"))
 }

@@ -21,13 +21,10 @@ impl Flat {
     /// A term with no operator of a block, for use in other modules.
     pub fn global(&self, tree: &Tree) -> Term {
         let symbols = self.symbols();
-        tree.translate(
-            &mut |tree, op, args| {
-                let sorts =
-                    if self.declarations(op).len() > 1 { symbols.sorts_of(tree.args()) } else { Default::default() };
-                Tree::app(self.declaration(op, &sorts), args)
-            },
-            &|sort| self.global_sort(sort),
-        )
+        let declaration = |&op: &Op, args: &[Tree]| {
+            let sorts = if self.declarations(op).len() > 1 { symbols.sorts_of(args) } else { Default::default() };
+            self.declaration(op, &sorts)
+        };
+        tree.translate(&declaration, &|&sort| self.global_sort(sort))
     }
 }

@@ -148,15 +148,29 @@ impl Morphism {
         self.polymorphic.iter().find(applies).map(|found| &found.3).or_else(|| self.ops.get(op))
     }
 
+    /// The image of a term. It shares the parts that stay as they are.
     fn term(&self, term: &Term) -> Term {
-        let mut application = |term: &Term, op: Id<OpDeclaration>, args: Vec<Term>| match self.image(term, &op) {
-            None => Tree::app(op, args),
-            Some(Image::Operator(image)) => Tree::app(image.clone(), args),
-            Some(Image::Term(names, body)) => body.replace(&mut |part| {
-                let Variable { name, .. } = part.variable()?;
-                args.get(names.iter().position(|known| *known == name)?).cloned()
-            }),
-        };
-        term.translate(&mut application, &|sort| self.sort(&sort))
+        term.replace(&mut |part| match part {
+            Tree::App(op, args) => {
+                let args = args.iter().map(|arg| self.term(arg));
+                Some(match self.image(part, op)? {
+                    Image::Operator(image) => Tree::app(image.clone(), args),
+                    Image::Term(names, body) => applied(names, body, &args.collect::<Vec<Term>>()),
+                })
+            }
+            Tree::Var(Variable { name, sort }) => {
+                self.sorts.contains_key(&sort.sort).then(|| Tree::Var(Variable { name: *name, sort: self.sort(sort) }))
+            }
+            Tree::SortName(sort) => Some(Tree::SortName(self.sort(sort))),
+            Tree::Literal(_) => None,
+        })
     }
+}
+
+/// A term with an argument in place of each variable that has one of these names.
+fn applied(names: &[Name], body: &Term, args: &[Term]) -> Term {
+    body.replace(&mut |part| {
+        let Variable { name, .. } = part.variable()?;
+        args.get(names.iter().position(|known| *known == name)?).cloned()
+    })
 }

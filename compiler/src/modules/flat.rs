@@ -116,9 +116,7 @@ impl Flat {
 
     /// A term of this module or of one that it imports, in this module's numbers.
     pub fn local(&self, term: &Term) -> Tree {
-        term.translate(&mut |_, declaration, args| Tree::app(self.numbering.ops[&declaration], args), &|sort| {
-            self.numbering.sort(&sort)
-        })
+        term.translate(&|declaration, _| self.numbering.ops[declaration], &|sort| self.numbering.sort(sort))
     }
 
     /// The lowest declaration of `op` that takes these sorts, or else its first.

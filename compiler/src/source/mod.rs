@@ -12,6 +12,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
 use cafe_runtime::tree::{Name, Origin};
+use memchr::memchr_iter;
 
 /// The file name that messages show for the built-in modules.
 pub const PRELUDE: &str = "<built-in>";
@@ -19,7 +20,7 @@ pub const PRELUDE: &str = "<built-in>";
 /// The file name that messages show for `-`.
 const STANDARD_INPUT: &str = "<stdin>";
 
-/// The size of the largest file that is read. Its leaves take some forty times as much memory.
+/// The size of the largest file that is read. Its leaves take up to forty times as much memory.
 pub const MOST_MEGABYTES: u64 = 64;
 
 /// One file, or one `cafe!` invocation.
@@ -37,8 +38,8 @@ pub struct Source {
 
 /// Puts LF in place of each CR that ends a line by itself, which moves no byte.
 pub fn without_lone_returns(text: String) -> String {
-    let is_lone = |(at, _): (usize, &str)| !text[at + 1..].starts_with('\n');
-    if !text.match_indices('\r').any(is_lone) {
+    let is_lone = |at: usize| !text[at + 1..].starts_with('\n');
+    if !memchr_iter(b'\r', text.as_bytes()).any(is_lone) {
         return text;
     }
     let pieces: Vec<String> = text.split("\r\n").map(|piece| piece.replace('\r', "\n")).collect();
@@ -83,7 +84,7 @@ impl Source {
 
     fn decoded(path: &Path, Decoded { text, encoding, guessed }: Decoded) -> Arc<Source> {
         let text = without_lone_returns(text);
-        let later_starts = text.match_indices('\n').map(|(at, _)| at as u32 + 1);
+        let later_starts = memchr_iter(b'\n', text.as_bytes()).map(|at| at as u32 + 1);
         Arc::new(Source {
             name: Name::new(&path.to_string_lossy()),
             path: path.into(),

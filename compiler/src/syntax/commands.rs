@@ -24,7 +24,8 @@ use crate::syntax::terms::{sentence, words_before};
 
 /// All commands up to the end of the file, or to a command that ends it.
 pub fn commands(input: &mut Input) -> Vec<(Span, Command)> {
-    let mut commands = Vec::new();
+    // Room that stays unused is never touched, and so costs less than growing.
+    let mut commands = Vec::with_capacity(input.line_count());
     let mut lines = Lines::default();
     loop {
         // An `@expect` before a declaration is an error, which the rule for commands reports.

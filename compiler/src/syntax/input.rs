@@ -143,6 +143,10 @@ impl<'s> Input<'s> {
         line_after(self.text, self.last().end())
     }
 
+    pub fn line_count(&self) -> usize {
+        self.within.source.line_at(self.text.len()) as usize
+    }
+
     /// From a word to the end of its line.
     pub fn line_from(&self, first: Word) -> Word<'s> {
         line_after(self.text, first.start)
@@ -160,7 +164,7 @@ impl<'s> Input<'s> {
     /// Whether there is another word on this line.
     pub fn line_goes_on(&self) -> bool {
         let gap = self.stretch(self.last().end(), self.next().start);
-        !self.next().text.is_empty() && !gap.text.contains('\n')
+        !self.next().text.is_empty() && gap.text.bytes().all(|byte| byte != b'\n')
     }
 
     /// All that has not been taken.

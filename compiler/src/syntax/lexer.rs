@@ -141,7 +141,7 @@ fn any_word(text: &str, offset: usize) -> Word<'_> {
 /// What is left of the line from `offset` on, without the white space around it.
 pub fn line_after(text: &str, offset: usize) -> Word<'_> {
     let rest = &text[offset..];
-    Word { text: &rest[..rest.find('\n').unwrap_or(rest.len())], start: offset }.trimmed()
+    Word { text: &rest[..memchr::memchr(b'\n', rest.as_bytes()).unwrap_or(rest.len())], start: offset }.trimmed()
 }
 
 /// Where the word starts that a text ends in. After a space or a delimiter, that word is empty.

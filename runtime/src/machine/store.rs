@@ -28,6 +28,7 @@ pub(super) struct OpState {
 }
 
 impl OpState {
+    #[inline]
     fn new(overlay: Overlay, op: Op) -> OpState {
         let (info, usage) = (overlay.symbols.op(op), &overlay.usage[op.0 as usize]);
         let is_rigid = info.tight && !usage.equations && info.builtin.is_none();

@@ -23,6 +23,8 @@ const SEED: u64 = 0x_CAFE;
 
 /// How much a [`glance`] may do: steps of the machine, and symbols of the instances.
 const GLANCE: u64 = 3_000;
+/// As much for one instance is cheap.
+const CHEAP: u64 = 20;
 
 /// How long to look.
 #[derive(Clone, Copy)]
@@ -254,16 +256,19 @@ fn free_variables(formula: &Tree, bound: &[Variable]) -> Vec<Variable> {
 /// lacks the proofs of its lemmas, and its check should not take twice as long for that.
 pub fn glance(locale: &Locale, formula: &Tree, bound: &[Variable]) -> Option<Witness> {
     let trials = Trials::new(locale, formula, &free_variables(formula, bound), Effort::First);
-    let mut symbols = 0;
+    let [mut tried, mut symbols, mut work] = [0; 3];
     let ending = trials.find(|reducer, values| {
         let instance = values.apply(formula);
         instance.visit(&mut |_| symbols += 1);
         let falsified = trials.falsified(reducer, &instance);
-        (falsified.is_some() || reducer.steps.saturating_add(symbols) > GLANCE).then_some(falsified)
+        tried += 1;
+        work = reducer.steps.saturating_add(symbols);
+        (falsified.is_some() || work > GLANCE).then_some(falsified)
     });
     match ending {
         Some(falsified) => falsified.map(|term| trials.witness(term)),
-        None => search(locale, formula, bound, Effort::Quick),
+        None if work <= tried * CHEAP => search(locale, formula, bound, Effort::Quick),
+        None => None,
     }
 }
 

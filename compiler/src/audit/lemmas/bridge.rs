@@ -143,12 +143,12 @@ impl Bridge {
     pub fn carry(&self, tree: &Tree) -> Option<Tree> {
         let is_whole = Cell::new(true);
         let term = self.from.global(tree).translate(
-            &mut |_, op, args| {
-                let image = self.images.ops.get(&op).cloned().unwrap_or(op);
+            &|op, _| {
+                let image = self.images.ops.get(op).unwrap_or(op).clone();
                 is_whole.set(is_whole.get() && self.to.numbering.ops.contains_key(&image));
-                Tree::app(image, args)
+                image
             },
-            &|sort: SortRef| {
+            &|sort: &SortRef| {
                 let image = self.images.sorts.get(&sort.sort);
                 is_whole.set(is_whole.get() && image.is_some());
                 SortRef { sort: image.unwrap_or(&sort.sort).clone(), is_error: sort.is_error }

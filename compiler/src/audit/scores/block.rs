@@ -56,8 +56,6 @@ pub struct Block<'p> {
     pub open: Option<Span>,
     /// Where it is written. The assumptions are its definitions.
     pub home: Locale<'p>,
-    /// Its facts as they are at home, over constants.
-    pub written: Vec<Fact>,
     pub facts: Vec<Fact>,
     /// Two of the facts deny each other.
     pub has_clash: bool,
@@ -117,7 +115,6 @@ impl<'p> Block<'p> {
             case,
             open: reduction.block.clone(),
             home,
-            written,
             facts,
             has_clash,
             laws,
@@ -136,6 +133,16 @@ impl<'p> Block<'p> {
             return !constants().any(|constant| home.spec.constructors.is_generated(home.symbols().sort_of(&constant)));
         }
         self.case.leaf.expected == Some(Tree::boolean(false)) && constants().next().is_none()
+    }
+
+    /// Whether it has facts, and they cannot all hold.
+    pub fn is_impossible(&self) -> bool {
+        let (_, mut others) = assumptions::divided(&self.home, &self.case.leaf.assumptions);
+        others.retain(|&axiom| !self.laws.iter().any(|law| std::ptr::eq(law.axiom, axiom)));
+        others.sort_by_key(|axiom| axiom.origin.line);
+        let mut written: Vec<Fact> = others.into_iter().filter_map(|axiom| self.home.fact(axiom)).collect();
+        drop_repeats(&mut written);
+        !written.is_empty() && self.home.is_impossible(&written)
     }
 
     /// If it is one case that is recorded as `false`: the conclusion of the term that it reduces.

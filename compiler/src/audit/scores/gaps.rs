@@ -98,9 +98,8 @@ impl Score<'_, '_> {
 
     fn clashes(&self) -> Option<Finding> {
         let is_examined = !self.is_complete() && self.members.len() <= MOST_EXAMINED;
-        let is_impossible = |block: &Block| !block.written.is_empty() && block.home.is_impossible(&block.written);
         let clashing: Vec<&Block> =
-            self.blocks().filter(|block| block.has_clash || (is_examined && is_impossible(block))).collect();
+            self.blocks().filter(|block| block.has_clash || (is_examined && block.is_impossible())).collect();
         let lines = listing(clashing.iter().map(|block| block.case.span.origin().to_string()));
         let what = format!("the assumptions of these blocks clash, so they prove no case: {lines}");
         let verdict = if self.is_complete() { Ok(format!("{what}; the others cover every case")) } else { Err(what) };
