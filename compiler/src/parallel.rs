@@ -21,5 +21,8 @@ const RUN: usize = 48;
 pub fn map_runs<T: Send, R: Send>(items: Vec<T>, work: impl Fn(Vec<T>) -> Vec<R> + Sync) -> Vec<R> {
     let mut items = items.into_iter();
     let runs = std::iter::repeat_with(|| Vec::from_iter(items.by_ref().take(RUN))).take_while(|run| !run.is_empty());
-    map(runs.collect(), work).into_iter().flatten().collect()
+    let mut runs = map(runs.collect(), work);
+    let mut results = Vec::with_capacity(runs.iter().map(Vec::len).sum());
+    runs.iter_mut().for_each(|run| results.extend(std::mem::take(run)));
+    results
 }

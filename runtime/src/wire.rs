@@ -141,6 +141,8 @@ impl Wire for bool {
 }
 
 fn write_text(text: &str, out: &mut String) {
+    // A result may have megabytes, and the fields after it should not make the string grow again.
+    out.reserve(text.len() + 128);
     let _ = write!(out, "{} {text} ", text.len());
 }
 

@@ -100,8 +100,9 @@ impl Audit {
         let leaves = Leaves { cases: &plan.cases, outcomes: outcomes.iter().map(Some).collect(), limits };
         let examination = Examination::new(Subject::new(plan, limits), &leaves, depth);
         let theorems = report::rulings(plan, &examination);
-        let mut findings: Vec<Finding> =
-            examination.theorems.into_iter().flat_map(|theorem| theorem.findings).collect();
+        // This frees the sketches, which is worth sharing out.
+        let findings = parallel::map(examination.theorems, |theorem| theorem.findings);
+        let mut findings: Vec<Finding> = findings.into_iter().flatten().collect();
         findings.sort_by_key(|finding| source_order(plan, &finding.span));
         Audit { findings, theorems, certificates: examination.certificates }
     }

@@ -73,7 +73,8 @@ impl<'p> Subject<'p> {
             let formulas = proof.goal.iter().filter_map(|sentence: &Axiom| formula::of_axiom(sentence)).collect();
             note(&proof.flat, &proof.scope.added, formulas, proof.span.origin());
         }
-        let specs = parallel::map(claims.into_values().collect(), |(flat, claims)| {
+        let specs = parallel::map(claims.into_values().collect(), |(flat, mut claims)| {
+            claims.dedup_by(|next, last| std::ptr::eq(next.added, last.added) && next.formula == last.formula);
             (flat.module.clone(), spec_for(flat, &claims, limits))
         });
         let specs: FxHashMap<Id<Module>, Arc<Spec>> = specs.into_iter().collect();

@@ -106,6 +106,16 @@ pub enum Command {
     Setup(Setup),
 }
 
+impl Command {
+    /// The files that it checks or proves.
+    pub fn files(&self) -> &[PathBuf] {
+        match self {
+            Command::Check { input, .. } | Command::Test { input, .. } | Command::Prove { input, .. } => &input.files,
+            _ => &[],
+        }
+    }
+}
+
 #[derive(Args)]
 pub struct Input {
     /// The files, loaded in order into one environment. A folder stands for its files, and `-` for standard input

@@ -62,7 +62,7 @@ pub(super) fn judge(
         return Ok(Exit::Fails);
     }
     let mut out: Box<dyn Write> = match output.format {
-        Format::Json => Box::new(BufWriter::new(io::stdout())),
+        Format::Json => Box::new(BufWriter::with_capacity(1 << 15, io::stdout().lock())),
         Format::Text => Box::new(anstream::stdout()),
     };
     if matches!(mode, Mode::Bless) {

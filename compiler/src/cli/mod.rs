@@ -58,7 +58,8 @@ const MOST_MESSAGES: usize = 20;
 pub fn main() -> ExitCode {
     children::Warden::serve_if_asked();
     let arguments = Arguments::parse();
-    match threads::pool(arguments.jobs).and_then(|pool| pool.install(|| execute(&arguments))) {
+    match threads::pool(arguments.jobs, arguments.command.files()).and_then(|pool| pool.install(|| execute(&arguments)))
+    {
         Ok(exit) => ExitCode::from(exit as u8),
         // The reader has gone, and a verdict that nobody saw is no success.
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => ExitCode::from(141),

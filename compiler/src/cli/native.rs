@@ -4,8 +4,9 @@
 
 use std::ffi::OsString;
 use std::hash::{DefaultHasher, Hash, Hasher};
+use std::io::{Read, Seek};
 use std::path::{Path, PathBuf};
-use std::process::{Command, Output};
+use std::process::{Command, Output, Stdio};
 use std::{env, fs, io};
 
 use cafe_runtime::leaf::{Outcome, Record};
@@ -22,6 +23,9 @@ use crate::plan::Plan;
 
 /// The settings of the GNU C library. Other systems ignore it.
 const TUNABLES: &str = "GLIBC_TUNABLES";
+
+/// The address space that is set aside for the runner's output. What it does not fill costs nothing.
+const OUTPUT_ROOM: usize = 16 << 20;
 
 /// `XDG_CACHE_HOME` counts on every system.
 fn cache_folder() -> io::Result<PathBuf> {
@@ -142,6 +146,18 @@ fn build(plan: &Plan, cache: &Path, name: &str, warden: &Warden) -> io::Result<B
     Ok(built)
 }
 
+/// Like [`Command::output`], but it does not copy a long output again and again as that grows.
+fn run(runner: &mut Command) -> io::Result<Output> {
+    let mut log = tempfile::tempfile()?;
+    let mut child = runner.stdout(Stdio::piped()).stderr(log.try_clone()?).spawn()?;
+    let (mut stdout, mut stderr) = (Vec::with_capacity(OUTPUT_ROOM), Vec::new());
+    child.stdout.take().map_or(Ok(0), |mut pipe| pipe.read_to_end(&mut stdout))?;
+    let status = child.wait()?;
+    log.rewind()?;
+    log.read_to_end(&mut stderr)?;
+    Ok(Output { status, stdout, stderr })
+}
+
 /// The outcome of each of the plan's cases.
 pub fn test(plan: &Plan, input: &Input, stages: &mut Stages) -> io::Result<Vec<Outcome>> {
     if plan.cases.is_empty() {
@@ -159,7 +175,7 @@ pub fn test(plan: &Plan, input: &Input, stages: &mut Stages) -> io::Result<Vec<O
     runner.envs(limits.variables().map(|(name, limit)| (name, limit.to_string())));
     // A large heap is read at random, and huge pages spare it most misses of the address cache.
     runner.envs(env::var_os(TUNABLES).is_none().then_some((TUNABLES, "glibc.malloc.hugetlb=1")));
-    let output = stages.run("test", 0, |_| warden.guard(&mut runner).output())?;
+    let output = stages.run("test", 0, |_| run(warden.guard(&mut runner)))?;
     let recorded = str::from_utf8(&output.stdout).unwrap_or_default();
     let records = &mut Reader::interning(recorded);
     let mut outcomes: FxHashMap<&str, Outcome> =

@@ -1,6 +1,7 @@
 //! The threads that load and check files.
 
 use std::num::NonZero;
+use std::path::PathBuf;
 use std::time::Duration;
 use std::{io, thread};
 
@@ -12,8 +13,11 @@ const THREAD_BYTES: u64 = stack::SIZE as u64 + (64 << 20);
 /// How long the first thread works alone. Most runs are over by then, and sharing them out costs more than it saves.
 const HEAD_START: Duration = Duration::from_millis(20);
 
-/// Starts `jobs` threads, or one for each core. They take at most half of a capped address space.
-pub fn pool(jobs: Option<usize>) -> io::Result<rayon::ThreadPool> {
+/// Files of this size take longer than that.
+const LARGE_INPUT: u64 = 1 << 19;
+
+/// Starts `jobs` threads, or one for each core, for work on `files`. They take at most half of a capped address space.
+pub fn pool(jobs: Option<usize>, files: &[PathBuf]) -> io::Result<rayon::ThreadPool> {
     let cores = || thread::available_parallelism().map_or(1, NonZero::get);
     let wanted = jobs.filter(|&jobs| jobs > 0).unwrap_or_else(cores);
     let fitting = address_space().map_or(u64::MAX, |bytes| bytes / 2 / THREAD_BYTES);
@@ -24,7 +28,8 @@ pub fn pool(jobs: Option<usize>) -> io::Result<rayon::ThreadPool> {
         Ok(())
     });
     let pool = builder.build().map_err(io::Error::other)?;
-    let late = workers.split_off(1);
+    let bytes: u64 = files.iter().filter_map(|file| file.metadata().ok()).map(|file| file.len()).sum();
+    let late = workers.split_off(if bytes < LARGE_INPUT { 1 } else { workers.len() });
     workers.into_iter().try_for_each(start)?;
     if !late.is_empty() {
         thread::Builder::new().spawn(|| {

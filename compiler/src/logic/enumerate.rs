@@ -92,6 +92,11 @@ impl<'a> Values<'a> {
         &self.samples
     }
 
+    /// How many arguments the operators have that it has built values from.
+    pub fn width(&self) -> usize {
+        self.makers.values().flat_map(|makers| &makers.operators).map(|(_, args)| args.len()).sum()
+    }
+
     /// The invented constants of exactly this sort.
     pub fn samples_of(&self, sort: Sort) -> Vec<Tree> {
         let first = self.symbols.signature.ops.len() + self.symbols.added.len();

@@ -86,8 +86,8 @@ impl Session {
 /// Numbers and names the leaves.
 fn assemble(entries: Vec<Entry>, proofs: Vec<Proof>) -> Plan {
     let mut plan = Plan {
-        items: Vec::new(),
-        cases: Vec::new(),
+        items: Vec::with_capacity(entries.len()),
+        cases: Vec::with_capacity(entries.len()),
         files: Vec::new(),
         library: Library::default(),
         diagnostics: Vec::new(),

@@ -24,7 +24,11 @@ const FIRST_TRIAL: u64 = 1 << 16;
 const NODE_MISS: i64 = 8;
 const FIRST_NODE_CREDIT: i64 = NODE_MISS << 12;
 const MOST_NODE_CREDIT: i64 = NODE_MISS << 13;
-const EMPTY: Word = 0;
+/// A table with more entries than this leaves the processor's cache, and then a miss costs several times as much.
+const CACHED_ENTRIES: usize = 1 << 13;
+const UNCACHED_FACTOR: i64 = 8;
+/// It is not zero, as a page of zeros is mapped twice: when it is read, and when it is written.
+const EMPTY: Word = 1;
 
 pub(super) struct Memo {
     /// By operator. While it is positive, calls are looked up.
@@ -140,6 +144,10 @@ impl Memo {
         entries
     }
 
+    fn price(&self, miss: i64) -> i64 {
+        if self.entries > CACHED_ENTRIES { miss * UNCACHED_FACTOR } else { miss }
+    }
+
     fn note_hit(&mut self, op: Op, cost: u64) {
         let credit = &mut self.credit[op.0 as usize];
         *credit = MOST_CREDIT.min(*credit + cost as i64 - MISS / 2);
@@ -151,7 +159,7 @@ impl Memo {
     }
 
     fn note_miss(&mut self, op: Op) {
-        self.credit[op.0 as usize] -= MISS;
+        self.credit[op.0 as usize] -= self.price(MISS);
         self.has_paid[op.0 as usize] &= self.credit[op.0 as usize] > 0;
     }
 }
@@ -163,7 +171,7 @@ impl Arena<'_> {
         if let Some(found) = self.memo.find(head, key, &self.words) {
             return self.known(found);
         }
-        self.memo.node_credit -= NODE_MISS;
+        self.memo.node_credit -= self.memo.price(NODE_MISS);
         let entry = head | self.words.len() as Word;
         if head >= RECORD {
             self.push_record(head, key, UNSET, 0);

@@ -9,6 +9,7 @@ mod errors;
 mod language;
 mod matching;
 mod naive;
+mod neighbours;
 mod plain;
 mod proofs;
 mod random;

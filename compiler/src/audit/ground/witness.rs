@@ -23,8 +23,8 @@ const SEED: u64 = 0x_CAFE;
 
 /// How much a [`glance`] may do: steps of the machine, and symbols of the instances.
 const GLANCE: u64 = 3_000;
-/// As much for one instance is cheap.
-const CHEAP: u64 = 20;
+/// Values are few if all that builds them has no more arguments than this.
+const NARROW: usize = 16;
 
 /// How long to look.
 #[derive(Clone, Copy)]
@@ -95,6 +95,8 @@ pub(super) struct Trials<'p> {
     /// The small instances, and the random ones.
     rounds: [Vec<Substitution>; 2],
     effort: Effort,
+    /// See [`Values::width`].
+    width: usize,
 }
 
 /// The operators that lack `constr`, although equations take their terms apart as they do those of constructors.
@@ -153,7 +155,8 @@ impl<'p> Trials<'p> {
         let first = locale.symbols().all_ops().count() as u32;
         let samples = (first..).take(values.samples().len()).map(|op| Tree::constant(Op(op))).collect();
         extended.added.to_mut().extend_from_slice(values.samples());
-        let mut trials = Trials { locale: extended, samples, apart: Vec::new(), rounds: [small, random], effort };
+        let (rounds, width) = ([small, random], values.width());
+        let mut trials = Trials { locale: extended, samples, apart: Vec::new(), rounds, effort, width };
         trials.apart = trials.differences();
         trials
     }
@@ -252,22 +255,20 @@ fn free_variables(formula: &Tree, bound: &[Variable]) -> Vec<Variable> {
     formula.variables().into_iter().filter(|variable| !bound.contains(variable)).collect()
 }
 
-/// A quick [`search`] if the first instances are cheap, and else no more than those. One file of a large library always
+/// A quick [`search`] if the values are few and the first instances cheap, and else only those. One file of a large library always
 /// lacks the proofs of its lemmas, and its check should not take twice as long for that.
 pub fn glance(locale: &Locale, formula: &Tree, bound: &[Variable]) -> Option<Witness> {
     let trials = Trials::new(locale, formula, &free_variables(formula, bound), Effort::First);
-    let [mut tried, mut symbols, mut work] = [0; 3];
+    let mut symbols = 0;
     let ending = trials.find(|reducer, values| {
         let instance = values.apply(formula);
         instance.visit(&mut |_| symbols += 1);
         let falsified = trials.falsified(reducer, &instance);
-        tried += 1;
-        work = reducer.steps.saturating_add(symbols);
-        (falsified.is_some() || work > GLANCE).then_some(falsified)
+        (falsified.is_some() || reducer.steps.saturating_add(symbols) > GLANCE).then_some(falsified)
     });
     match ending {
         Some(falsified) => falsified.map(|term| trials.witness(term)),
-        None if work <= tried * CHEAP => search(locale, formula, bound, Effort::Quick),
+        None if trials.width <= NARROW => search(locale, formula, bound, Effort::Quick),
         None => None,
     }
 }

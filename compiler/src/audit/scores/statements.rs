@@ -10,6 +10,7 @@ use crate::audit::scores::Block;
 use crate::audit::scores::score::{Score, values_in};
 use crate::audit::theorem::{Kind, Theorem};
 use crate::logic::{Substitution, sorts};
+use crate::parallel;
 
 /// The names in a term, without its constructor patterns.
 fn silhouette(locale: &Locale, tree: &Tree, names: &mut Vec<Option<Name>>) {
@@ -22,6 +23,15 @@ fn silhouette(locale: &Locale, tree: &Tree, names: &mut Vec<Option<Name>>) {
     }
 }
 
+/// The silhouette of a block's conclusion, if the block can be compared with others.
+fn silhouette_of(block: &Block) -> Option<Vec<Option<Name>>> {
+    (!block.stands_alone()).then(|| {
+        let mut names = Vec::new();
+        silhouette(&block.home, &block.conclusion, &mut names);
+        names
+    })
+}
+
 /// Blocks whose conclusions differ only in constructor patterns. The module of the first includes those of the others.
 pub fn families(blocks: Vec<Block>) -> Vec<Vec<Block>> {
     let includes = |outer: &Block, inner: &Block| {
@@ -30,13 +40,12 @@ pub fn families(blocks: Vec<Block>) -> Vec<Vec<Block>> {
     };
     let mut families: Vec<Vec<Block>> = Vec::new();
     let mut by_silhouette: FxHashMap<Vec<Option<Name>>, Vec<usize>> = FxHashMap::default();
-    for block in blocks {
-        if block.stands_alone() {
+    let silhouettes = parallel::map_runs(blocks.iter().collect(), |run| run.into_iter().map(silhouette_of).collect());
+    for (block, names) in blocks.into_iter().zip(silhouettes) {
+        let Some(names) = names else {
             families.push(vec![block]);
             continue;
-        }
-        let mut names = Vec::new();
-        silhouette(&block.home, &block.conclusion, &mut names);
+        };
         let alike = by_silhouette.entry(names).or_default();
         let is_kin = |&&index: &&usize| includes(&families[index][0], &block) || includes(&block, &families[index][0]);
         match alike.iter().find(is_kin) {

@@ -19,7 +19,7 @@ pub struct Worker<J> {
 
 impl<J: Send + 'static> Worker<J> {
     pub fn start(threads: Option<usize>, mut work: impl FnMut(J) + Send + 'static) -> io::Result<Worker<J>> {
-        let pool = threads::pool(threads)?;
+        let pool = threads::pool(threads, &[])?;
         let (jobs, queue) = mpsc::channel();
         let serve = move || {
             for job in queue {
