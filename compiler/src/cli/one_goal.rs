@@ -39,7 +39,7 @@ pub fn prove_one(plan: &Plan, paths: &[PathBuf], options: &Options, proof: &Proo
         let place = error.span().map(|span| format!(" at {}", span.origin())).unwrap_or_default();
         return Outcome::without_score("open", format!("mend the error{place} first: {}", error.message));
     }
-    let deadline = Deadline { at: Some(Instant::now() + TIME), interrupted: interrupt.flag() };
+    let deadline = Deadline { at: Some(Instant::now() + TIME), interrupted: interrupt.flag(), ..Deadline::default() };
 
     let answers = answer(&Request {
         plan,

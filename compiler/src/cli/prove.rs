@@ -78,7 +78,7 @@ pub(super) fn prove(input: &Input, chosen: &ProveOptions) -> io::Result<Exit> {
     if plan.has_errors() {
         return Ok(Exit::WrongInput);
     }
-    let deadline = Deadline { at, interrupted: interruption()? };
+    let deadline = Deadline { at, interrupted: interruption()?, ..Deadline::default() };
     let style = if chosen.blocks { Style::Blocks } else { Style::Script };
     let process = chosen.smt.map(|kind| Process::start(kind, &deadline)).transpose().map_err(io::Error::other)?;
     let solver = process.as_ref().map(|process| process as &dyn Solver);

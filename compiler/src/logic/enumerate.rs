@@ -1,5 +1,8 @@
 //! Ground terms of a sort: the small ones in order, and larger ones at random.
 
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+
 use cafe_runtime::signature::{Builtin, LiteralSort, Op, OpInfo, Rank, Sort, Symbols};
 use cafe_runtime::tree::{Class, Literal, Tree};
 use fastrand::Rng;
@@ -12,33 +15,75 @@ const MOST_OVERSHOOT: usize = 12;
 
 /// The first `most` ways to take an item from each list, those with early items first.
 pub fn tuples<T: Clone>(lists: &[Vec<T>], most: usize) -> Vec<Vec<T>> {
-    /// Adds the tuples that begin with `start` and whose other indices add up to `sum`.
-    fn with_sum<T: Clone>(lists: &[Vec<T>], sum: usize, start: &mut Vec<T>, found: &mut Vec<Vec<T>>, most: usize) {
-        let Some((list, rest)) = lists.split_first() else { return found.push(start.clone()) };
-        let room: usize = rest.iter().map(|list| list.len() - 1).sum();
-        for index in (sum.saturating_sub(room)..list.len().min(sum + 1)).rev() {
-            if found.len() < most {
-                start.push(list[index].clone());
-                with_sum(rest, sum - index, start, found, most);
-                start.pop();
-            }
-        }
-    }
     let mut found = Vec::new();
-    if lists.iter().all(|list| !list.is_empty()) {
-        let largest: usize = lists.iter().map(|list| list.len() - 1).sum();
-        for sum in 0..=largest.min(most) {
-            with_sum(lists, sum, &mut Vec::new(), &mut found, most);
-        }
-    }
+    each_tuple(lists, most, &mut |tuple| found.push(tuple.iter().copied().cloned().collect()));
     found
 }
 
+/// Visits the [`tuples`] without copying their items.
+fn each_tuple<'l, T: 'l>(lists: &'l [impl AsRef<[T]>], most: usize, visit: &mut impl FnMut(&[&'l T])) {
+    if lists.iter().any(|list| list.as_ref().is_empty()) {
+        return;
+    }
+    let largest: usize = lists.iter().map(|list| list.as_ref().len() - 1).sum();
+    let mut walk = TupleWalk { start: Vec::with_capacity(lists.len()), left: most };
+    for sum in 0..=largest.min(most) {
+        walk.with_sum(lists, sum, largest, visit);
+    }
+}
+
+struct TupleWalk<'l, T> {
+    /// The items that have been chosen.
+    start: Vec<&'l T>,
+    /// How many more tuples are wanted.
+    left: usize,
+}
+
+impl<'l, T> TupleWalk<'l, T> {
+    /// Visits the ways to go on with indices that add up to `sum`. The last indices of `lists` add up to `largest`.
+    fn with_sum(&mut self, lists: &'l [impl AsRef<[T]>], sum: usize, largest: usize, visit: &mut impl FnMut(&[&'l T])) {
+        let Some((list, rest)) = lists.split_first() else {
+            self.left = self.left.saturating_sub(1);
+            return visit(&self.start);
+        };
+        let list = list.as_ref();
+        let room = largest - (list.len() - 1);
+        for index in (sum.saturating_sub(room)..list.len().min(sum + 1)).rev() {
+            if self.left == 0 {
+                return;
+            }
+            self.start.push(&list[index]);
+            self.with_sum(rest, sum - index, room, visit);
+            self.start.pop();
+        }
+    }
+}
+
 /// What the values of one sort are made of.
-#[derive(Clone, Default)]
+#[derive(Default)]
 struct Makers {
     leaves: Vec<Tree>,
     operators: Vec<(Op, Vec<Sort>)>,
+    /// The places of those operators that have an argument of the sort's own kind, and of the others.
+    recursive: Vec<usize>,
+    flat: Vec<usize>,
+}
+
+/// A value whose arguments come from the lists of smaller values. Equal ones there are shared, so that their addresses
+/// can stand for them in a hash.
+#[derive(PartialEq, Eq)]
+struct Made<'t>(&'t Tree);
+
+impl Hash for Made<'_> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.0.op().hash(state);
+        for arg in self.0.args() {
+            match arg.args() {
+                [] => arg.hash(state),
+                parts => parts.as_ptr().hash(state),
+            }
+        }
+    }
 }
 
 /// Makes ground terms. For a sort that is not generated it invents constants, which the caller must declare
@@ -51,8 +96,8 @@ pub struct Values<'a> {
     /// Operators to use beside the constructors.
     extra: Vec<(Op, Rank)>,
     numbers: Vec<i64>,
-    makers: FxHashMap<Sort, Makers>,
-    known: FxHashMap<(Sort, usize, usize), Vec<Tree>>,
+    makers: FxHashMap<Sort, Arc<Makers>>,
+    known: FxHashMap<(Sort, usize, usize), Arc<[Tree]>>,
 }
 
 impl<'a> Values<'a> {
@@ -135,13 +180,13 @@ impl<'a> Values<'a> {
         found
     }
 
-    fn makers(&mut self, sort: Sort) -> &Makers {
+    fn makers(&mut self, sort: Sort) -> Arc<Makers> {
         if !self.makers.contains_key(&sort) {
             let symbols = self.symbols;
             let extra = self.extra.iter().filter(|(_, rank)| symbols.fits(rank.result, sort));
             let mut forms = self.constructors.forms(symbols, sort);
             forms.extend(extra.map(|(op, rank)| Form::Built(*op, rank.clone())));
-            let mut makers = Makers { leaves: self.literals(sort), operators: Vec::new() };
+            let mut makers = Makers { leaves: self.literals(sort), ..Makers::default() };
             for form in forms {
                 match form {
                     // Numbers are written as literals.
@@ -153,32 +198,45 @@ impl<'a> Values<'a> {
                     Form::Built(op, rank) => makers.operators.push((op, rank.args)),
                 }
             }
-            self.makers.insert(sort, makers);
+            let is_kin = |arg: &Sort| symbols.kind(*arg) == symbols.kind(sort);
+            (makers.recursive, makers.flat) =
+                (0..makers.operators.len()).partition(|&place| makers.operators[place].1.iter().any(is_kin));
+            self.makers.insert(sort, Arc::new(makers));
         }
-        &self.makers[&sort]
+        self.makers[&sort].clone()
     }
 
     /// Values in which operators nest at most `depth` deep, shallow ones first.
     /// Each operator gives at most `breadth` of them at each depth.
     pub fn small(&mut self, sort: Sort, depth: usize, breadth: usize) -> Vec<Tree> {
+        self.shared_small(sort, depth, breadth).to_vec()
+    }
+
+    fn shared_small(&mut self, sort: Sort, depth: usize, breadth: usize) -> Arc<[Tree]> {
         if let Some(known) = self.known.get(&(sort, depth, breadth)) {
             return known.clone();
         }
-        let makers = self.makers(sort).clone();
-        if depth == 0 {
-            return makers.leaves;
-        }
-        let mut found = self.small(sort, depth - 1, breadth);
+        let makers = self.makers(sort);
+        let found = match depth.checked_sub(1) {
+            None => makers.leaves.as_slice().into(),
+            Some(below) => self.deepened(sort, &makers, below, breadth),
+        };
+        self.known.entry((sort, depth, breadth)).or_insert(found).clone()
+    }
+
+    /// The values up to the depth `below`, and then those that one more operator makes of such values.
+    fn deepened(&mut self, sort: Sort, makers: &Makers, below: usize, breadth: usize) -> Arc<[Tree]> {
+        let shallow = self.shared_small(sort, below, breadth);
         let mut by_operator: Vec<Vec<Tree>> = Vec::new();
         for (op, arg_sorts) in &makers.operators {
-            let args: Vec<Vec<Tree>> = arg_sorts.iter().map(|&arg| self.small(arg, depth - 1, breadth)).collect();
-            by_operator.push(tuples(&args, breadth).into_iter().map(|args| Tree::app(*op, args)).collect());
+            let lists: Vec<Arc<[Tree]>> = arg_sorts.iter().map(|&arg| self.shared_small(arg, below, breadth)).collect();
+            let mut terms = Vec::new();
+            each_tuple(&lists, breadth, &mut |args| terms.push(Tree::app(*op, args.iter().copied().cloned())));
+            by_operator.push(terms);
         }
-        let mut seen: FxHashSet<Tree> = found.iter().cloned().collect();
+        let mut seen: FxHashSet<Made> = shallow.iter().map(Made).collect();
         let in_turn = (0..breadth).flat_map(|index| by_operator.iter().filter_map(move |terms| terms.get(index)));
-        found.extend(in_turn.filter(|&term| seen.insert(term.clone())).cloned());
-        self.known.insert((sort, depth, breadth), found.clone());
-        found
+        shallow.iter().chain(in_turn.filter(|&term| seen.insert(Made(term)))).cloned().collect()
     }
 
     /// A value with about `size` operators that have arguments of its own kind. None if the sort seems empty.
@@ -190,22 +248,21 @@ impl<'a> Values<'a> {
         let symbols = self.symbols;
         let is_kin = |arg: &Sort| symbols.kind(*arg) == symbols.kind(sort);
         let makers = self.makers(sort);
-        let (recursive, flat): (Vec<_>, Vec<_>) =
-            makers.operators.iter().partition(|(_, args)| args.iter().any(is_kin));
-        let ways_to_end = makers.leaves.len() + flat.len();
+        let Makers { leaves, operators, recursive, flat } = &*makers;
+        let ways_to_end = leaves.len() + flat.len();
         let (op, arg_sorts) = if ways_to_end == 0 || (size > 0 && !recursive.is_empty()) {
-            rng.choice(recursive)?.clone()
+            &operators[*rng.choice(recursive)?]
         } else {
             match rng.usize(..ways_to_end).checked_sub(flat.len()) {
-                Some(leaf) => return Some(makers.leaves[leaf].clone()),
-                None => rng.choice(flat)?.clone(),
+                Some(leaf) => return Some(leaves[leaf].clone()),
+                None => &operators[*rng.choice(flat)?],
             }
         };
         let depth = depth.checked_sub(1)?;
         let mut kin_left = arg_sorts.iter().filter(|arg| is_kin(arg)).count();
         let mut size_left = size.saturating_sub(1);
-        let mut args = Vec::new();
-        for arg in &arg_sorts {
+        let mut args = Vec::with_capacity(arg_sorts.len());
+        for arg in arg_sorts {
             let share = if is_kin(arg) {
                 kin_left -= 1;
                 let share = if kin_left == 0 { size_left } else { rng.usize(..=size_left) };
@@ -216,6 +273,6 @@ impl<'a> Values<'a> {
             };
             args.push(self.random_within(*arg, share, depth, rng)?);
         }
-        Some(Tree::app(op, args))
+        Some(Tree::app(*op, args))
     }
 }

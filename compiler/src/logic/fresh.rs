@@ -8,16 +8,13 @@ use crate::logic::Substitution;
 
 /// The first of `candidate(1)`, `candidate(2)`, ... that is not taken.
 pub fn first_free(candidate: impl Fn(usize) -> String, is_taken: impl Fn(&str) -> bool) -> Name {
-    let mut attempt = 1;
-    while is_taken(&candidate(attempt)) {
-        attempt += 1;
-    }
-    Name::new(&candidate(attempt))
+    let free = (1..).map(candidate).find(|name| !is_taken(name));
+    Name::new(&free.expect("only finitely many names are taken"))
 }
 
 /// The names that are taken. Each name that it hands out is taken from then on.
 #[derive(Clone, Default)]
-pub struct Names(FxHashSet<String>);
+pub struct Names(FxHashSet<Name>);
 
 impl Names {
     /// The names of all operators.
@@ -30,7 +27,7 @@ impl Names {
     }
 
     pub fn reserve(&mut self, name: &str) {
-        self.0.insert(name.to_owned());
+        self.0.insert(Name::new(name));
     }
 
     pub fn reserve_variables(&mut self, tree: &Tree) {
@@ -44,7 +41,7 @@ impl Names {
     /// See [`first_free`].
     pub fn take(&mut self, candidate: impl Fn(usize) -> String) -> Name {
         let name = first_free(candidate, |name| self.is_taken(name));
-        self.reserve(&name);
+        self.0.insert(name);
         name
     }
 
@@ -80,7 +77,7 @@ impl Names {
 
 impl FromIterator<Name> for Names {
     fn from_iter<I: IntoIterator<Item = Name>>(names: I) -> Names {
-        Names(names.into_iter().map(|name| name.to_string()).collect())
+        Names(names.into_iter().collect())
     }
 }
 

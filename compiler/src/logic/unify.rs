@@ -10,6 +10,13 @@ pub fn unifiers(symbols: Symbols, left: &Tree, right: &Tree) -> Vec<Substitution
     extend(symbols, left, right, Substitution::new())
 }
 
+/// Whether two terms have different operators at one place, so that no names or values of variables can unify them.
+pub fn clash(symbols: Symbols, left: &Tree, right: &Tree) -> bool {
+    let (Tree::App(op, args), Tree::App(other, others)) = (left, right) else { return false };
+    let clashes_below = || args.iter().zip(others.iter()).any(|(left, right)| clash(symbols, left, right));
+    op != other || (!symbols.op(*op).theory.comm && clashes_below())
+}
+
 /// Like [`unifiers`], for those that extend `known`.
 pub fn extend(symbols: Symbols, left: &Tree, right: &Tree, mut known: Substitution) -> Vec<Substitution> {
     let left = known.apply(left);

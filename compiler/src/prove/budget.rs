@@ -14,11 +14,23 @@ pub struct Deadline {
     pub at: Option<Instant>,
     /// Set by Ctrl-C.
     pub interrupted: Arc<AtomicBool>,
+    /// Set when one search is no longer needed.
+    pub withdrawn: Arc<AtomicBool>,
 }
 
 impl Deadline {
+    /// The same deadline for one search, which can be [withdrawn](Deadline::withdraw) alone.
+    pub fn separate(&self) -> Deadline {
+        Deadline { withdrawn: Arc::default(), ..self.clone() }
+    }
+
+    pub fn withdraw(&self) {
+        self.withdrawn.store(true, Ordering::Relaxed);
+    }
+
     pub fn has_passed(&self) -> bool {
-        self.interrupted.load(Ordering::Relaxed) || self.at.is_some_and(|at| Instant::now() >= at)
+        let is_set = |flag: &AtomicBool| flag.load(Ordering::Relaxed);
+        is_set(&self.interrupted) || is_set(&self.withdrawn) || self.at.is_some_and(|at| Instant::now() >= at)
     }
 }
 

@@ -1,7 +1,9 @@
 //! Runs the strategies in rounds of growing budgets, cheap ones first, until every goal is settled.
 
 use cafe_runtime::tree::Axiom;
+use itertools::Itertools;
 
+use crate::parallel;
 use crate::prove::budget::{Budget, Deadline};
 use crate::prove::script::says_the_same;
 use crate::prove::task::{Findings, Refutation, Strategy, Stuck, Task};
@@ -34,6 +36,20 @@ const ENTRIES: &[Entry] = &[
     entry(invariants::prove, 160_000_000, 100_000),
 ];
 
+/// What one strategy has done in one round.
+struct Turn {
+    /// An index into [`ENTRIES`].
+    entry: usize,
+    found: Findings,
+    has_run_short: bool,
+}
+
+impl Turn {
+    fn has_news(&self) -> bool {
+        !self.found.proofs.is_empty() || !self.found.refutations.is_empty()
+    }
+}
+
 pub struct Portfolio<'a> {
     task: Task<'a>,
     findings: Findings,
@@ -57,25 +73,48 @@ impl<'a> Portfolio<'a> {
 
     /// Gives each strategy its turn, and says whether another round may find more.
     pub fn round(&mut self, deadline: &Deadline) -> bool {
-        let mut has_run = false;
-        for (entry, exhausted) in ENTRIES.iter().zip(&mut self.exhausted) {
+        // The first round settles most goals, with its first strategies.
+        let most_at_once = if self.rounds == 0 { 1 } else { ENTRIES.len() };
+        let mut next = 0;
+        loop {
             let open = open_goals(&self.task, &self.findings);
             if open.is_empty() || deadline.has_passed() {
                 return false;
             }
-            if *exhausted == Some(open.len()) {
-                continue;
+            let waiting = (next..ENTRIES.len()).filter(|&entry| self.exhausted[entry] != Some(open.len()));
+            let entries: Vec<usize> = waiting.take(most_at_once).collect();
+            if entries.is_empty() {
+                self.rounds += 1;
+                return next > 0;
             }
-            let task = remainder(&self.task, &open, &self.findings);
-            let steps = if data::has_only_data(&task) { entry.steps_for_data } else { entry.steps };
-            let budget = Budget::new(steps.saturating_mul(entry.growth.saturating_pow(self.rounds)), deadline.clone());
-            let found = (entry.strategy)(&task, &budget);
-            add(&mut self.findings, found, &open);
-            *exhausted = (!budget.has_run_short()).then(|| open_goals(&self.task, &self.findings).len());
-            has_run = true;
+            for turn in self.take_turns(&entries, &open, deadline) {
+                add(&mut self.findings, turn.found, &open);
+                let still_open = open_goals(&self.task, &self.findings).len();
+                self.exhausted[turn.entry] = (!turn.has_run_short).then_some(still_open);
+                next = turn.entry + 1;
+            }
         }
-        self.rounds += 1;
-        has_run
+    }
+
+    /// Runs strategies side by side, and keeps their turns up to the first that settles anything. Those after it would
+    /// have had another task, so the result is that of running them one by one.
+    fn take_turns(&self, entries: &[usize], open: &[usize], deadline: &Deadline) -> Vec<Turn> {
+        let task = remainder(&self.task, open, &self.findings);
+        let has_only_data = data::has_only_data(&task);
+        let deadlines: Vec<Deadline> = entries.iter().map(|_| deadline.separate()).collect();
+        let turns = parallel::map(entries.iter().copied().enumerate().collect(), |(place, entry)| {
+            let Entry { strategy, steps, growth, steps_for_data } = ENTRIES[entry];
+            let first_steps = if has_only_data { steps_for_data } else { steps };
+            let budget =
+                Budget::new(first_steps.saturating_mul(growth.saturating_pow(self.rounds)), deadlines[place].clone());
+            let found = if budget.is_spent() { Findings::default() } else { strategy(&task, &budget) };
+            let turn = Turn { entry, found, has_run_short: budget.has_run_short() };
+            if turn.has_news() {
+                deadlines[place + 1..].iter().for_each(Deadline::withdraw);
+            }
+            turn
+        });
+        turns.into_iter().take_while_inclusive(|turn| !turn.has_news()).collect()
     }
 }
 

@@ -16,11 +16,19 @@ pub struct Lowering<'a> {
     forbidden: &'a [Vec<(Variable, Op)>],
     /// The variable in each slot.
     pub bound: Vec<Variable>,
+    /// The term is evaluated once and binds nothing, so what is only built need not be taken apart.
+    is_for_one_use: bool,
 }
 
 impl<'a> Lowering<'a> {
     pub fn new(symbols: Symbols<'a>, usage: &'a [Usage], rule: Option<&'a Variant>) -> Self {
-        Lowering { symbols, usage, forbidden: rule.map_or(&[], |rule| &rule.forbidden), bound: Vec::new() }
+        let forbidden = rule.map_or(&[][..], |rule| &rule.forbidden);
+        Lowering { symbols, usage, forbidden, bound: Vec::new(), is_for_one_use: false }
+    }
+
+    /// The expression that reduces a term by itself, outside any rule.
+    pub(crate) fn term(symbols: Symbols<'a>, usage: &'a [Usage], tree: &Tree) -> Expr {
+        Lowering { is_for_one_use: true, ..Lowering::new(symbols, usage, None) }.expr(tree)
     }
 
     pub fn slot(&self, variable: Variable) -> Option<Slot> {
@@ -239,7 +247,9 @@ impl<'a> Lowering<'a> {
     pub fn quote(&self, tree: &Tree) -> Expr {
         match (tree, tree.variable().and_then(|variable| self.slot(variable))) {
             (_, Some(slot)) => Expr::Var(slot),
-            (Tree::App(op, args), _) => Expr::Quote(*op, args.iter().map(|arg| self.quote(arg)).collect()),
+            (Tree::App(op, args), _) if !self.is_for_one_use => {
+                Expr::Quote(*op, args.iter().map(|arg| self.quote(arg)).collect())
+            }
             _ => Expr::Leaf(tree.clone()),
         }
     }

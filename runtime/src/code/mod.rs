@@ -83,7 +83,7 @@ pub enum Expr {
     Shared(Slot),
     /// A variable reduced, for this use and the later ones.
     Force(Slot),
-    /// A literal or an unbound variable.
+    /// A literal or an unbound variable; outside rules, any term that is built as it is written.
     Leaf(Tree),
     /// An application, reduced.
     Call(Op, Vec<Expr>),

@@ -1,8 +1,12 @@
 //! A leaf's own operators and assumptions, laid over a compiled module.
 
+use smallvec::SmallVec;
+
 use crate::code::{Body, Lowering, Pattern, Program, Route, Usage, Variant, variants};
 use crate::signature::{Op, Symbols};
 use crate::tree::{Axiom, Name, Origin, Relation, Tree};
+
+const NO_LIST: u32 = u32::MAX;
 
 /// One rule of an assumption.
 pub(crate) struct Assumed {
@@ -19,8 +23,10 @@ pub(crate) struct Assumptions {
     pub usage: Vec<Usage>,
     /// In the order that they were added.
     pub rules: Vec<Assumed>,
-    /// Each operator's indices into `rules`, in the order they are tried. It may lack the last operators.
-    by_op: Vec<Vec<u32>>,
+    /// Indices into `rules` in the order they are tried, for each operator that has had some.
+    lists: Vec<SmallVec<[u32; 4]>>,
+    /// By operator, its place in `lists`, or [`NO_LIST`]. It may lack the last operators.
+    list_of: Vec<u32>,
     /// The usage that an operator had before each change, oldest first.
     replaced: Vec<(Op, Usage)>,
     /// Whether some behavioural equation is in force.
@@ -40,13 +46,25 @@ impl Assumptions {
     pub fn new(program: &Program) -> Assumptions {
         let is_observed = program.usage.iter().any(|usage| usage.behavioural);
         let usage = program.usage.clone();
-        Assumptions { usage, rules: Vec::new(), by_op: Vec::new(), replaced: Vec::new(), is_observed }
+        Assumptions {
+            usage,
+            rules: Vec::new(),
+            lists: Vec::new(),
+            list_of: Vec::new(),
+            replaced: Vec::new(),
+            is_observed,
+        }
     }
 
     /// The indices of the rules that `op` heads, in the order they are tried.
     #[inline]
     pub fn of(&self, op: Op) -> &[u32] {
-        self.by_op.get(op.0 as usize).map_or(&[], Vec::as_slice)
+        self.lists.get(self.list(op)).map_or(&[], SmallVec::as_slice)
+    }
+
+    #[inline]
+    fn list(&self, op: Op) -> usize {
+        *self.list_of.get(op.0 as usize).unwrap_or(&NO_LIST) as usize
     }
 
     /// Takes in the new operators of `symbols` and some numbered axioms, of which the last is
@@ -54,10 +72,11 @@ impl Assumptions {
     pub fn extend<'x>(&mut self, symbols: Symbols, axioms: impl Iterator<Item = (u32, &'x Axiom)>) -> Vec<Op> {
         let (known_ops, first_change) = (self.usage.len(), self.replaced.len());
         self.usage.resize(symbols.op_count(), Usage::UNUSED);
+        self.replaced.reserve(self.usage.len() - known_ops + 2 * axioms.size_hint().0);
         for index in known_ops..self.usage.len() {
             self.change(Op(index as u32));
         }
-        let mut new_rules = Vec::new();
+        let mut new_rules = Vec::with_capacity(axioms.size_hint().0);
         for (number, axiom) in axioms {
             if let Some(op) = axiom.lhs.op() {
                 self.change(op).note_axiom(symbols, op, axiom);
@@ -78,6 +97,7 @@ impl Assumptions {
             self.settle(symbols, op);
         }
         self.lower_again(symbols, &changed);
+        self.rules.reserve(new_rules.len());
         for (number, rule) in new_rules {
             self.add_rule(lower(symbols, &self.usage, number, rule));
         }
@@ -95,8 +115,9 @@ impl Assumptions {
         self.replaced.truncate(mark.replaced);
         for (op, usage) in &mut changed {
             std::mem::swap(usage, &mut self.usage[op.0 as usize]);
-            if let Some(indices) = self.by_op.get_mut(op.0 as usize) {
-                indices.retain(|&index| (index as usize) < mark.rules);
+            let list = self.list(*op);
+            if let Some(indices) = self.lists.get_mut(list) {
+                indices.retain(|&mut index| (index as usize) < mark.rules);
             }
         }
         changed.retain(|(op, _)| (op.0 as usize) < mark.ops);
@@ -148,12 +169,15 @@ impl Assumptions {
 
     /// Puts a rule before the others of its turn.
     fn add_rule(&mut self, rule: Assumed) {
-        let op = rule.source.op().0 as usize;
-        if self.by_op.len() <= op {
-            self.by_op.resize(self.usage.len(), Vec::new());
+        let op = rule.source.op();
+        if self.list(op) == NO_LIST as usize {
+            self.list_of.resize(self.usage.len().max(self.list_of.len()), NO_LIST);
+            self.list_of[op.0 as usize] = self.lists.len() as u32;
+            self.lists.push(SmallVec::new());
         }
-        let place = self.by_op[op].partition_point(|&index| turn(&self.rules[index as usize]) < turn(&rule));
-        self.by_op[op].insert(place, self.rules.len() as u32);
+        let list = &mut self.lists[self.list_of[op.0 as usize] as usize];
+        let place = list.partition_point(|&index| turn(&self.rules[index as usize]) < turn(&rule));
+        list.insert(place, self.rules.len() as u32);
         self.rules.push(rule);
     }
 }

@@ -122,9 +122,13 @@ impl Machine<'_> {
     /// A tree as a term, unreduced.
     pub fn quote(&mut self, tree: &Tree) -> Term {
         match tree {
+            Tree::App(op, args) if args.is_empty() && self.ops[op.0 as usize].constant != Term::NONE => {
+                self.ops[op.0 as usize].constant
+            }
             Tree::App(op, args) => {
-                let args: Terms = args.iter().map(|arg| self.quote(arg)).collect();
-                self.build(*op, &args)
+                let mut terms = Terms::new();
+                args.iter().for_each(|arg| terms.push(self.quote(arg)));
+                self.build(*op, &terms)
             }
             Tree::Var(variable) => self.variable(*variable),
             Tree::Literal(literal) => self.literal(literal.class, &literal.text),

@@ -205,7 +205,7 @@ impl Machine<'_> {
 
     /// The normal form of a tree.
     pub fn reduce(&mut self, tree: &crate::tree::Tree) -> Term {
-        let expr = crate::code::Lowering::new(self.symbols, self.overlay.usage, None).expr(tree);
+        let expr = crate::code::Lowering::term(self.symbols, self.overlay.usage, tree);
         self.eval(&expr, &[])
     }
 }

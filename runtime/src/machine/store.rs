@@ -135,9 +135,12 @@ impl Machine<'_> {
     pub(crate) fn build_fixed_terms(&mut self, first_op: usize) {
         self.ops[Op::TRUE.0 as usize].constant = Term::TRUE;
         self.ops[Op::FALSE.0 as usize].constant = Term::FALSE;
-        for (op, info) in self.symbols.all_ops().skip(first_op) {
-            if let Some(identity) = &info.theory.identity {
-                self.ops[op.0 as usize].identity = self.quote(identity);
+        let symbols = self.symbols;
+        for index in first_op..self.ops.len() {
+            if !self.ops[index].free
+                && let Some(identity) = &symbols.op(Op(index as u32)).theory.identity
+            {
+                self.ops[index].identity = self.quote(identity);
             }
         }
         let rules = &self.overlay.lowered.rules;

@@ -8,7 +8,7 @@ use cafe_compiler::source::Source;
 use cafe_compiler::syntax::ast::Command;
 use cafe_runtime::leaf::Leaf;
 
-use crate::support::check;
+use crate::support::cafe;
 
 const MODULES: &str = "mod* M { [A B] op k : -> A  op f : A -> A  pred p : A  pred p : B  var x : A  eq p(k) = true . }
 mod* N { pr(M) op g : A -> A  eq p(f(k)) = true . }
@@ -67,10 +67,10 @@ fn random_blocks_give_the_leaves_and_messages_of_blocks_read_alone() {
 #[test]
 fn a_repeated_line_has_its_own_errors_and_comments() {
     let block = "open M .\nop a : -> A .\neq p(c) = true .\nred p(a) .\nclose\n";
-    let errors = check(&format!("{MODULES}{block}{block}")).stderr;
+    let errors = cafe(&["check"], &format!("{MODULES}{block}{block}")).stderr;
     assert!(errors.contains(".cafe:5:") && errors.contains(".cafe:10:"), "{errors}");
 
     let block = "open M .\nop a : -> A .\neq p(a) = true .\nred p(a) .\nclose\n";
     let misplaced = block.replace("eq p", "-- @expect false\neq p");
-    assert_eq!(check(&format!("{MODULES}{block}{misplaced}")).code, 2);
+    assert_eq!(cafe(&["check"], &format!("{MODULES}{block}{misplaced}")).code, 2);
 }

@@ -31,8 +31,9 @@ fn rivals<'s>(locale: &'s Locale, axiom: &Axiom) -> Vec<&'s Axiom> {
         // Unification does not look through associative operators.
         let is_collection = |part: &Tree| part.op().is_some_and(|op| symbols.op(op).theory.assoc);
         let has_collection = |axiom: &Axiom| axiom.lhs.any(&mut { is_collection });
+        let unifiers = || unify::unifiers(symbols, &axiom.lhs, &renamed_apart(other, &axiom.variables()).lhs);
         (has_collection(axiom) && has_collection(other))
-            || !unify::unifiers(symbols, &axiom.lhs, &renamed_apart(other, &axiom.variables()).lhs).is_empty()
+            || (!unify::clash(symbols, &axiom.lhs, &other.lhs) && !unifiers().is_empty())
     };
     locale.equations(op).filter(|other| *other != axiom && !other.otherwise && overlaps(other)).collect()
 }

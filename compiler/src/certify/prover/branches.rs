@@ -178,7 +178,10 @@ impl<'s> Prover<'s> {
         let mut uppers = signature.sort(own).above.iter().copied();
         let sort = uppers.find(|&upper| signature.sort(upper).values == Values::Natural).unwrap_or(own);
         let is_new = !self.facts.shapes.iter().any(|&(split, _)| split == subject) && !self.terms.has_hole(subject);
-        let has_cases = constructors::shapes(&self.terms, sort, side).is_ok();
+        let mut known = self.has_cases.borrow_mut();
+        let has_cases = *known
+            .entry((sort, side == Side::First))
+            .or_insert_with(|| constructors::shapes(&self.terms, sort, side).is_ok());
         (is_new && has_cases).then_some(Split::Constructors(subject, sort, side))
     }
 }

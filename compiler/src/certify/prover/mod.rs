@@ -16,6 +16,8 @@ mod searches;
 mod triggers;
 mod truth;
 
+use std::cell::RefCell;
+
 use cafe_kernel::Checked;
 use cafe_kernel::boolean::Diagrams;
 use cafe_kernel::certificate::{Proof, Ref, Step};
@@ -70,6 +72,8 @@ struct Prover<'s> {
     facts: Facts,
     memo: Memo,
     diagrams: Diagrams,
+    /// Whether constructors cover a sort, from its first element on or from its last.
+    has_cases: RefCell<FxHashMap<(Sort, bool), bool>>,
     /// The step of the outline being followed.
     origin: Origin,
     fuel: u32,
@@ -91,6 +95,7 @@ pub fn prove(setting: &Setting, rules: &Rules, claim: usize, circle: &[bool]) ->
         facts: Facts::default(),
         memo: Memo::default(),
         diagrams: Diagrams::default(),
+        has_cases: RefCell::default(),
         origin: setting.problem.claims[claim].origin,
         fuel: FUEL,
         splits: cover::most_splits(&setting.problem.claims[claim].outline),
