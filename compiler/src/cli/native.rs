@@ -21,9 +21,6 @@ use crate::cli::stages::Stages;
 use crate::codegen::{LEAF_INDEX, Package, Runtime, package, runtime_files, write_files};
 use crate::plan::Plan;
 
-/// The settings of the GNU C library. Other systems ignore it.
-const TUNABLES: &str = "GLIBC_TUNABLES";
-
 /// The address space that is set aside for the runner's output. What it does not fill costs nothing.
 const OUTPUT_ROOM: usize = 16 << 20;
 
@@ -66,7 +63,8 @@ fn cargo(folder: &Path, target: &Path, offline: bool, warden: &Warden) -> io::Re
 }
 
 /// Builds the crate in `folder` and gives the path of its runner.
-fn compile(folder: &Path, target: &Path, warden: &Warden) -> io::Result<String> {
+fn compile(folder: &Path, target: &Path) -> io::Result<String> {
+    let warden = &Warden::start()?;
     // Only the first build on a machine needs the network.
     let mut output = cargo(folder, target, true, warden)?;
     let has_compiled = String::from_utf8_lossy(&output.stdout).contains(r#""reason":"build-finished""#);
@@ -117,7 +115,7 @@ impl Built {
 }
 
 /// Brings the crate of a plan up to date. It is written if the input has changed, and compiled if its code has.
-fn build(plan: &Plan, cache: &Path, name: &str, warden: &Warden) -> io::Result<Built> {
+fn build(plan: &Plan, cache: &Path, name: &str) -> io::Result<Built> {
     let this = env::current_exe().and_then(fs::metadata).map(|file| (file.len(), file.modified().ok()))?;
     let sources: Vec<(&str, &str)> =
         plan.files.iter().map(|file| (file.source.name.as_str(), file.source.text.as_str())).collect();
@@ -139,7 +137,7 @@ fn build(plan: &Plan, cache: &Path, name: &str, warden: &Warden) -> io::Result<B
 
     let (tests, compiled): (Vec<_>, Vec<_>) = files.iter().partition(|(path, _)| path.starts_with("tests/"));
     let code = digest(compiled);
-    let runner = if before.code == code { before.runner } else { compile(&folder, &cache.join("target"), warden)? };
+    let runner = if before.code == code { before.runner } else { compile(&folder, &cache.join("target"))? };
     let leaf_files = tests.into_iter().map(|(path, _)| path.clone()).filter(|path| path.ends_with(".leaves"));
     let built = Built { input, code, runner, data: [LEAF_INDEX.into()].into_iter().chain(leaf_files).collect() };
     built.write(&folder)?;
@@ -147,9 +145,10 @@ fn build(plan: &Plan, cache: &Path, name: &str, warden: &Warden) -> io::Result<B
 }
 
 /// Like [`Command::output`], but it does not copy a long output again and again as that grows.
+/// The runner ends when its input does, and so with this process.
 fn run(runner: &mut Command) -> io::Result<Output> {
     let mut log = tempfile::tempfile()?;
-    let mut child = runner.stdout(Stdio::piped()).stderr(log.try_clone()?).spawn()?;
+    let mut child = runner.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(log.try_clone()?).spawn()?;
     let (mut stdout, mut stderr) = (Vec::with_capacity(OUTPUT_ROOM), Vec::new());
     child.stdout.take().map_or(Ok(0), |mut pipe| pipe.read_to_end(&mut stdout))?;
     let status = child.wait()?;
@@ -167,15 +166,12 @@ pub fn test(plan: &Plan, input: &Input, stages: &mut Stages) -> io::Result<Vec<O
     fs::create_dir_all(&cache)?;
     let name = format!("proofs-{}", digest((real_paths(&input.files)?, real_paths(&input.include)?)));
     let _turn = lock(&cache.join(&name).with_extension("lock"))?;
-    let warden = Warden::start()?;
-    let built = stages.run("build", 0, |_| build(plan, &cache, &name, &warden))?;
+    let built = stages.run("build", 0, |_| build(plan, &cache, &name))?;
 
     let mut runner = Command::new(&built.runner);
     runner.current_dir(cache.join(&name)).arg(rayon::current_num_threads().to_string()).args(&built.data);
     runner.envs(limits.variables().map(|(name, limit)| (name, limit.to_string())));
-    // A large heap is read at random, and huge pages spare it most misses of the address cache.
-    runner.envs(env::var_os(TUNABLES).is_none().then_some((TUNABLES, "glibc.malloc.hugetlb=1")));
-    let output = stages.run("test", 0, |_| run(warden.guard(&mut runner)))?;
+    let output = stages.run("test", 0, |_| run(&mut runner))?;
     let recorded = str::from_utf8(&output.stdout).unwrap_or_default();
     let records = &mut Reader::interning(recorded);
     let mut outcomes: FxHashMap<&str, Outcome> =

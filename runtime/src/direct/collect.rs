@@ -98,7 +98,7 @@ impl Arena<'_> {
         self.words.truncate(mark);
         self.words.extend_from_slice(&survivors);
         self.updates.extend(updates.into_iter().map(|(place, _)| (place, self.words.len())));
-        entries.into_iter().for_each(|entry| self.memo.insert(entry, &self.words));
+        self.memo.restore(&entries, &self.words);
         // The next collection comes only after enough allocation to pay for one like this.
         let work = survivors.len() + (self.updates.len() - first_update) + self.memo.capacity();
         self.quota = NURSERY.max(work * 4);

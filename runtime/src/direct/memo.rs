@@ -25,8 +25,9 @@ const NODE_MISS: i64 = 8;
 const FIRST_NODE_CREDIT: i64 = NODE_MISS << 12;
 const MOST_NODE_CREDIT: i64 = NODE_MISS << 13;
 /// A table with more entries than this leaves the processor's cache, and then a miss costs several times as much.
-const CACHED_ENTRIES: usize = 1 << 13;
-const UNCACHED_FACTOR: i64 = 8;
+const CACHED_ENTRIES: usize = 1 << 11;
+const UNCACHED_FACTOR: i64 = 16;
+const LEAST_SLOTS: usize = 1 << 8;
 /// It is not zero, as a page of zeros is mapped twice: when it is read, and when it is written.
 const EMPTY: Word = 1;
 
@@ -118,7 +119,8 @@ impl Memo {
 
     pub fn insert(&mut self, entry: Word, words: &[Word]) {
         if self.entries * 2 >= self.table.len() {
-            let larger = vec![EMPTY; (self.table.len() * 4).max(1 << 8)];
+            let growth = if self.entries > CACHED_ENTRIES { 2 } else { 4 };
+            let larger = vec![EMPTY; (self.table.len() * growth).max(LEAST_SLOTS)];
             let older = std::mem::replace(&mut self.table, larger);
             older.into_iter().filter(|&old| old != EMPTY).for_each(|old| self.put(old, words));
         }
@@ -138,10 +140,18 @@ impl Memo {
 
     /// Empties the table, and gives what was in it.
     pub fn take_entries(&mut self) -> Vec<Word> {
+        let mut entries = Vec::with_capacity(self.entries);
+        entries.extend(self.table.drain(..).filter(|&entry| entry != EMPTY));
         (self.entries, self.end) = (0, 0);
-        let mut entries = std::mem::take(&mut self.table);
-        entries.retain(|&entry| entry != EMPTY);
         entries
+    }
+
+    /// Adds entries that [`Memo::take_entries`] has given. An empty table first gets the size that they need.
+    pub fn restore(&mut self, entries: &[Word], words: &[Word]) {
+        if self.table.is_empty() && !entries.is_empty() {
+            self.table.resize((entries.len() * 3).next_power_of_two().max(LEAST_SLOTS), EMPTY);
+        }
+        entries.iter().for_each(|&entry| self.insert(entry, words));
     }
 
     fn price(&self, miss: i64) -> i64 {

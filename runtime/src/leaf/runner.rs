@@ -5,7 +5,7 @@
 
 use std::io::{self, Write};
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::{env, fs, thread};
+use std::{env, fs, process, thread};
 
 use crate::leaf::Compiled;
 use crate::stack;
@@ -32,6 +32,7 @@ fn read(path: &str) -> io::Result<&'static str> {
 /// Writes a [`super::Record`] for each leaf to standard output, in any order.
 ///
 /// The arguments of the process are the number of threads, a file of [`Entry`]s, and the files of leaves.
+/// The process ends when its standard input does.
 pub fn run_leaves(modules: &[&Compiled]) -> io::Result<()> {
     let usage = || io::Error::other("this program is for `cafe test`; run `cargo test` instead");
     let args: Vec<String> = env::args().skip(1).collect();
@@ -39,6 +40,11 @@ pub fn run_leaves(modules: &[&Compiled]) -> io::Result<()> {
     let threads: usize = threads.parse().map_err(|_| usage())?;
     let entries = Vec::<Entry>::read(&mut Reader::embedded(read(index)?)).ok_or_else(usage)?;
     let files = paths.iter().map(|path| read(path)).collect::<io::Result<Vec<&str>>>()?;
+
+    thread::Builder::new().spawn(|| {
+        let _ = io::copy(&mut io::stdin(), &mut io::sink());
+        process::exit(1);
+    })?;
 
     let next = AtomicUsize::new(0);
     let work = || {

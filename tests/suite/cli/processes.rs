@@ -106,3 +106,21 @@ fn a_killed_test_ends_cargo_and_what_that_started() {
     drop(running);
     wait_until("a process was left behind", || !ids.split_whitespace().any(is_alive));
 }
+
+#[test]
+fn a_killed_test_ends_its_runner() {
+    let folder = Folder::with(&[("a.cafe", &format!("{LOOP}red a .\n"))]);
+    assert_eq!(folder.cafe(&["test", "a.cafe", "--max-rewrites", "9"]).code, 1);
+    let mut command = command(folder.path());
+    command.args(["test", "a.cafe", "--max-rewrites", &u64::MAX.to_string()]);
+    let running = Running::start(command);
+    let parent = format!("PPid:\t{}\n", running.0.id());
+    let runner = || {
+        let ids = fs::read_dir("/proc").unwrap().filter_map(|entry| entry.ok()?.file_name().into_string().ok());
+        ids.into_iter().find(|id| fs::read_to_string(format!("/proc/{id}/status")).is_ok_and(|it| it.contains(&parent)))
+    };
+    wait_until("the runner was not started", || runner().is_some());
+    let id = runner().unwrap();
+    drop(running);
+    wait_until("the runner was left behind", || !is_alive(&id));
+}

@@ -34,6 +34,8 @@ struct Draft {
     statements: Vec<Statement>,
     /// The values that are in registers at this point.
     known: Vec<(Value, Register)>,
+    /// The operands whose constructors the switches above have found.
+    matched: Vec<(Op, Operand)>,
     next_register: Register,
     registers: Register,
 }
@@ -103,6 +105,23 @@ impl<'a> Builder<'a> {
         self.draft.known.truncate(known);
         self.draft.next_register = next_register;
         Some((std::mem::replace(&mut self.draft.statements, outer), result))
+    }
+
+    /// Writes statements for where `subject` is known to have the constructor `op`.
+    pub fn knowing<R>(&mut self, op: Op, subject: Operand, write: impl FnOnce(&mut Self) -> R) -> R {
+        self.draft.matched.push((op, subject));
+        let result = write(self);
+        self.draft.matched.pop();
+        result
+    }
+
+    /// A node. If the left side has taken just that node apart, it is used again.
+    pub fn node(&mut self, op: Op, args: Vec<Operand>) -> Operand {
+        let has_fields = |subject: Operand| {
+            args.iter().enumerate().all(|(position, &arg)| self.known(&Value::Field(subject, position)) == Some(arg))
+        };
+        let same = self.draft.matched.iter().find(|&&(known, subject)| known == op && has_fields(subject));
+        same.map(|&(_, subject)| subject).unwrap_or_else(|| self.compute(Value::Node(op, args)))
     }
 
     pub fn push(&mut self, statement: Statement) {

@@ -169,7 +169,7 @@ impl<'a> Builder<'a> {
             Form::Packed { tag, fields } => {
                 self.pack(*tag, args.into_iter().zip(fields.iter().map(|field| field.shift)))
             }
-            Form::Boxed { .. } => self.compute(Value::Node(op, args)),
+            Form::Boxed { .. } => self.node(op, args),
         }
     }
 

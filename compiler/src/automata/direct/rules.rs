@@ -81,7 +81,8 @@ impl Builder<'_> {
             };
             let inner: Vec<Binding> = slots.iter().cloned().chain(rank.args.iter().enumerate().map(argument)).collect();
             let descent = descent.and_then(|descent| descent.under(self, slot, arm));
-            let (statements, always_applies) = self.nested(|builder| builder.choices(&arm.then, &inner, descent))?;
+            let choices = |builder: &mut Self| builder.nested(|builder| builder.choices(&arm.then, &inner, descent));
+            let (statements, always_applies) = self.knowing(arm.op, subject.operand, choices)?;
             is_exhaustive &= always_applies;
             lowered.push(Arm { key: key.of(sample(form)), constructor: arm.op, statements });
         }
