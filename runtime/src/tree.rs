@@ -208,6 +208,14 @@ impl Tree {
     /// This term with associative operators flattened and identities deleted. With `sorted`,
     /// commutative arguments are ordered too, so that equal terms compare equal.
     pub fn flattened(&self, symbols: Symbols, sorted: bool) -> Tree {
+        self.replace(&mut |part| {
+            let is_free = part.op().is_none_or(|op| symbols.op(op).theory.is_free());
+            (!is_free).then(|| part.flattened_here(symbols, sorted))
+        })
+    }
+
+    /// [`Tree::flattened`] of an application whose operator has attributes.
+    fn flattened_here(&self, symbols: Symbols, sorted: bool) -> Tree {
         let Tree::App(op, args) = self else { return self.clone() };
         let theory = symbols.theory(*op, args);
         let written = if theory.assoc { self.operands(*op) } else { args.iter().collect() };

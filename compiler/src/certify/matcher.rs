@@ -176,6 +176,9 @@ impl Matcher<'_> {
         };
         let (op, mut tried) = (rest.op, Vec::new());
         for places in self.shares(pattern, &rest) {
+            if self.choices > MOST_CHOICES {
+                return;
+            }
             let taken: Vec<Term> = places.iter().map(|&place| rest.subjects[place]).collect();
             let value = match taken[..] {
                 [] => self.unwritten_identity(op),
@@ -191,24 +194,51 @@ impl Matcher<'_> {
         }
     }
 
+    /// Whether a pattern may match a term, going by their tops.
+    fn may_match(&self, pattern: Term, subject: Term) -> bool {
+        let is_possible = |op: Op| self.terms.op(subject) == Some(op) || self.unwritten_identity(op).is_some();
+        self.terms.op(pattern).is_none_or(is_possible)
+    }
+
+    /// The places in a bag of the operands of a value, if it has them all.
+    fn places_of(&self, value: Term, rest: &Operands) -> Option<Vec<usize>> {
+        let mut places = Vec::new();
+        for operand in operands(self.terms, rest.op, value) {
+            places.push(
+                (0..rest.subjects.len()).find(|place| rest.subjects[*place] == operand && !places.contains(place))?,
+            );
+        }
+        Some(places)
+    }
+
     /// The places of the subjects that the next pattern may take, for each choice.
     fn shares(&self, pattern: Term, rest: &Operands) -> Vec<Vec<usize>> {
         let (count, comm) = (rest.subjects.len(), self.terms.signature.op(rest.op).comm);
-        let is_variable = self.slot(pattern).is_some();
-        let takes_many = is_variable && may_be_join(self.terms, rest.op, pattern);
-        let all: Vec<usize> = (0..count).collect();
-        let singles = (0..if comm { count } else { count.min(1) }).map(|place| vec![place]);
+        let slot = self.slot(pattern);
+        if let Some(value) = slot.and_then(|slot| self.current.values[slot]).filter(|_| comm) {
+            return Vec::from_iter(self.places_of(value, rest));
+        }
+        let takes_many = slot.is_some() && may_be_join(self.terms, rest.op, pattern);
+        // A variable that comes again in the bag can only take what is there twice.
+        let comes_again = slot.is_some() && comm && rest.patterns.contains(&pattern);
+        let is_usable = |&place: &usize| {
+            let subject = rest.subjects[place];
+            self.may_match(pattern, subject) && (!comes_again || rest.subjects[place + 1..].contains(&subject))
+        };
+        let usable: Vec<usize> = (0..if comm { count } else { count.min(1) }).filter(is_usable).collect();
+        let singles = usable.iter().map(|&place| vec![place]);
         let mut shares: Vec<Vec<usize>> = match () {
-            _ if takes_many && rest.patterns.is_empty() && !rest.may_leave => return vec![all],
+            _ if takes_many && rest.patterns.is_empty() && !rest.may_leave => return vec![(0..count).collect()],
             _ if !takes_many => singles.collect(),
-            _ if !comm => (1..=count).map(|end| all[..end].to_vec()).collect(),
-            _ if count > MOST_DIVIDED => singles.chain([all]).collect(),
+            _ if !comm => (1..=count).map(|end| (0..end).collect()).collect(),
+            _ if usable.len() > MOST_DIVIDED => singles.chain([usable.clone()]).collect(),
             _ => {
-                let places = |set: u32| all.iter().copied().filter(|place| set >> place & 1 == 1).collect();
-                (1..1 << count).map(places).collect()
+                let has = |set: u32, bit: usize| set >> bit & 1 == 1;
+                let places = |set: u32| (0..usable.len()).filter(|&bit| has(set, bit)).map(|bit| usable[bit]).collect();
+                (1..1 << usable.len()).map(places).collect()
             }
         };
-        shares.extend(is_variable.then(Vec::new));
+        shares.extend(slot.map(|_| Vec::new()));
         shares
     }
 }

@@ -187,6 +187,13 @@ fn to_identities(symbols: Symbols, variables: &[(Variable, Op)]) -> impl Fn(&Tre
 /// matches a part of the right side or the condition.
 fn looping_instances(symbols: Symbols, rule: &Variant) -> Vec<Vec<(Variable, Op)>> {
     let variables = vanishing(symbols, &rule.lhs);
+    // No instance can lose a free operator on top, so one that the rule never calls does not come back.
+    let is_top = |part: &Tree| part.op() == Some(rule.op());
+    let has_top = |&(_, op): &(Variable, Op)| symbols.op(op).theory.identity.iter().any(|it| it.any(&mut { is_top }));
+    let is_called = || rule.may_call(|op| op == rule.op()) || variables.iter().any(has_top);
+    if variables.is_empty() || (symbols.op(rule.op()).theory.is_free() && !is_called()) {
+        return Vec::new();
+    }
     let count = variables.len().min(63);
     let subsets: Vec<u64> = match count <= 6 {
         true => (1..1 << count).collect(),
