@@ -34,3 +34,17 @@ fn a_test_may_speak_of_a_constant_that_the_goal_lacks() {
     let proof = ":goal { eq e in (e & s) = true . }\n:ctf { eq key(e) = key(f) . }\n:apply (rd-)\n:apply (rd-)";
     assert_eq!(statuses(proof), ["certified"]);
 }
+
+#[test]
+fn equal_bags_have_the_same_elements() {
+    let proof = |first: &str| {
+        format!(
+            ":goal {{ eq not ((e & f & rest) = (f & s)) or (e = f) or ({first} in s) = true . }}
+             :ctf {{ eq ((e & f & rest) = (f & s)) = false . }}\n:apply (rd-)
+             :ctf {{ eq (e = f) = true . }}\n:apply (rd-)
+             :csp {{ eq ({first} in s) = true . }}\n:apply (rd-)"
+        )
+    };
+    assert_eq!(statuses(&proof("e")), ["certified"]);
+    assert_ne!(statuses(&proof("f")), ["certified"]);
+}

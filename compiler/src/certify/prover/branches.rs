@@ -164,6 +164,23 @@ impl<'s> Prover<'s> {
         Ok(None)
     }
 
+    /// The split of a variable for a bag by a predicate that holds of it, and not of the empty bag.
+    pub(super) fn by_known_element(&mut self) -> Checked<Option<Split>> {
+        for holds in self.facts.rules.clone().into_iter().rev().filter(|rule| rule.truth() == Some(true)) {
+            for bag in self.terms.args(holds.left).to_vec() {
+                let joins = constructors::joins(&self.terms, self.terms.sort(bag));
+                let is_open = self.terms.is_variable(bag) && !self.terms.has_hole(holds.left);
+                let Some((_, empty, _)) = joins.ok().filter(|_| is_open) else { continue };
+                let of_empty = self.terms.substitute(holds.left, &[bag], &[empty])?;
+                let fails = self.reduce(of_empty)?;
+                if fails.truth() == Some(false) {
+                    return Ok(Some(Split::Element { bag, holds, fails }));
+                }
+            }
+        }
+        Ok(None)
+    }
+
     /// A term with each variable that has been split replaced by its form.
     fn with_forms(&mut self, term: Term) -> Checked<Term> {
         let mut shapes = self.facts.shapes.iter();

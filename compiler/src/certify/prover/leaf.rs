@@ -28,6 +28,7 @@ struct Allowance {
     /// Splits of a variable that is only a guess, as its cases bring new variables.
     guesses: u32,
     far_rounds: u32,
+    observations: u32,
 }
 
 impl Prover<'_> {
@@ -48,7 +49,7 @@ impl Prover<'_> {
             let schema = self.schema(Cited::Axiom(law), &[], None)?;
             self.facts.schemas.push(Schema { is_law: true, ..schema });
         }
-        self.explore(Allowance { splits: 40, guesses: 2, far_rounds: 2 }, &mut { MOST_SPLITS })
+        self.explore(Allowance { splits: 40, guesses: 5, far_rounds: 2, observations: 1 }, &mut { MOST_SPLITS })
     }
 
     fn explore(&mut self, mut allowance: Allowance, splits_left: &mut u32) -> Refutation {
@@ -60,9 +61,12 @@ impl Prover<'_> {
         if split.is_none() && allowance.far_rounds > 0 && self.instantiate(Reach::Far)? {
             return self.explore(Allowance { far_rounds: allowance.far_rounds - 1, ..allowance }, splits_left);
         }
+        if split.is_none() && allowance.observations > 0 && self.observe_collections()? {
+            return self.explore(Allowance { observations: allowance.observations - 1, ..allowance }, splits_left);
+        }
         if split.is_none() && allowance.guesses > 0 {
             allowance.guesses -= 1;
-            split = self.guessed_split();
+            split = self.by_known_element()?.or_else(|| self.guessed_split());
         }
         let Some(split) = split.filter(|_| allowance.splits > 0 && *splits_left > 0) else { return Err(self.stuck()) };
         allowance.splits -= 1;

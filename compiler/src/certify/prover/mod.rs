@@ -10,6 +10,7 @@ mod descent;
 mod facts;
 mod leaf;
 mod lemmas;
+mod observations;
 mod patterns;
 mod rewrite;
 mod searches;
