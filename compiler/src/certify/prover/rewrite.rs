@@ -1,5 +1,7 @@
 //! Reduces a term, arguments first, and records why each step holds.
 
+use std::rc::Rc;
+
 use cafe_kernel::certificate::{AxiomKind, Branch, Step};
 use cafe_kernel::signature::{Meaning, Op};
 use cafe_kernel::terms::Term;
@@ -12,6 +14,8 @@ use crate::certify::theory::{Source, reference};
 
 /// A term that is reached below this many unfinished reductions stays as it is.
 const MOST_NESTING: u32 = 4_000;
+/// For how many pairs of an axiom and a term the matches are kept.
+const MOST_REMEMBERED: usize = 200_000;
 
 impl Prover<'_> {
     /// The normal form. That of a formula is `true` or `false` if truth tables decide it under the facts.
@@ -110,17 +114,30 @@ impl Prover<'_> {
     pub(super) fn rewrite_by_theory(&mut self, term: Term) -> Checked<Equation> {
         let Some(op) = self.terms.op(term) else { return Ok(Equation::same(term)) };
         for axiom in self.rules.candidates(&self.terms, term) {
-            let schema = &self.setting.theory.axioms[axiom as usize];
-            for found in self.matches_within(schema.body.left, &schema.variables, term) {
+            for found in self.axiom_matches(axiom, term).iter() {
                 for values in self.complete(axiom, found.values.clone())? {
                     if let Some(instance) = self.apply_axiom(axiom, &values, term)? {
                         self.note_unfolded(term);
-                        return self.extend(op, &found, instance);
+                        return self.extend(op, found, instance);
                     }
                 }
             }
         }
         self.rewrite_built_in(op, term)
+    }
+
+    /// The matches of an axiom's left side. Unlike normal forms they depend on no fact, so they are remembered.
+    fn axiom_matches(&mut self, axiom: u32, term: Term) -> Rc<[Match]> {
+        if let Some(known) = self.known_matches.get(&(axiom, term)) {
+            return known.clone();
+        }
+        if self.known_matches.len() >= MOST_REMEMBERED {
+            self.known_matches.clear();
+        }
+        let schema = &self.setting.theory.axioms[axiom as usize];
+        let found = self.matches_within(schema.body.left, &schema.variables, term);
+        let found: Rc<[Match]> = if found.is_empty() { self.no_matches.clone() } else { found.into() };
+        self.known_matches.entry((axiom, term)).or_insert(found).clone()
     }
 
     fn note_unfolded(&mut self, term: Term) {
