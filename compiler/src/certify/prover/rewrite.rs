@@ -114,7 +114,11 @@ impl Prover<'_> {
     pub(super) fn rewrite_by_theory(&mut self, term: Term) -> Checked<Equation> {
         let Some(op) = self.terms.op(term) else { return Ok(Equation::same(term)) };
         for axiom in self.rules.candidates(&self.terms, term) {
-            for found in self.axiom_matches(axiom, term).iter() {
+            for (number, found) in self.axiom_matches(axiom, term).iter().enumerate() {
+                // A wide bag has thousands of matches, and trying one is as much work as a term.
+                if number > 0 {
+                    self.spend()?;
+                }
                 for values in self.complete(axiom, found.values.clone())? {
                     if let Some(instance) = self.apply_axiom(axiom, &values, term)? {
                         self.note_unfolded(term);
