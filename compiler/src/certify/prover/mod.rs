@@ -18,7 +18,6 @@ mod triggers;
 mod truth;
 
 use std::cell::RefCell;
-use std::rc::Rc;
 
 use cafe_kernel::Checked;
 use cafe_kernel::boolean::Diagrams;
@@ -76,9 +75,7 @@ struct Prover<'s> {
     diagrams: Diagrams,
     /// Whether constructors cover a sort, from its first element on or from its last.
     has_cases: RefCell<FxHashMap<(Sort, bool), bool>>,
-    known_matches: FxHashMap<(u32, Term), Rc<[Match]>>,
-    /// What most of those share.
-    no_matches: Rc<[Match]>,
+    known_matches: FxHashMap<Term, rewrite::AxiomMatches>,
     /// The step of the outline being followed.
     origin: Origin,
     fuel: u32,
@@ -102,7 +99,6 @@ pub fn prove(setting: &Setting, rules: &Rules, claim: usize, circle: &[bool]) ->
         diagrams: Diagrams::default(),
         has_cases: RefCell::default(),
         known_matches: FxHashMap::default(),
-        no_matches: Rc::default(),
         origin: setting.problem.claims[claim].origin,
         fuel: FUEL,
         splits: cover::most_splits(&setting.problem.claims[claim].outline),

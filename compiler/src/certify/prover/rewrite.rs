@@ -14,8 +14,13 @@ use crate::certify::theory::{Source, reference};
 
 /// A term that is reached below this many unfinished reductions stays as it is.
 const MOST_NESTING: u32 = 4_000;
-/// For how many pairs of an axiom and a term the matches are kept.
-const MOST_REMEMBERED: usize = 200_000;
+/// For how many terms the matches are kept.
+const MOST_REMEMBERED: usize = 100_000;
+/// Up to this many axioms, and as many matches, are part of the work on one term.
+const FREE_MATCHES: usize = 8;
+
+/// Each match with its axiom, in the order in which they are tried.
+pub(super) type AxiomMatches = Rc<[(u32, Match)]>;
 
 impl Prover<'_> {
     /// The normal form. That of a formula is `true` or `false` if truth tables decide it under the facts.
@@ -113,35 +118,39 @@ impl Prover<'_> {
     /// One step at the top by an axiom or a built-in rule; none if the result is the same term.
     pub(super) fn rewrite_by_theory(&mut self, term: Term) -> Checked<Equation> {
         let Some(op) = self.terms.op(term) else { return Ok(Equation::same(term)) };
-        for axiom in self.rules.candidates(&self.terms, term) {
-            for (number, found) in self.axiom_matches(axiom, term).iter().enumerate() {
-                // A wide bag has thousands of matches, and trying one is as much work as a term.
-                if number > 0 {
-                    self.spend()?;
-                }
-                for values in self.complete(axiom, found.values.clone())? {
-                    if let Some(instance) = self.apply_axiom(axiom, &values, term)? {
-                        self.note_unfolded(term);
-                        return self.extend(op, found, instance);
-                    }
+        for (number, (axiom, found)) in self.axiom_matches(term)?.iter().enumerate() {
+            // A wide bag has thousands of matches, and trying one is as much work as a term.
+            if number >= FREE_MATCHES {
+                self.spend()?;
+            }
+            for values in self.complete(*axiom, found.values.clone())? {
+                if let Some(instance) = self.apply_axiom(*axiom, &values, term)? {
+                    self.note_unfolded(term);
+                    return self.extend(op, found, instance);
                 }
             }
         }
         self.rewrite_built_in(op, term)
     }
 
-    /// The matches of an axiom's left side. Unlike normal forms they depend on no fact, so they are remembered.
-    fn axiom_matches(&mut self, axiom: u32, term: Term) -> Rc<[Match]> {
-        if let Some(known) = self.known_matches.get(&(axiom, term)) {
-            return known.clone();
+    /// The matches of the axioms' left sides. Unlike normal forms they depend on no fact, so they are remembered.
+    fn axiom_matches(&mut self, term: Term) -> Checked<AxiomMatches> {
+        if let Some(known) = self.known_matches.get(&term) {
+            return Ok(known.clone());
         }
         if self.known_matches.len() >= MOST_REMEMBERED {
             self.known_matches.clear();
         }
-        let schema = &self.setting.theory.axioms[axiom as usize];
-        let found = self.matches_within(schema.body.left, &schema.variables, term);
-        let found: Rc<[Match]> = if found.is_empty() { self.no_matches.clone() } else { found.into() };
-        self.known_matches.entry((axiom, term)).or_insert(found).clone()
+        let mut all = Vec::new();
+        for (number, axiom) in self.rules.candidates(&self.terms, term).enumerate() {
+            if number >= FREE_MATCHES {
+                self.spend()?;
+            }
+            let schema = &self.setting.theory.axioms[axiom as usize];
+            let found = self.matches_within(schema.body.left, &schema.variables, term);
+            all.extend(found.into_iter().map(|found| (axiom, found)));
+        }
+        Ok(self.known_matches.entry(term).or_insert(all.into()).clone())
     }
 
     fn note_unfolded(&mut self, term: Term) {
