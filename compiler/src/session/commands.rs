@@ -29,14 +29,14 @@ impl Session {
                 self.selection = Selection::Lost;
                 self.selection = Selection::Module(self.library.evaluate(expression)?);
             }
-            Command::Open(expression) => self.open_block(span, expression.as_ref())?,
+            Command::Open(expression) => self.open_block(span, expression.as_deref())?,
             Command::Close if self.open.is_none() => self.warn(span, "no module is open"),
             Command::Close => self.close_block(),
             Command::Declare(declaration) => self.declare(span, declaration)?,
             Command::Repeat(_) => self.declare(span, &repeated(span))?,
             Command::Reduce(reduction) => self.reduce(span, reduction)?,
             Command::Parse(module, term) => {
-                let shown = self.start(span, module.as_ref(), term)?;
+                let shown = self.start(span, module.as_deref(), term)?;
                 shown.into_iter().for_each(|shown| self.display(|| shown));
             }
             Command::Start(term) => drop(self.start(span, None, term)?),

@@ -17,19 +17,20 @@ pub struct File {
     pub trusted: Vec<(u32, Span)>,
 }
 
+/// A library has hundreds of thousands, so the large parts are boxed.
 pub enum Command {
     Module(Arc<ModuleText>),
     View(Arc<ViewText>),
     /// With no expression, opens the selected module.
-    Open(Option<Expression>),
+    Open(Option<Box<Expression>>),
     Close,
-    Select(Expression),
+    Select(Box<Expression>),
     Declare(Declaration),
     /// A line that declares operators or an axiom in the very words of the command with this index. Most lines of a
     /// proof score do. [`repeated`](crate::syntax::repeated) gives the declaration with its own places.
     Repeat(usize),
     Reduce(Box<Reduction>),
-    Parse(Option<Expression>, Span),
+    Parse(Option<Box<Expression>>, Span),
     /// `start`, which only sets `$$term`.
     Start(Span),
     /// `apply`, with the method if it reduces all of `$$term`.

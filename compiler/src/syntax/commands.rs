@@ -83,18 +83,18 @@ fn command<'s>(input: &mut Input<'s>, keyword: Word<'s>) -> Parsed<Option<Comman
         "mod*" | "module*" => module(input, Denotation::Loose)?,
         "view" => view(input)?,
         "make" => make(input)?,
-        "open" => alt((".".value(None), expression.map(Some))).map(Command::Open).parse_next(input)?,
+        "open" => alt((".".value(None), expression.map(Box::new).map(Some))).map(Command::Open).parse_next(input)?,
         "close" | "close." => Command::Close,
         text if text.strip_prefix("close").is_some_and(is_comment) => {
             input.rest_of_line();
             Command::Close
         }
-        "select" => return cond(has_argument(input), expression.map(Command::Select)).parse_next(input),
+        "select" => return cond(has_argument(input), expression.map(Box::new).map(Command::Select)).parse_next(input),
         "red" | "reduce" => reduction(input, keyword, Method::Reduce)?,
         "exec" | "execute" | "exec!" | "execute!" => reduction(input, keyword, Method::Execute)?,
         "bred" | "breduce" | "cbred" | "cbreduce" => reduction(input, keyword, Method::Behave)?,
         "test" => test(input, keyword)?,
-        "parse" => Command::Parse(context(input)?, sentence(keyword).parse_next(input)?),
+        "parse" => Command::Parse(context(input)?.map(Box::new), sentence(keyword).parse_next(input)?),
         "start" => Command::Start(sentence(keyword).parse_next(input)?),
         "apply" => return apply(input),
         "in" | "input" | "load" | "prelude" => Command::Include(path(input)?),

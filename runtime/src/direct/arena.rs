@@ -60,7 +60,7 @@ impl<'a> Arena<'a> {
             quota: NURSERY,
             floor: stack::floor(),
             stack_bytes: 0,
-            memo: Memo::new(&engine.program.usage),
+            memo: Memo::new(&engine.program.usage, functions.is_compiled()),
             updates: Vec::new(),
             delayed: Vec::new(),
             functions,

@@ -26,7 +26,9 @@ const FIRST_NODE_CREDIT: i64 = NODE_MISS << 12;
 const MOST_NODE_CREDIT: i64 = NODE_MISS << 13;
 /// A table with more entries than this leaves the processor's cache, and then a miss costs several times as much.
 const CACHED_ENTRIES: usize = 1 << 11;
-const UNCACHED_FACTOR: i64 = 16;
+/// How many times, in the rewrites of compiled code and in the slower ones of the interpreter.
+const UNCACHED_IF_COMPILED: i64 = 16;
+const UNCACHED_IF_INTERPRETED: i64 = 2;
 const LEAST_SLOTS: usize = 1 << 8;
 /// It is not zero, as a page of zeros is mapped twice: when it is read, and when it is written.
 const EMPTY: Word = 1;
@@ -45,6 +47,7 @@ pub(super) struct Memo {
     /// Nodes and records by their keys, in open addressing. The length is zero or a power of two.
     table: Vec<Word>,
     entries: usize,
+    uncached_factor: i64,
     /// No entry lies at or after this place in the arena.
     pub end: usize,
 }
@@ -60,7 +63,7 @@ fn key(entry: Word, words: &[Word]) -> &[Word] {
 }
 
 impl Memo {
-    pub fn new(usage: &[Usage]) -> Memo {
+    pub fn new(usage: &[Usage], is_compiled: bool) -> Memo {
         let credit: Vec<i64> = usage.iter().map(|usage| if usage.may_recur() { FIRST_CREDIT } else { 0 }).collect();
         Memo {
             node_credit: if credit.contains(&FIRST_CREDIT) { FIRST_NODE_CREDIT } else { 0 },
@@ -70,6 +73,7 @@ impl Memo {
             next_trial: FIRST_TRIAL,
             table: Vec::new(),
             entries: 0,
+            uncached_factor: if is_compiled { UNCACHED_IF_COMPILED } else { UNCACHED_IF_INTERPRETED },
             end: 0,
         }
     }
@@ -155,7 +159,7 @@ impl Memo {
     }
 
     fn price(&self, miss: i64) -> i64 {
-        if self.entries > CACHED_ENTRIES { miss * UNCACHED_FACTOR } else { miss }
+        if self.entries > CACHED_ENTRIES { miss * self.uncached_factor } else { miss }
     }
 
     fn note_hit(&mut self, op: Op, cost: u64) {

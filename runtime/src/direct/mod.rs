@@ -33,6 +33,11 @@ pub const LAZY: u32 = 1;
 pub trait Functions: Sync {
     fn roles(&self) -> &Roles;
 
+    /// Whether its rewrites are so fast that remembering results pays less often.
+    fn is_compiled(&self) -> bool {
+        false
+    }
+
     /// Whether there is code for this operator, and for all that it calls.
     fn has(&self, op: Op) -> bool;
 

@@ -50,6 +50,10 @@ impl Functions for Compiled {
         self.roles.get_or_init(|| Roles::new(self.engine().program))
     }
 
+    fn is_compiled(&self) -> bool {
+        true
+    }
+
     fn has(&self, op: Op) -> bool {
         self.direct.is_some_and(|(_, ops)| ops.binary_search(&op).is_ok())
     }
