@@ -26,9 +26,8 @@ const FIRST_NODE_CREDIT: i64 = NODE_MISS << 12;
 const MOST_NODE_CREDIT: i64 = NODE_MISS << 13;
 /// A table with more entries than this leaves the processor's cache, and then a miss costs several times as much.
 const CACHED_ENTRIES: usize = 1 << 11;
-/// How many times, in the rewrites of compiled code and in the slower ones of the interpreter.
-const UNCACHED_IF_COMPILED: i64 = 16;
-const UNCACHED_IF_INTERPRETED: i64 = 2;
+/// How many times, for compiled code. Beside the interpreter's slower rewrites it makes no difference.
+const UNCACHED_FACTOR: i64 = 16;
 const LEAST_SLOTS: usize = 1 << 8;
 /// It is not zero, as a page of zeros is mapped twice: when it is read, and when it is written.
 const EMPTY: Word = 1;
@@ -73,7 +72,7 @@ impl Memo {
             next_trial: FIRST_TRIAL,
             table: Vec::new(),
             entries: 0,
-            uncached_factor: if is_compiled { UNCACHED_IF_COMPILED } else { UNCACHED_IF_INTERPRETED },
+            uncached_factor: if is_compiled { UNCACHED_FACTOR } else { 1 },
             end: 0,
         }
     }
