@@ -10,6 +10,7 @@ pub mod command;
 pub mod data;
 pub mod induction;
 pub mod invariants;
+mod portable;
 pub mod portfolio;
 pub mod print;
 pub mod runs;

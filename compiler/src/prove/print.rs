@@ -6,6 +6,7 @@ use cafe_runtime::signature::{Op, OpInfo, Sort, Symbols};
 use cafe_runtime::tree::{Axiom, Name, Tree, Variable};
 
 use crate::logic::{Names, Substitution};
+use crate::prove::portable::restate_successors;
 use crate::prove::script::{Instance, Membership, Script};
 
 const WIDTH: usize = 110;
@@ -162,6 +163,7 @@ impl<'p, 's> Printer<'p, 's> {
             let mut values = self.constants.of_goal(&part.variables, in_use.clone());
             part.constants.iter().for_each(|(variable, constant)| values.bind(*variable, constant.clone()));
             let script = self.constants.ground(part.script, &values);
+            let script = restate_successors(self.constants.symbols(), &script);
             self.apply(&script, 0);
             lines.extend(self.defined.drain(..).map(|(text, name)| format!(":def {name} = {text}")));
             lines.append(&mut self.applications);

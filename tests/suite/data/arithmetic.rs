@@ -80,3 +80,13 @@ fn a_sum_is_proved_by_induction_and_polynomials() {
     let score = proved(&with_goal(module, "eq 2 * sum(X:Count) = value(X) * (value(X) + 1) ."));
     assert!(score.contains("arith"), "{score}");
 }
+
+#[test]
+fn a_split_on_the_successor_is_restated_for_cafeobj() {
+    let module = "mod! NEXT { pr(NAT) [Turn] ops go wait : -> Turn {constr} op turn : Nat Nat -> Turn pred fair : Turn
+      eq fair(go) = true . eq fair(wait) = true .
+      eq turn(M:Nat, N:Nat) = if M = s N then go else wait fi . }\nselect NEXT .\n";
+    let score = proved(&with_goal(module, "eq fair(turn(M:Nat, N:Nat)) = true ."));
+    assert_eq!(score.matches(":ctf").count(), 1, "{score}");
+    assert_eq!(score.matches(":def recall-").count(), 2, "{score}");
+}
