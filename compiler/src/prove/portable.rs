@@ -4,10 +4,13 @@
 //! split, which then never applies. `:init` normalises what it adds, so stating the assumption again mends that.
 
 use cafe_runtime::signature::{Builtin, Symbols};
-use cafe_runtime::tree::{Axiom, Name, Origin, Tree};
+use cafe_runtime::tree::{Name, Origin, Tree};
 
 use crate::logic::Fact;
 use crate::prove::script::{Instance, Script};
+
+/// A restated assumption is only printed, so its origin is never shown.
+const NOWHERE: Origin = Origin { file: Name::fixed(""), line: 0 };
 
 /// The script with each test that mentions the built-in `s` restated in its two cases.
 pub fn restate_successors(symbols: Symbols, script: &Script) -> Script {
@@ -28,8 +31,8 @@ pub fn restate_successors(symbols: Symbols, script: &Script) -> Script {
             // Both cases get a step, so that no `rd-` for one of them closes the other before its own step.
             if has_successor(symbols, lhs) || has_successor(symbols, rhs) {
                 let fact = Fact::equal(lhs.clone(), rhs.clone());
-                holds = Box::new(Script::Use(restated(&fact), holds));
-                fails = Box::new(Script::Use(restated(&fact.negated()), fails));
+                holds = Box::new(Script::Use(Instance::of_fact(&fact, NOWHERE), holds));
+                fails = Box::new(Script::Use(Instance::of_fact(&fact.negated(), NOWHERE), fails));
             }
             Script::Test { lhs: lhs.clone(), rhs: rhs.clone(), holds, fails }
         }
@@ -38,11 +41,4 @@ pub fn restate_successors(symbols: Symbols, script: &Script) -> Script {
 
 fn has_successor(symbols: Symbols, tree: &Tree) -> bool {
     tree.any(&mut |part| part.op().is_some_and(|op| symbols.op(op).builtin == Some(Builtin::Successor)))
-}
-
-fn restated(fact: &Fact) -> Instance {
-    // It is only printed, so its origin is never shown.
-    let nowhere = Origin { file: Name::fixed(""), line: 0 };
-    let stated = Axiom::equation(fact.atom(), Tree::boolean(fact.holds), nowhere);
-    Instance { is_fact: true, ..Instance::new(stated, Vec::new()) }
 }

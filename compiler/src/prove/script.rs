@@ -5,7 +5,7 @@
 //! variable into constructors, with a [`Script::Use`] of the statement itself at one of the parts.
 
 use cafe_runtime::signature::Op;
-use cafe_runtime::tree::{Axiom, Tree, Variable};
+use cafe_runtime::tree::{Axiom, Origin, Tree, Variable};
 
 use crate::logic::{Fact, Substitution, formula};
 
@@ -66,6 +66,16 @@ pub struct Instance {
 impl Instance {
     pub fn new(lemma: Axiom, bindings: Vec<(Variable, Tree)>) -> Instance {
         Instance { lemma, bindings, flipped: false, as_formula: false, is_fact: false }
+    }
+
+    /// An assumption of the path, stated again.
+    pub fn of_assumption(assumption: Axiom) -> Instance {
+        Instance { is_fact: true, ..Instance::new(assumption, Vec::new()) }
+    }
+
+    /// A fact of the path, stated again as the value of its formula.
+    pub fn of_fact(fact: &Fact, origin: Origin) -> Instance {
+        Instance::of_assumption(Axiom::equation(fact.atom(), Tree::boolean(fact.holds), origin))
     }
 
     /// A statement at the constants that stand for its own variables.

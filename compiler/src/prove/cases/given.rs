@@ -24,7 +24,7 @@ impl Given {
     pub fn all(task: &Task) -> Vec<Given> {
         let given = |axiom: &Axiom| {
             let formula = formula::of_axiom(axiom).filter(|formula| axiom.executable && formula.is_ground())?;
-            let instance = Instance { is_fact: true, as_formula: true, ..Instance::new(axiom.clone(), Vec::new()) };
+            let instance = Instance { as_formula: true, ..Instance::of_assumption(axiom.clone()) };
             Some(Given {
                 fact: Fact::of_formula(task.symbols(), &formula, true),
                 recalled: Candidate { instance, formula },

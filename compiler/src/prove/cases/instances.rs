@@ -49,8 +49,7 @@ pub(super) struct Candidate {
 
 impl Candidate {
     pub fn of_fact(fact: &Fact, origin: Origin) -> Candidate {
-        let stated = Axiom::equation(fact.atom(), Tree::boolean(fact.holds), origin);
-        Candidate { instance: Instance { is_fact: true, ..Instance::new(stated, Vec::new()) }, formula: fact.formula() }
+        Candidate { instance: Instance::of_fact(fact, origin), formula: fact.formula() }
     }
 }
 

@@ -153,7 +153,7 @@ impl Scribe<'_, '_> {
         let rule = Axiom::equation(self.tree(left), self.tree(right), self.origin);
         self.simplifier.theory.context.assume(rule.map(|side| side.substitute(&self.constants)));
         if is_fact {
-            let instance = Instance { is_fact: true, ..Instance::new(rule, Vec::new()) };
+            let instance = Instance::of_assumption(rule);
             self.facts.push(Known { clause: Clause::equation(left, right), instance });
         }
         self.depth += 1;
